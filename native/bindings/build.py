@@ -1,0 +1,28 @@
+"""Builds the core into the extension module voicecmd._core. setup.py runs this from the project's root."""
+
+import re
+import sys
+from pathlib import Path
+
+from cffi import FFI
+
+NATIVE = Path("native")
+HEADERS = [NATIVE / "bindings/probe.h"]
+
+
+def declarations(header: Path) -> str:
+    """cffi has no preprocessor: drop the C++ guards and every directive."""
+    text = re.sub(r"#ifdef __cplusplus.*?#endif", "", header.read_text(encoding="utf-8"), flags=re.DOTALL)
+    return re.sub(r"^#.*", "", text, flags=re.MULTILINE)
+
+
+builder = FFI()
+builder.cdef("\n".join(map(declarations, HEADERS)))
+builder.set_source(
+    "voicecmd._core",
+    "\n".join(f'#include "{header.name}"' for header in HEADERS),
+    sources=[path.as_posix() for path in sorted(NATIVE.glob("*/*.c"))],
+    depends=[path.as_posix() for path in sorted(NATIVE.glob("*/*.h"))],
+    include_dirs=[(NATIVE / folder).as_posix() for folder in ("include", "src", "kernels", "bindings")],
+    extra_compile_args=[] if sys.platform == "win32" else ["-std=c99", "-O3", "-fvisibility=hidden"],
+)

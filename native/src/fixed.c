@@ -1,0 +1,42 @@
+#include "fixed.h"
+
+#include "tables.h"
+
+int vc_bit_length(uint64_t x) {
+    int bits = 0;
+    for (int step = 32; step; step >>= 1) {
+        int shift = x >> step ? step : 0;
+        x >>= shift;
+        bits += shift;
+    }
+    return bits + (int)x;
+}
+
+int32_t vc_log2_q8(uint64_t x) {
+    if (!x) return 0;
+    int bits = vc_bit_length(x);
+    uint32_t fraction_q13 = (uint32_t)((x << (64 - bits)) >> 50) & 8191;
+    const uint16_t *at = vc_log2_table_q15 + (fraction_q13 >> 8);
+    int32_t log_q15 = at[0] + (((at[1] - at[0]) * (int32_t)(fraction_q13 & 255)) >> 8);
+    return (bits - 1) * 256 + ((log_q15 + 64) >> 7);
+}
+
+uint32_t vc_sqrt(uint64_t x) {
+    uint64_t root = 0;
+    if (!x) return 0;
+    for (uint64_t bit = (uint64_t)1 << ((vc_bit_length(x) - 1) & ~1); bit; bit >>= 2) {
+        if (x >= root + bit) {
+            x -= root + bit;
+            root += 2 * bit;
+        }
+        root >>= 1;
+    }
+    return (uint32_t)root;
+}
+
+int32_t vc_logistic_q15(int32_t x_q8) {
+    int32_t size = vc_abs(vc_clamp(x_q8, -2559, 2559));
+    const uint16_t *at = vc_logistic_table_q15 + (size >> 6);
+    int32_t value = at[0] + (((at[1] - at[0]) * (size & 63)) >> 6);
+    return x_q8 < 0 ? 32768 - value : value;
+}

@@ -1,0 +1,32 @@
+"""Write the core's constant tables: python tools/make_tables.py > native/src/tables.c"""
+
+import textwrap
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def table(kind: str, name: str, values: NDArray[np.float64]) -> str:
+    numbers = ", ".join(str(int(value)) for value in np.rint(values))
+    body = textwrap.fill(numbers, 116, initial_indent="    ", subsequent_indent="    ")
+    return f"const {kind} vc_{name}[{len(values)}] = {{\n{body}\n}};\n"
+
+
+def source() -> str:
+    low, high = np.log1p(np.array([100, 7500]) / 700)
+    mel_edges_hz = 700 * np.expm1(np.linspace(low, high, 42))
+    low_pass = np.sinc(np.arange(-7, 8) * 2 * 1200 / 16000) * np.hanning(17)[1:-1]
+    tables = [
+        table("int32_t", "sine_table_q30", 2**30 * np.sin(2 * np.pi * np.arange(384) / 512)),
+        table("uint8_t", "reversed_table", np.array([int(f"{i:08b}"[::-1], 2) for i in range(256)], float)),
+        table("int16_t", "window_table_q15", 32767 * np.sin(np.pi * (np.arange(200) + 0.5) / 400) ** 2),
+        table("uint16_t", "mel_edge_table_q4", 16 * mel_edges_hz * 512 / 16000),
+        table("int16_t", "low_pass_table_q15", 2**15 * low_pass / low_pass.sum()),
+        table("uint16_t", "log2_table_q15", 2**15 * np.log2(1 + np.arange(33) / 32)),
+        table("uint16_t", "logistic_table_q15", 2**15 / (1 + np.exp(-np.arange(41) / 4))),
+    ]
+    return "\n".join(['/* Written by tools/make_tables.py. */\n#include "tables.h"\n', *tables])
+
+
+if __name__ == "__main__":
+    print(source(), end="")

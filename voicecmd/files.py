@@ -1,0 +1,90 @@
+"""Reading text as people save it, and writing files so that a crash leaves the old one."""
+
+import codecs
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from .errors import VoicecmdError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+
+
+def read_text(path: Path, what: str, error: type[VoicecmdError]) -> str:
+    """The text of a UTF-8, UTF-16, GBK or Big5 file, with plain newlines. `what` names it in messages."""
+    try:
+        data = path.read_bytes()
+    except OSError as problem:
+        raise error(f"{path}: cannot read the {what}: {explain(problem)}") from None
+    text = _decode(data)
+    if text is None:
+        raise error(f"{path}: the {what} is not text in UTF-8, UTF-16, GBK or Big5. Save it as UTF-8.")
+    return re.sub(r"\r\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+
+
+def explain(problem: OSError) -> str:
+    """Why a file would not open, and the cure."""
+    if isinstance(problem, FileNotFoundError):
+        return "there is no such file. Check the path."
+    if isinstance(problem, IsADirectoryError):
+        return "it is a folder. Name a file in it."
+    if isinstance(problem, PermissionError):
+        return "permission denied. Check the file's owner and mode."
+    return f"{problem.strerror or problem}. Check the path and the disk."
+
+
+def _decode(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return _attempt(data, encoding)
+    if (text := _attempt(data, "utf-8")) is not None:
+        return text
+    # The others accept nearly any bytes, so take the one that gives everyday characters.
+    readings = [_attempt(data, name) for name in ("gb18030", "cp950", "utf-16-le", "utf-16-be")]
+    best = max((text for text in readings if text), key=_everyday_share, default=None)
+    return best if best and _everyday_share(best) >= 0.8 else None
+
+
+def _attempt(data: bytes, encoding: str) -> str | None:
+    try:
+        text = data.decode(encoding)
+    except UnicodeError:
+        return None
+    return None if _CONTROLS.search(text) else text
+
+
+def _everyday_share(text: str) -> float:
+    """The share of non-ASCII characters that are punctuation, or in the frequent half of GB 2312 or Big5."""
+    wide = [c for c in text if not c.isascii()]
+    return sum(map(_is_everyday, wide)) / len(wide) if wide else 1.0
+
+
+def _is_everyday(character: str) -> bool:
+    simplified, traditional = character.encode("gb2312", "ignore"), character.encode("big5", "ignore")
+    return (
+        b"\xb0" <= simplified < b"\xd8" or simplified[:1] in (b"\xa1", b"\xa3") or b"\xa4" <= traditional < b"\xc6\xa1"
+    )
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """Write beside `path`, and put the new file in its place only once it is whole and on disk."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        with draft.open("wb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
