@@ -7,7 +7,7 @@ from pathlib import Path
 from cffi import FFI
 
 NATIVE = Path("native")
-HEADERS = [NATIVE / "bindings/probe.h"]
+HEADERS = [NATIVE / "include/voicecmd.h", NATIVE / "bindings/probe.h"]
 
 
 def declarations(header: Path) -> str:

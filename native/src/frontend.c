@@ -7,6 +7,7 @@ enum {
     TYPICAL_HZ = 160,
     TYPICAL_LOG_HZ_Q8 = 1874,
     TYPICAL_LEVEL_Q8 = 20 * 256,
+    LIGHTEST = 256,     /* about the weight of the quietest voiced frame */
     MEMORY_LOG2 = 7,    /* the mean forgets over 128 voiced frames */
     SETTLED_FRAMES = 7, /* it is trusted once it weighs as much as this many of its loudest frame */
     PAUSE_FRAMES = 6    /* or once the voice has stopped for this long */
@@ -24,6 +25,14 @@ void vc_frontend_start(vc_frontend *frontend, vc_warp warp, uint32_t position) {
 
 static int32_t mean_of(const vc_frontend *frontend, int64_t sum, int32_t otherwise) {
     return frontend->weight ? (int32_t)(sum / frontend->weight) : otherwise;
+}
+
+void vc_frontend_forget(vc_frontend *frontend) {
+    int32_t weight = vc_min(frontend->weight, SETTLED_FRAMES * LIGHTEST);
+    frontend->log_hz_sum = (int64_t)weight * mean_of(frontend, frontend->log_hz_sum, 0);
+    frontend->hz_sum = (int64_t)weight * mean_of(frontend, frontend->hz_sum, 0);
+    frontend->heaviest = weight / SETTLED_FRAMES;
+    frontend->weight = weight;
 }
 
 /* 2^x, within 0.3%: the parabola through 1 and 2 with the least error. */

@@ -37,6 +37,9 @@ typedef struct {
 /* Begin an utterance at `position`, which is at most VC_HOLD frames behind the newest sample. */
 void vc_frontend_start(vc_frontend *frontend, vc_warp warp, uint32_t position);
 
+/* Keep the mean pitch, but let the next voice outweigh it at once. */
+void vc_frontend_forget(vc_frontend *frontend);
+
 /* Write the next vector and return 1, or return 0 if it needs more samples. Call it until then after every
  * VC_FRAME samples at most. With `drain` set, frames no longer wait for the mean pitch. */
 int vc_frontend_next(vc_frontend *frontend, const vc_samples *samples, int drain, int16_t features[VC_FEATURES]);

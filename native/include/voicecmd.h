@@ -1,0 +1,110 @@
+/* voicecmd: spoken commands from 16 kHz audio, in C99 with integers only.
+ *
+ * The core allocates nothing, does no I/O and has no global state. Recognizers are independent of one another;
+ * use each from one thread at a time. Results do not depend on how the audio is cut into chunks. */
+#ifndef VOICECMD_H
+#define VOICECMD_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum {
+    VC_SAMPLE_RATE = 16000,
+    VC_CONFIDENCE_ONE = 32768,
+    VC_DEFAULT_THRESHOLD = 16384
+};
+
+typedef enum {
+    VC_OK = 0,
+    VC_ERROR_ARGUMENT = 1,      /* a null or misaligned pointer, or a value out of range */
+    VC_ERROR_MEMORY = 2,        /* less than vc_memory_size asked for */
+    VC_ERROR_MODEL = 3,         /* not a model, or a damaged one */
+    VC_ERROR_MODEL_VERSION = 4, /* from a later release */
+    VC_ERROR_GRAPH = 5,
+    VC_ERROR_GRAPH_VERSION = 6,
+    VC_ERROR_MISMATCH = 7,      /* the graph was compiled for a model with other units */
+    VC_ERROR_PLATFORM = 8       /* the machine is not little-endian two's complement */
+} vc_error;
+
+/* Both tables are read in place, so they must be 4-byte aligned and outlive the recognizer.
+ * Start from `vc_config config = {0};`, because later releases may add fields. */
+typedef struct {
+    const void *model;
+    size_t model_size;
+    const void *graph;
+    size_t graph_size;
+} vc_config;
+
+typedef enum { VC_ACCEPTED = 0, VC_REJECTED = 1 } vc_status;
+
+typedef enum {
+    VC_REASON_NONE = 0,
+    VC_REASON_LOW_CONFIDENCE = 1, /* the nearest command scored below the threshold */
+    VC_REASON_NO_MATCH = 2,       /* no command fits at all */
+    VC_REASON_TOO_LONG = 3        /* the speech went on for 20 s */
+} vc_reason;
+
+/* One utterance. It stays valid until the next vc_feed, vc_flush or vc_reset on its recognizer. */
+typedef struct {
+    vc_status status;
+    vc_reason reason;
+    int32_t intent;          /* its place in the grammar, from 0; -1 if rejected */
+    const char *intent_name; /* NULL if rejected */
+    int32_t slot_count;      /* 0 if rejected */
+    int32_t confidence;      /* 0 to VC_CONFIDENCE_ONE */
+    uint64_t start, end;     /* in samples since the stream began */
+} vc_result;
+
+typedef enum {
+    VC_VALUE_TEXT = 0,    /* see `text` */
+    VC_VALUE_INTEGER = 1, /* see `integer` */
+    VC_VALUE_LITERAL = 2  /* `text` is true, false or a decimal fraction */
+} vc_value_kind;
+
+typedef struct {
+    const char *name;
+    vc_value_kind kind;
+    const char *text; /* UTF-8; empty for an integer */
+    int32_t integer;
+} vc_slot;
+
+typedef struct vc_recognizer vc_recognizer;
+
+/* Check the tables, and give the bytes that vc_init needs for them. */
+vc_error vc_memory_size(const vc_config *config, size_t *size);
+
+/* Build a recognizer in `memory`, which is 8-byte aligned and must not move. There is nothing to free. */
+vc_error vc_init(const vc_config *config, void *memory, size_t size, vc_recognizer **recognizer);
+
+/* The least confidence that is accepted, from 0 to VC_CONFIDENCE_ONE. */
+vc_error vc_set_threshold(vc_recognizer *recognizer, int32_t threshold);
+
+/* Take samples until an utterance ends, and return how many were taken. `*result` is that utterance, or NULL if
+ * all `count` were taken and none ended. Call again with the rest until it is NULL. */
+size_t vc_feed(vc_recognizer *recognizer, const int16_t *samples, size_t count, const vc_result **result);
+
+/* End the stream. Call it until it returns NULL; the recognizer is then as after vc_reset. */
+const vc_result *vc_flush(vc_recognizer *recognizer);
+
+/* Drop what has been heard and begin a new stream. The threshold stays. */
+void vc_reset(vc_recognizer *recognizer);
+
+/* The last result's slots, in spoken order. */
+vc_error vc_result_slot(const vc_recognizer *recognizer, int32_t index, vc_slot *slot);
+
+/* The last result's words, or its numbered pinyin, as UTF-8; for a rejected one, those of the nearest command.
+ * They return the length of the whole, and write the whole characters that fit in `size` bytes with a final NUL. */
+size_t vc_result_text(const vc_recognizer *recognizer, char *buffer, size_t size);
+size_t vc_result_pinyin(const vc_recognizer *recognizer, char *buffer, size_t size);
+
+const char *vc_error_text(vc_error error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

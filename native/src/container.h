@@ -1,0 +1,18 @@
+/* The envelope of a model or a graph: a header, then tagged sections. docs/formats.md has the layout. */
+#ifndef VC_CONTAINER_H
+#define VC_CONTAINER_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+typedef enum { VC_CONTAINER_OK, VC_CONTAINER_DAMAGED, VC_CONTAINER_NEWER } vc_container_status;
+
+vc_container_status vc_container_check(const void *data, size_t size, const char magic[4], uint32_t version);
+
+/* A section of a checked container, as records of `record_size` bytes. If it is missing or ragged, `*count` is 0. */
+const void *vc_container_section(const void *data, const char tag[4], size_t record_size, uint32_t *count);
+
+/* Adler-32. */
+uint32_t vc_checksum(const void *data, size_t size);
+
+#endif

@@ -1,0 +1,51 @@
+/* The grammar decoder: a beam Viterbi search in fixed memory. Each arc is five states, those of its initial and
+ * then of its final; each node is a pause of any length, none included. */
+#ifndef VC_DECODER_H
+#define VC_DECODER_H
+
+#include "history.h"
+#include "scores.h"
+
+enum { VC_MAX_FRAMES = 1000 }; /* between starts; it keeps scores and frame numbers in range */
+
+typedef struct {
+    int32_t score_q8;
+    uint16_t link;
+    vc_fit fit; /* of the syllable that it is in */
+} vc_token;
+
+typedef struct {
+    uint32_t arc;
+    vc_token states[VC_SYLLABLE_STATES];
+} vc_active_arc;
+
+typedef struct {
+    uint32_t node;
+    int32_t score_q8;
+    uint16_t link;
+    uint16_t arriving; /* the active arc that it comes out of in this frame, if any */
+} vc_active_node;
+
+typedef struct {
+    const vc_model *model;
+    const vc_graph *graph;
+    vc_history history;
+    vc_active_arc *arcs;
+    vc_active_node *nodes;
+    uint16_t *arc_places, *node_places; /* where each one of the graph is in those lists */
+    uint32_t arc_count, node_count;
+    int frames;
+} vc_decoder;
+
+/* Where the best path that is in a pause has got to. */
+typedef enum { VC_NOT_BEGUN, VC_UNFINISHED, VC_MAY_GO_ON, VC_FINISHED } vc_progress;
+
+void vc_decoder_place(vc_decoder *decoder, const vc_model *model, const vc_graph *graph, vc_arena *arena);
+void vc_decoder_start(vc_decoder *decoder);
+void vc_decoder_step(vc_decoder *decoder, const vc_scores *scores);
+vc_progress vc_decoder_progress(const vc_decoder *decoder);
+
+/* The best whole command, or an empty path. With `cut_off`, its last final need not have ended. */
+void vc_decoder_best(const vc_decoder *decoder, int cut_off, vc_path *path);
+
+#endif

@@ -1,0 +1,48 @@
+#include "gate.h"
+
+#include "fixed.h"
+
+enum {
+    SPAN_FRAMES = 25,
+    MARGIN_Q8 = 2 * 256,   /* 6 dB */
+    SILENCE_Q8 = 10 * 256  /* an amplitude of 2; no floor is lower */
+};
+
+/* Until the room has been heard for VC_GATE_SPANS, the floor is silence: a recording may begin with its command. */
+void vc_gate_start(vc_gate *gate) {
+    for (int band = 0; band < VC_GATE_BANDS; band++) {
+        gate->smooth_q8[band] = SILENCE_Q8;
+        for (int span = 0; span < VC_GATE_SPANS; span++) gate->quietest_q8[band][span] = SILENCE_Q8;
+    }
+    gate->frame = gate->loud_run = 0;
+}
+
+/* Three broad bands, so that hum, which fills the first, and hiss, which fills the last, leave one to hear by. */
+static void band_energies(const vc_samples *samples, uint64_t energy[VC_GATE_BANDS]) {
+    energy[0] = energy[1] = energy[2] = 0;
+    for (uint32_t at = samples->written - VC_FRAME; at != samples->written; at++) {
+        int32_t now = vc_sample(samples, at), before = vc_sample(samples, at - 1);
+        int64_t low = (now + before) / 2, high = now - before;
+        int64_t middle = low - (vc_sample(samples, at - 8) + vc_sample(samples, at - 9)) / 2; /* peaks at 1 kHz */
+        energy[0] += (uint64_t)(low * low);
+        energy[1] += (uint64_t)(middle * middle);
+        energy[2] += (uint64_t)(high * high);
+    }
+}
+
+int vc_gate_step(vc_gate *gate, const vc_samples *samples) {
+    uint64_t energy[VC_GATE_BANDS];
+    band_energies(samples, energy);
+    int loud = 0, span = gate->frame / SPAN_FRAMES;
+    for (int band = 0; band < VC_GATE_BANDS; band++) {
+        int32_t level = vc_max(vc_log2_q8(energy[band]), SILENCE_Q8), floor = INT16_MAX;
+        int16_t *quietest = gate->quietest_q8[band];
+        int16_t smooth = gate->smooth_q8[band] = (int16_t)((2 * gate->smooth_q8[band] + level) / 3);
+        if (gate->frame % SPAN_FRAMES == 0 || smooth < quietest[span]) quietest[span] = smooth;
+        for (int n = 0; n < VC_GATE_SPANS; n++) floor = vc_min(floor, quietest[n]);
+        loud |= level > floor + MARGIN_Q8;
+    }
+    gate->frame = (gate->frame + 1) % (SPAN_FRAMES * VC_GATE_SPANS);
+    gate->loud_run = loud ? vc_min(gate->loud_run + 1, VC_GATE_DELAY) : 0;
+    return gate->loud_run == VC_GATE_DELAY;
+}

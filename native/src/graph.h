@@ -1,0 +1,59 @@
+/* A checked view of a compiled grammar: an acyclic graph with a syllable on each arc. See docs/formats.md. */
+#ifndef VC_GRAPH_H
+#define VC_GRAPH_H
+
+#include "model.h"
+
+enum { VC_START = 0, VC_MAX_SYLLABLES = 64, VC_SYLLABLE_STATES = 5 };
+
+typedef struct {
+    uint32_t first_arc; /* its arcs run up to the next node's first */
+    int32_t intent;     /* of the command that ends here, or -1 */
+} vc_node;
+
+typedef struct {
+    uint32_t target;
+    uint16_t syllable;
+    uint16_t output; /* from 1; 0 for none */
+} vc_arc;
+
+typedef struct {
+    uint32_t text, pinyin; /* offsets of strings */
+    uint8_t initial, final;
+    uint8_t tones; /* a bit for each tone that it may be spoken in */
+    uint8_t cost_q4;
+} vc_syllable;
+
+/* Fills a slot. An integer is added to those before it in the same slot, so that 二十 and 六 make 26. */
+typedef struct {
+    uint32_t name, text; /* offsets of strings */
+    int32_t kind, integer;
+} vc_output;
+
+typedef struct {
+    uint32_t units_checksum;
+    uint32_t active_arcs, active_nodes, links; /* the room that the search gets */
+} vc_graph_head;
+
+typedef struct {
+    const vc_graph_head *head;
+    const vc_node *nodes;
+    const vc_arc *arcs;
+    const vc_syllable *syllables;
+    const vc_output *outputs;
+    const uint32_t *intents; /* offsets of their names */
+    const char *strings;
+    uint32_t node_count, arc_count;
+} vc_graph;
+
+vc_error vc_graph_load(vc_graph *graph, const void *data, size_t size, const vc_model *model);
+
+static inline const vc_syllable *vc_arc_syllable(const vc_graph *graph, uint32_t arc) {
+    return &graph->syllables[graph->arcs[arc].syllable];
+}
+
+static inline int vc_node_goes_on(const vc_graph *graph, uint32_t node) {
+    return graph->nodes[node].first_arc < graph->nodes[node + 1].first_arc;
+}
+
+#endif

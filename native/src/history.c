@@ -1,0 +1,46 @@
+#include "history.h"
+
+void vc_history_place(vc_history *history, uint32_t capacity, vc_arena *arena) {
+    history->links = vc_take(arena, capacity, sizeof(vc_link));
+    history->capacity = capacity;
+}
+
+void vc_history_start(vc_history *history) {
+    for (uint32_t n = 0; n < history->capacity; n++) history->links[n].marked = 0;
+    vc_history_sweep(history);
+}
+
+uint16_t vc_history_add(vc_history *history, vc_link link) {
+    uint16_t index = history->first_spare;
+    if (index != VC_NO_LINK) {
+        history->first_spare = history->links[index].previous;
+        history->spare--;
+        history->links[index] = link;
+    }
+    return index;
+}
+
+void vc_history_mark(vc_history *history, uint16_t link) {
+    for (; link != VC_NO_LINK && !history->links[link].marked; link = history->links[link].previous)
+        history->links[link].marked = 1;
+}
+
+void vc_history_sweep(vc_history *history) {
+    history->first_spare = VC_NO_LINK;
+    history->spare = 0;
+    for (uint32_t n = 0; n < history->capacity; n++) {
+        if (!history->links[n].marked) {
+            history->links[n].previous = history->first_spare;
+            history->first_spare = (uint16_t)n;
+            history->spare++;
+        }
+        history->links[n].marked = 0;
+    }
+}
+
+void vc_history_trace(const vc_history *history, uint16_t link, vc_path *path) {
+    int length = 0;
+    for (uint16_t at = link; at != VC_NO_LINK; at = history->links[at].previous) length++;
+    path->length = length <= VC_MAX_SYLLABLES ? length : 0;
+    for (int n = path->length; n--; link = history->links[link].previous) path->links[n] = history->links[link];
+}

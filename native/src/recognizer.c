@@ -1,0 +1,164 @@
+/* The public calls that take audio, and the order in which the stages run. */
+#include "recognizer.h"
+
+enum {
+    PRE_ROLL = 16, /* frames given back when the gate opens: its own delay, and a soft first consonant */
+    HANGOVER = 10  /* frames scored after it shuts */
+};
+
+static void place(vc_recognizer *r, vc_arena *arena, const vc_model *model, const vc_graph *graph) {
+    vc_network network;
+    vc_decoder decoder;
+    vc_take(arena, 1, sizeof *r);
+    vc_network_place(r ? &r->network : &network, model, arena);
+    vc_decoder_place(r ? &r->decoder : &decoder, model, graph, arena);
+    int16_t *state_q8 = vc_take(arena, (size_t)model->shape.states, sizeof(int16_t));
+    if (r) r->scores.state_q8 = state_q8;
+}
+
+static int platform_is_supported(void) {
+    const uint32_t one = 1;
+    return *(const uint8_t *)&one == 1 && -7 >> 1 == -4;
+}
+
+static vc_error load(const vc_config *config, vc_model *model, vc_graph *graph, size_t *size) {
+    if (!platform_is_supported()) return VC_ERROR_PLATFORM;
+    if (!config || !config->model || !config->graph || ((uintptr_t)config->model | (uintptr_t)config->graph) % 4)
+        return VC_ERROR_ARGUMENT;
+    vc_error error = vc_model_load(model, config->model, config->model_size);
+    if (!error) error = vc_graph_load(graph, config->graph, config->graph_size, model);
+    if (error) return error;
+    vc_arena arena = {NULL, 0};
+    place(NULL, &arena, model, graph);
+    *size = arena.used;
+    return VC_OK;
+}
+
+vc_error vc_memory_size(const vc_config *config, size_t *size) {
+    vc_model model;
+    vc_graph graph;
+    return size ? load(config, &model, &graph, size) : VC_ERROR_ARGUMENT;
+}
+
+vc_error vc_init(const vc_config *config, void *memory, size_t size, vc_recognizer **recognizer) {
+    if (!memory || (uintptr_t)memory % 8 || !recognizer) return VC_ERROR_ARGUMENT;
+    vc_recognizer *r = memory;
+    size_t needed;
+    *recognizer = NULL;
+    if (size < sizeof *r) return VC_ERROR_MEMORY;
+    vc_error error = load(config, &r->model, &r->graph, &needed);
+    if (error) return error;
+    if (size < needed) return VC_ERROR_MEMORY;
+    vc_arena arena = {memory, 0};
+    place(r, &arena, &r->model, &r->graph);
+    r->threshold = VC_DEFAULT_THRESHOLD;
+    vc_reset(r);
+    *recognizer = r;
+    return VC_OK;
+}
+
+vc_error vc_set_threshold(vc_recognizer *recognizer, int32_t threshold) {
+    if (!recognizer || threshold < 0 || threshold > VC_CONFIDENCE_ONE) return VC_ERROR_ARGUMENT;
+    recognizer->threshold = threshold;
+    return VC_OK;
+}
+
+static void begin_utterance(vc_recognizer *r) {
+    vc_decoder_start(&r->decoder);
+    vc_endpoint_start(&r->endpoint);
+}
+
+void vc_reset(vc_recognizer *r) {
+    vc_samples_init(&r->samples);
+    vc_gate_start(&r->gate);
+    begin_utterance(r);
+    r->phase = VC_STREAMING;
+    r->awake = 0;
+    r->fed = r->sound_end = r->scored = 0;
+    r->path.length = r->result.slot_count = 0;
+}
+
+static void watch_gate(vc_recognizer *r) {
+    if (!vc_gate_step(&r->gate, &r->samples)) return;
+    r->sound_end = r->fed / VC_FRAME;
+    if (r->awake) return;
+    r->awake = 1;
+    r->scored = r->sound_end > PRE_ROLL ? r->sound_end - PRE_ROLL : 0;
+    vc_frontend_start(&r->frontend, r->model.warp, (uint32_t)(r->scored * VC_FRAME));
+    vc_network_start(&r->network);
+}
+
+/* Returns 1 if there is a result. */
+static int end_utterance(vc_recognizer *r, vc_ending ending) {
+    if (ending != VC_WAS_NOTHING) {
+        vc_conclude(r, ending);
+        vc_frontend_forget(&r->frontend); /* the next one may be someone else's */
+    }
+    begin_utterance(r);
+    return ending != VC_WAS_NOTHING;
+}
+
+static int decode_frame(vc_recognizer *r, const int32_t *logits_q12) {
+    vc_scores_from_logits(&r->scores, &r->model, logits_q12);
+    r->scored++;
+    vc_ending ending = VC_GOES_ON;
+    if (r->endpoint.frames || !vc_is_deep_silence(&r->scores)) {
+        vc_decoder_step(&r->decoder, &r->scores);
+        ending = vc_endpoint_step(&r->endpoint, &r->scores, vc_decoder_progress(&r->decoder));
+    }
+    int found = ending != VC_GOES_ON && end_utterance(r, ending);
+    if (!r->endpoint.frames && r->scored >= r->sound_end + HANGOVER) r->awake = 0;
+    return found;
+}
+
+/* Run the stages until an utterance ends, which returns 1, or until they need more samples. */
+static int advance(vc_recognizer *r) {
+    while (r->awake && r->phase != VC_DRAINED) {
+        int16_t features[VC_FEATURES];
+        const int32_t *logits = NULL;
+        if (r->phase == VC_DRAINING_NETWORK) {
+            if (!(logits = vc_network_drain(&r->network))) {
+                r->phase = VC_DRAINED;
+                return end_utterance(r, vc_endpoint_now(&r->endpoint));
+            }
+        } else if (vc_frontend_next(&r->frontend, &r->samples, r->phase != VC_STREAMING, features)) {
+            logits = vc_network_push(&r->network, features);
+        } else if (r->phase == VC_STREAMING) {
+            return 0;
+        } else {
+            r->phase = VC_DRAINING_NETWORK;
+        }
+        if (logits && decode_frame(r, logits)) return 1;
+    }
+    return 0;
+}
+
+size_t vc_feed(vc_recognizer *r, const int16_t *samples, size_t count, const vc_result **result) {
+    if (r->phase != VC_STREAMING) vc_reset(r);
+    /* The stages move only on whole frames, which is what makes the size of the chunks irrelevant. */
+    int found = r->fed % VC_FRAME == 0 && advance(r);
+    size_t taken = 0;
+    while (!found && taken < count) {
+        size_t wanted = VC_FRAME - (size_t)(r->fed % VC_FRAME), piece = count - taken < wanted ? count - taken : wanted;
+        vc_samples_write(&r->samples, samples + taken, (int)piece);
+        taken += piece;
+        r->fed += piece;
+        if (piece == wanted) {
+            watch_gate(r);
+            found = advance(r);
+        }
+    }
+    *result = found ? &r->result : NULL;
+    return taken;
+}
+
+const vc_result *vc_flush(vc_recognizer *r) {
+    if (r->phase == VC_STREAMING) {
+        if (r->fed % VC_FRAME == 0 && advance(r)) return &r->result;
+        vc_samples_pad(&r->samples, VC_FRONTEND_REACH);
+        r->phase = VC_DRAINING_FRONTEND;
+    }
+    if (advance(r)) return &r->result;
+    vc_reset(r);
+    return NULL;
+}

@@ -1,0 +1,85 @@
+"""One recognizer of the C core, with its memory and its results in Python's terms."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ._core import ffi, lib
+from .audio.convert import RATE, Samples
+from .errors import ModelError
+from .model import Model, aligned, error_text
+from .result import Result, SlotValue
+
+DEFAULT_THRESHOLD: float = lib.VC_DEFAULT_THRESHOLD / lib.VC_CONFIDENCE_ONE
+_REASONS = {
+    lib.VC_REASON_NONE: None,
+    lib.VC_REASON_LOW_CONFIDENCE: "low_confidence",
+    lib.VC_REASON_NO_MATCH: "no_match",
+    lib.VC_REASON_TOO_LONG: "too_long",
+}
+
+
+def _check(code: int) -> None:
+    if code:
+        raise ModelError(f"The core refused the model with this grammar: {error_text(code)}.")
+
+
+class Engine:
+    def __init__(self, model: Model, graph: bytes, threshold: float = DEFAULT_THRESHOLD) -> None:
+        self._tables = model.memory, aligned(graph)  # the core reads them in place, so they must stay alive
+        config = ffi.new("vc_config *", [model.memory, model.size, self._tables[1], len(graph)])
+        size, handle = ffi.new("size_t *"), ffi.new("vc_recognizer **")
+        _check(lib.vc_memory_size(config, size))
+        self.memory_size: int = size[0]
+        self._memory = ffi.new("uint64_t[]", self.memory_size // 8)
+        _check(lib.vc_init(config, self._memory, self.memory_size, handle))
+        self.handle = handle[0]
+        _check(lib.vc_set_threshold(self.handle, round(threshold * lib.VC_CONFIDENCE_ONE)))
+        self.origin = 0  # samples, added to every time
+
+    def feed(self, samples: Samples) -> list[Result]:
+        buffer = ffi.from_buffer("int16_t[]", np.ascontiguousarray(samples))
+        found, results, taken = ffi.new("vc_result **"), list[Result](), 0
+        while True:
+            taken += lib.vc_feed(self.handle, buffer + taken, len(samples) - taken, found)
+            if not found[0]:
+                return results
+            results.append(self.describe(found[0]))
+
+    def flush(self) -> list[Result]:
+        results = []
+        while found := lib.vc_flush(self.handle):
+            results.append(self.describe(found))
+        return results
+
+    def reset(self) -> None:
+        lib.vc_reset(self.handle)
+
+    def describe(self, found: Any) -> Result:
+        accepted = found.status == lib.VC_ACCEPTED
+        return Result(
+            status="accepted" if accepted else "rejected",
+            intent=ffi.string(found.intent_name).decode() if accepted else None,
+            slots=dict(map(self._slot, range(found.slot_count))),
+            text=self._spelling(lib.vc_result_text),
+            pinyin=self._spelling(lib.vc_result_pinyin),
+            confidence=round(found.confidence / lib.VC_CONFIDENCE_ONE, 4),
+            start=round((self.origin + found.start) / RATE, 3),
+            end=round((self.origin + found.end) / RATE, 3),
+            reason=_REASONS[found.reason],
+        )
+
+    def _slot(self, index: int) -> tuple[str, SlotValue]:
+        slot = ffi.new("vc_slot *")
+        _check(lib.vc_result_slot(self.handle, index, slot))
+        name, text = ffi.string(slot.name).decode(), ffi.string(slot.text).decode()
+        if slot.kind == lib.VC_VALUE_INTEGER:
+            return name, slot.integer
+        return name, json.loads(text) if slot.kind == lib.VC_VALUE_LITERAL else text
+
+    def _spelling(self, write: Callable[..., int]) -> str:
+        buffer = ffi.new("char[]", write(self.handle, ffi.NULL, 0) + 1)
+        write(self.handle, buffer, len(buffer))
+        return str(ffi.string(buffer).decode())

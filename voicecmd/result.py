@@ -1,0 +1,27 @@
+"""What the recognizer reports."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from typing import Literal
+
+SlotValue = str | int | float | bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """One utterance. The attributes are the fields of a `--json` line."""
+
+    file: str | None = None
+    status: Literal["accepted", "rejected", "no_speech"]
+    intent: str | None = None
+    slots: dict[str, SlotValue] = field(default_factory=dict)
+    text: str = ""
+    pinyin: str = ""
+    confidence: float = 0.0
+    start: float = 0.0
+    end: float = 0.0
+    reason: str | None = None
+
+    def to_json(self) -> str:
+        """The line that `--json` prints."""
+        return json.dumps(asdict(self), ensure_ascii=False)
