@@ -1,0 +1,141 @@
+"""The short YAML form. It is read as nodes, not values, to keep line numbers and to keep `on` and `007` as text."""
+
+import math
+import re
+from collections.abc import Iterator
+
+import yaml
+
+from ..errors import GrammarError
+from ..result import SlotValue
+from .numbers import LARGEST_NUMBER, LARGEST_RANGE
+from .spec import Choice, Command, Range, SlotList, Spec, Text
+from .spelling import normalized
+
+_SECTIONS = ("commands", "lists", "rules", "pronunciations")
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,8}")
+_FRACTION = re.compile(r"-?(0|[1-9][0-9]*)\.[0-9]+")
+_KEY_COLON = re.compile(r"""^([^\n:：#"'\[{(]+)：[ ]*""", re.MULTILINE)
+_FLOW = re.compile(r"^([^\n:#\"']+:[ ]+)([\[{［【｛][^\n#\"']*)", re.MULTILINE)
+
+
+def read_yaml(text: str, name: str) -> Spec:
+    try:
+        root = yaml.compose(_with_ascii_syntax(text), yaml.SafeLoader)
+    except yaml.MarkedYAMLError as problem:
+        mark = problem.problem_mark or problem.context_mark
+        raise GrammarError(
+            f"{name}:{mark.line + 1 if mark else 1}: this is not valid YAML ({problem.problem}). Check the indentation "
+            "here and just above, and put quotes around a template that begins with [ or {."
+        ) from None
+    except (yaml.YAMLError, RecursionError):
+        raise GrammarError(f"{name}: this is not YAML that can be read. Save it as plain UTF-8 text.") from None
+    spec = Spec(name) if root is None else _Reader(name).grammar(root)
+    if not spec.commands:
+        raise GrammarError(f"{name}: there are no commands. Add `commands:` and under it a line such as `light: 开灯`.")
+    return spec
+
+
+def _with_ascii_syntax(text: str) -> str:
+    """Undo what a Chinese keyboard does to YAML's own marks. Lines keep their numbers, and quoted text is not touched."""
+    text = re.sub(r"^[\t \u3000\xa0]+", lambda indent: re.sub("[\t\u3000]", "  ", indent[0]).replace("\xa0", " "), text, flags=re.MULTILINE)
+    text = re.sub(r"[\t\u3000\xa0]", " ", text)
+    text = re.sub(r"^( *(?:- +|[^\n:：#]+[:：] *))[“”]([^\n“”\"]*)[“”] *$", r'\1"\2"', text, flags=re.MULTILINE)
+    text = _KEY_COLON.sub(lambda key: key[0] if key[1].lstrip().startswith("-") else key[1] + ": ", text)
+    marks = str.maketrans({"，": ", ", "、": ", ", "：": ": ", "［": "[", "］": "]", "【": "[", "】": "]", "｛": "{", "｝": "}"})
+    return _FLOW.sub(lambda flow: flow[1] + flow[2].translate(marks), text)
+
+
+class _Reader:
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def grammar(self, root: yaml.Node) -> Spec:
+        spec = Spec(self._name)
+        for title, body in self._entries(root, "`commands:` at the top of the file"):
+            section = title.text.lower()
+            if section not in _SECTIONS:
+                raise GrammarError(f"{title.place}: `{title.text}` is no section. Use {', '.join(_SECTIONS)}.")
+            for key, node in self._entries(body, f"`name: ...` lines under `{section}`"):
+                name = normalized(key.text)
+                if section == "commands":
+                    spec.commands += [Command(key.text, text, is_template=True) for text in self._texts(node)]
+                elif section == "lists":
+                    if name in spec.lists:
+                        raise GrammarError(f"{key.place}: the list `{name}` is defined twice. Merge or rename them.")
+                    spec.lists[name] = self._slot_list(node)
+                else:
+                    table = spec.rules if section == "rules" else spec.pronunciations
+                    table.setdefault(name, []).extend(self._texts(node))
+        return spec
+
+    def _place(self, node: yaml.Node) -> str:
+        return f"{self._name}:{node.start_mark.line + 1}"
+
+    def _entries(self, node: yaml.Node, wanted: str) -> Iterator[tuple[Text, yaml.Node]]:
+        if isinstance(node, yaml.MappingNode):
+            yield from ((self._text(key), value) for key, value in node.value)
+        elif node.value:
+            raise GrammarError(f"{self._place(node)}: expected {wanted}. Put a space after each colon.")
+
+    def _text(self, node: yaml.Node) -> Text:
+        if not isinstance(node, yaml.ScalarNode):
+            raise GrammarError(
+                f"{self._place(node)}: expected text here. Put quotes around a template that begins with [ or {{."
+            )
+        if not node.value.strip():
+            raise GrammarError(f"{self._place(node)}: this entry is empty. Fill it in, or remove it.")
+        if re.search("[\0\ud800-\udfff]", node.value):
+            raise GrammarError(f"{self._place(node)}: an escape here makes no character. Type the character itself.")
+        return Text(node.value.strip(), self._place(node))
+
+    def _texts(self, node: yaml.Node) -> list[Text]:
+        if isinstance(node, yaml.SequenceNode) and node.value:
+            return [self._text(item) for item in node.value]
+        return [self._text(node)]
+
+    def _slot_list(self, node: yaml.Node) -> SlotList:
+        if isinstance(node, yaml.SequenceNode) and node.value:
+            return [Choice(self._text(item), self._value(item)) for item in node.value]
+        if not isinstance(node, yaml.MappingNode) or not node.value:
+            raise GrammarError(
+                f"{self._place(node)}: a list must have the form [灯, 空调], {{客厅: living_room}} or {{range: [0, 100]}}."
+            )
+        if any(self._text(key).text.lower() == "range" for key, _ in node.value):
+            return self._range(node)
+        choices: dict[str, Choice] = {}
+        for key, item in node.value:
+            choice = Choice(self._text(key), self._value(item))
+            if choices.setdefault(choice.said.text, choice).value != choice.value:
+                raise GrammarError(f"{choice.said.place}: {choice.said.text} has two values in this list. Keep one.")
+        return list(choices.values())
+
+    def _range(self, node: yaml.MappingNode) -> Range:
+        bounds = node.value[0][1]
+        typed = bounds.value if len(node.value) == 1 and isinstance(bounds, yaml.SequenceNode) else []
+        ends = [normalized(self._text(end).text) for end in typed]
+        if len(ends) != 2 or not all(re.fullmatch("-?[0-9]{1,18}", end) for end in ends):
+            raise GrammarError(f"{self._place(node)}: a range takes two whole numbers, as in {{range: [16, 30]}}.")
+        return checked_range(int(ends[0]), int(ends[1]), 1, self._place(node))
+
+    def _value(self, node: yaml.Node) -> SlotValue:
+        text = self._text(node).text
+        if isinstance(node, yaml.ScalarNode) and not node.style:
+            if _INTEGER.fullmatch(number := normalized(text)):
+                return int(number)
+            if _FRACTION.fullmatch(number) and math.isfinite(float(number)):
+                return float(number)
+            if text.lower() in ("true", "false"):
+                return text.lower() == "true"
+        return text
+
+
+def checked_range(low: int, high: int, step: int, place: str) -> Range:
+    if low > high or step < 1:
+        raise GrammarError(f"{place}: the range from {low} to {high} is empty. Put the lower number first.")
+    if (high - low) // step > LARGEST_RANGE or max(-low, high) > LARGEST_NUMBER:
+        raise GrammarError(
+            f"{place}: a range may span {LARGEST_RANGE:,} and reach {LARGEST_NUMBER:,} at most. "
+            "Narrow it, or have the number spoken digit by digit with a rule."
+        )
+    return Range(range(low, high + 1, step), place)
