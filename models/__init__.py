@@ -1,0 +1,1 @@
+"""The shipped models. This folder is installed as voicecmd.models."""

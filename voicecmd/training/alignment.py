@@ -1,0 +1,100 @@
+"""Forced alignment: each frame's state and tone, given the syllables and any state scorer."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..units import STATES_PER_UNIT, UNITS, Syllable
+from .corpus import Clip
+
+STATES = sum(STATES_PER_UNIT)
+TONES = 6  # 0 outside finals
+FIRST_STATE = dict(zip(UNITS, np.cumsum((0, *STATES_PER_UNIT)).tolist(), strict=False))
+UNIT_OF_STATE = np.repeat(np.arange(len(UNITS)), STATES_PER_UNIT)
+IGNORED = -1
+STRIDE = 6  # a chain has a pause, then five states and a pause for each syllable
+_BATCH_FRAMES = 20000
+
+Scores = NDArray[np.float32]
+Scorer = Callable[[Sequence[Clip]], list[Scores]]
+
+
+class Alignment(NamedTuple):
+    """A value for every frame of the corpus."""
+
+    place: NDArray[np.int16]  # in the clip's chain
+    ratio: NDArray[np.float32]  # the score of that state, less the best state's
+
+    @staticmethod
+    def empty(frames: int) -> "Alignment":
+        return Alignment(np.zeros(frames, np.int16), np.zeros(frames, np.float32))
+
+
+def chain(syllables: Sequence[Syllable]) -> NDArray[np.int64]:
+    """The states to pass through. The pauses, at every multiple of STRIDE, may be skipped."""
+    states = [0]
+    for syllable in syllables:
+        initial, final = FIRST_STATE[syllable.initial], FIRST_STATE[syllable.final]
+        states += [initial, initial + 1, final, final + 1, final + 2, 0]
+    return np.array(states)
+
+
+def tone_chain(syllables: Sequence[Syllable]) -> NDArray[np.int64]:
+    return np.array([0, *(tone for s in syllables for tone in (0, 0, s.tone, s.tone, s.tone, 0))])
+
+
+def align(clips: Sequence[Clip], scorer: Scorer, pause_cost: float, into: Alignment, pool: Executor) -> None:
+    def one_batch(batch: list[Clip]) -> None:
+        scores, chains = scorer(batch), [chain(clip.syllables) for clip in batch]
+        for clip, score, states, path in zip(batch, scores, chains, viterbi(scores, chains, pause_cost), strict=True):
+            into.place[clip.frames] = path
+            into.ratio[clip.frames] = score[np.arange(len(path)), states[path]] - score.max(axis=1)
+
+    list(pool.map(one_batch, _batches(clips)))
+
+
+def _batches(clips: Sequence[Clip]) -> Iterator[list[Clip]]:
+    batch: list[Clip] = []
+    for clip in sorted(clips, key=lambda clip: clip.frames.stop - clip.frames.start):
+        batch.append(clip)
+        if len(batch) * (clip.frames.stop - clip.frames.start) >= _BATCH_FRAMES:
+            yield batch
+            batch = []
+    if batch:
+        yield batch
+
+
+def viterbi(scores: list[Scores], chains: list[NDArray[np.int64]], pause_cost: float) -> list[NDArray[np.int64]]:
+    """The best path through each chain, for clips of similar length at once."""
+    lengths, sizes = np.array([len(s) for s in scores]), np.array([len(c) for c in chains])
+    clips = np.arange(len(scores))
+    emitted = np.zeros((lengths.max(), len(scores), sizes.max()), np.float32)
+    for n in clips:
+        emitted[: lengths[n], n, : sizes[n]] = scores[n][:, chains[n]]
+    entry_cost = np.zeros(emitted.shape[1:], np.float32)
+    entry_cost[:, STRIDE::STRIDE] = pause_cost
+    entry_cost[clips, sizes - 1] = 0
+
+    best = np.full(emitted.shape[1:], -np.inf, np.float32)
+    best[:, :2] = emitted[0, :, :2]
+    moves, totals = np.zeros(emitted.shape, np.int8), best.copy()
+    for t in range(1, len(emitted)):
+        arriving = best[:, :-1] - entry_cost[:, 1:]
+        over_pause = best[:, STRIDE - 1 : -2 : STRIDE]
+        skips = over_pause > arriving[:, STRIDE::STRIDE]
+        arriving[:, STRIDE::STRIDE] = np.maximum(over_pause, arriving[:, STRIDE::STRIDE])
+        moves[t, :, 1:] = arriving > best[:, 1:]
+        moves[t, :, STRIDE + 1 :: STRIDE] <<= skips
+        best[:, 1:] = np.maximum(best[:, 1:], arriving)
+        best += emitted[t]
+        totals[lengths == t + 1] = best[lengths == t + 1]
+
+    place = sizes - 1 - (totals[clips, sizes - 2] > totals[clips, sizes - 1])
+    paths = np.zeros(emitted.shape[:2], np.int64)
+    for t in reversed(range(len(emitted))):
+        paths[t] = place
+        place = place - moves[t, clips, place] * (t < lengths)
+    return [paths[: lengths[n], n] for n in clips]

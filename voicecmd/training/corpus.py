@@ -1,0 +1,102 @@
+"""The clips of a recipe, with their audio and clean features cached in the work folder."""
+
+import sys
+import zlib
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from tqdm import tqdm
+
+from ..datasets import read_set
+from ..errors import TrainingError
+from ..features import FEATURES, FRAME, Features, extract
+from ..files import replacing
+from ..units import Syllable
+from .recipe import Recipe
+from .sounds import Sounds
+from .transcripts import spoken_syllables
+
+_STATES_PER_SYLLABLE = 5
+_AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".opus", ".mp3")
+
+
+class Clip(NamedTuple):
+    sound: int  # its index in Corpus.speech
+    source: Path  # its data set
+    speaker: str
+    syllables: list[Syllable]
+    frames: slice  # its rows in Corpus.features, and in any array of labels
+
+
+class Corpus:
+    def __init__(self, recipe: Recipe, work: Path, threads: int) -> None:
+        rows = [(source, row) for source in recipe.sets for row in read_set(source)]
+        for _, row in rows:
+            if not row.audio.is_file():
+                raise TrainingError(f"{row.place}: there is no file {row.audio}. Give its path from the TSV file.")
+        transcripts = [spoken_syllables(row) for _, row in rows]
+        self.noise = Sounds(_recordings(recipe.noise), work, threads)
+        self.rooms = Sounds(_recordings(recipe.rooms), work, threads)
+        self.speech = Sounds([row.audio for _, row in rows], work, threads)
+        ends = np.cumsum([0, *(len(self.speech[n]) // FRAME for n in range(len(rows)))]).tolist()
+        self.clips = []
+        for n, ((source, row), syllables) in enumerate(zip(rows, transcripts, strict=True)):
+            if ends[n + 1] - ends[n] >= _STATES_PER_SYLLABLE * len(syllables):
+                self.clips.append(Clip(n, source, row.speaker, syllables, slice(ends[n], ends[n + 1])))
+            else:
+                print(f"{row.place}: skipped, because the recording is too short for its text.", file=sys.stderr)
+        if not self.clips:
+            raise TrainingError("No recording is long enough for its text. Check that the rows name the right files.")
+        self.features = self._clean_features(work, threads)
+        unseen = _held_out_speakers(self.clips)
+        self.held_out = [clip for clip in self.clips if clip.speaker in unseen]
+        self.training = [clip for clip in self.clips if clip.speaker not in unseen]
+
+    def _clean_features(self, work: Path, threads: int) -> Features:
+        path = work / f"features-{self.speech.fingerprint}.i16"
+        if not path.exists():
+            with ThreadPoolExecutor(threads) as pool, replacing(path) as stream:
+                batches = pool.map(lambda n: extract(self.speech[n]), range(len(self.speech)))
+                for features in tqdm(batches, "features", len(self.speech), unit="clip"):
+                    stream.write(features.tobytes())
+        return np.asarray(np.memmap(path, np.int16, "r")).reshape(-1, FEATURES)
+
+    def chances(self, recipe: Recipe) -> NDArray[np.float64]:
+        """How often to draw each training clip. A speaker counts by the square root of their time."""
+        frames = np.array([clip.frames.stop - clip.frames.start for clip in self.training], float)
+        spoken: Counter[tuple[Path, str]] = Counter()
+        for clip, count in zip(self.training, frames, strict=True):
+            spoken[clip.source, clip.speaker] += count
+        chances = frames / np.sqrt([spoken[clip.source, clip.speaker] for clip in self.training])
+        for source, share in recipe.sets.items():
+            members = np.array([clip.source == source for clip in self.training])
+            if share and members.any():
+                chances[members] *= share / chances[members].sum()
+        return np.asarray(chances / chances.sum())
+
+
+def _recordings(folder: Path | None) -> list[Path]:
+    if folder is None:
+        return []
+    found = sorted(path for path in folder.rglob("*") if path.suffix.lower() in _AUDIO_SUFFIXES)
+    if not found:
+        raise TrainingError(f"{folder}: there are no recordings here. Name a folder of WAV, FLAC, Ogg or MP3 files.")
+    return found
+
+
+def _held_out_speakers(clips: list[Clip]) -> set[str]:
+    """Up to an eighth of the speakers, with a twenty-fifth of the speech, for the confidence statistics."""
+    frames: Counter[str] = Counter()
+    for clip in clips:
+        frames[clip.speaker] += clip.frames.stop - clip.frames.start
+    budget = frames.total() / 25
+    left, chosen = budget, set[str]()
+    for speaker in sorted(frames, key=lambda name: zlib.crc32(name.encode())):
+        if len(chosen) < len(frames) // 8 and frames[speaker] <= min(left, budget / 8):
+            chosen.add(speaker)
+            left -= frames[speaker]
+    return chosen

@@ -1,0 +1,164 @@
+"""The training loop: frame-level cross-entropy, re-alignment by the network itself, checkpoints and resume."""
+
+import hashlib
+import pickle
+import time
+from collections.abc import Sequence
+from concurrent.futures import Executor, Future
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+from tqdm import tqdm
+
+from ..errors import TrainingError
+from ..features import FEATURES
+from ..files import replacing
+from .alignment import IGNORED, STATES, Alignment, Scores, align
+from .augment import Augmenter
+from .corpus import Clip, Corpus
+from .examples import ROW_FRAMES, Examples, Row, varied
+from .flat_start import flat_start
+from .network import TAPS, Network
+from .optimizer import Optimizer
+from .recipe import Recipe
+
+_REALIGN_AT = (0.04, 0.12, 0.4)  # shares of the run
+_USES, _REUSE_GAP = 3, 40
+_PAUSE_COST = 4.0
+_TONE_WEIGHT = 0.5
+_CHECKPOINT_SECONDS = 60
+_CHECKPOINT_VERSION = 1
+
+
+class Fitting:
+    """One run. It starts from the checkpoint at `path` if there is one."""
+
+    def __init__(self, recipe: Recipe, corpus: Corpus, path: Path, pool: Executor) -> None:
+        self._recipe, self._corpus, self._path, self._pool = recipe, corpus, path, pool
+        torch.manual_seed(recipe.seed)
+        self.network = Network(recipe.blocks, recipe.channels)
+        self.augmenter = Augmenter(corpus.noise, corpus.rooms, [corpus.speech[c.sound] for c in corpus.training])
+        self.examples = Examples(corpus, corpus.chances(recipe), self.augmenter)
+        self._optimizer = Optimizer(self.network)
+        self._counts = np.ones(STATES)  # of recent labels
+        self._rows: dict[tuple[int, int], Row] = {}
+        self.step = 0
+        settings = (recipe.steps, recipe.rows, recipe.blocks, recipe.channels, recipe.seed, [*recipe.sets.values()])
+        sounds = [sounds.fingerprint for sounds in (corpus.speech, corpus.noise, corpus.rooms)]
+        labels = [(clip.speaker, clip.syllables) for clip in corpus.clips]
+        self._identity = hashlib.sha256(repr((settings, sounds, labels)).encode()).hexdigest()
+        if path.exists():
+            self._restore()
+        else:
+            self.alignment = flat_start(corpus, pool, recipe.seed)
+            self._save()
+
+    @property
+    def log_priors(self) -> Scores:
+        return np.asarray(np.log(np.maximum(self._counts / self._counts.sum(), 1e-4)), np.float32)
+
+    def run(self) -> None:
+        steps = self._recipe.steps
+        realign_at = {round(share * steps) for share in _REALIGN_AT if share * steps >= 50}
+        saved, mean_loss, rows = time.monotonic(), 0.0, self._draw(self.step)
+        with tqdm(desc="training", total=steps, initial=self.step, unit="step", smoothing=0.02, mininterval=1) as bar:
+            while self.step < steps:
+                passes = [self._pool.submit(self._gradients, row.result()) for row in rows]
+                realign = self.step + 1 in realign_at
+                rows = [] if realign else self._draw(self.step + 1)  # drawn while the update runs
+                loss = self._update(passes)
+                mean_loss = 0.98 * mean_loss + 0.02 * loss if mean_loss else loss
+                self.step += 1
+                if realign:
+                    bar.set_postfix_str("aligning")
+                    align(self._corpus.clips, self._scores, _PAUSE_COST, self.alignment, self._pool)
+                    self._rows.clear()
+                    rows = self._draw(self.step)
+                if self.step == steps or time.monotonic() - saved > _CHECKPOINT_SECONDS:
+                    self._save()
+                    saved = time.monotonic()
+                bar.set_postfix_str(f"loss {mean_loss:.3f}", refresh=False)
+                bar.update()
+
+    def _draw(self, step: int) -> list[Future[Row]]:
+        """Seeded by the step, so that a resumed run sees what an unbroken one would."""
+        return [self._pool.submit(self._row, step, n) for n in range(self._recipe.rows)]
+
+    def _row(self, step: int, n: int) -> Row:
+        """Making a row costs as much as learning from it, so each serves in _USES steps, some way apart."""
+        key = step + _REUSE_GAP * (_USES - 1 - n % _USES), n // _USES
+        row = self._rows.pop(key, None) or self.examples.row(self.alignment, self._random(0, *key))
+        if n % _USES < _USES - 1:
+            self._rows[key] = row
+        return varied(row, self._random(1, step, n))
+
+    def _random(self, *keys: int) -> np.random.Generator:
+        return np.random.default_rng([self._recipe.seed, *keys])
+
+    def _gradients(self, row: Row) -> tuple[Row, float, Sequence[Tensor]]:
+        features, present, states, tones = map(torch.from_numpy, row)
+        logits = self.network(features, present)
+        loss = functional.cross_entropy(logits[:, :STATES], states, ignore_index=IGNORED, reduction="sum")
+        tone_loss = functional.cross_entropy(logits[:, STATES:], tones, ignore_index=IGNORED, reduction="sum")
+        loss = (loss + _TONE_WEIGHT * tone_loss) / (ROW_FRAMES * self._recipe.rows)
+        return row, loss.item(), torch.autograd.grad(loss, list(self.network.parameters()))
+
+    def _update(self, passes: list[Future[tuple[Row, float, Sequence[Tensor]]]]) -> float:
+        self.network.zero_grad()
+        self._counts *= 0.998
+        total = 0.0
+        for row, loss, gradients in (one.result() for one in passes):
+            total += loss
+            self._counts += np.bincount(row.states[row.states != IGNORED], minlength=STATES)
+            for parameter, gradient in zip(self.network.parameters(), gradients, strict=True):
+                parameter.grad = gradient.contiguous() if parameter.grad is None else parameter.grad.add_(gradient)
+        done = self.step / self._recipe.steps
+        self._optimizer.step(min((self.step + 1) / (1 + 0.01 * self._recipe.steps), 1, (1 - done) / 0.8))
+        return total
+
+    def _scores(self, clips: Sequence[Clip]) -> list[Scores]:
+        """The network's log likelihoods on clean features, a few clips to a pass."""
+        scores: list[Scores] = []
+        length = max(clip.frames.stop - clip.frames.start for clip in clips) + TAPS
+        together = max(ROW_FRAMES // length, 1)
+        for at in range(0, len(clips), together):
+            pieces = [self._corpus.features[clip.frames] for clip in clips[at : at + together]]
+            features = np.zeros((together, length, FEATURES), np.float32)
+            present = np.zeros((together, length, 1), np.float32)
+            for n, piece in enumerate(pieces):
+                features[n, : len(piece)], present[n, : len(piece)] = piece, 1
+            with torch.no_grad():
+                logits = self.network(torch.from_numpy(features).flatten(0, 1), torch.from_numpy(present).flatten(0, 1))
+            ratios = logits[:, :STATES].numpy().reshape(together, length, STATES) - self.log_priors
+            scores += [ratios[n, : len(piece)] for n, piece in enumerate(pieces)]
+        return scores
+
+    def _save(self) -> None:
+        state = {
+            "version": _CHECKPOINT_VERSION,
+            "identity": self._identity,
+            "step": self.step,
+            "network": self.network.state_dict(),
+            "optimizer": self._optimizer.state_dict(),
+            "counts": torch.from_numpy(self._counts),
+            "alignment": [torch.from_numpy(array) for array in self.alignment],
+        }
+        with replacing(self._path) as stream:
+            torch.save(state, stream)
+
+    def _restore(self) -> None:
+        cure = "Delete it to start again, or name another folder with --work."
+        try:
+            state = torch.load(self._path, weights_only=True)
+        except (RuntimeError, EOFError, OSError, pickle.UnpicklingError):
+            raise TrainingError(f"{self._path}: the checkpoint is damaged. {cure}") from None
+        if (state.get("version"), state.get("identity")) != (_CHECKPOINT_VERSION, self._identity):
+            raise TrainingError(f"{self._path}: the checkpoint belongs to a run with other data or settings. {cure}")
+        self.step = state["step"]
+        self.network.load_state_dict(state["network"])
+        self._optimizer.load_state_dict(state["optimizer"])
+        self._counts = state["counts"].numpy()
+        self.alignment = Alignment(*(tensor.numpy() for tensor in state["alignment"]))

@@ -1,0 +1,53 @@
+"""What to train on and for how long: a YAML file, or the defaults around some TSV sets."""
+
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ..errors import TrainingError
+from ..files import read_text
+
+_LIMITS = {"steps": (1, 10**8), "rows": (1, 1024), "blocks": (1, 16), "channels": (32, 256), "seed": (0, 2**32)}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    sets: dict[Path, float] = field(default_factory=dict)  # each set's share of the examples; 0 means by its size
+    noise: Path | None = None  # folders of recordings
+    rooms: Path | None = None
+    steps: int = 10000
+    rows: int = 9  # of 15 s each, in a step
+    blocks: int = 9
+    channels: int = 128
+    seed: int = 1
+
+
+def read_recipe(path: Path, data: Path | None) -> Recipe:
+    """Paths in the recipe are relative to `data`, or else to the recipe's own folder."""
+    try:
+        entries = yaml.safe_load(read_text(path, "recipe", TrainingError))
+    except yaml.YAMLError as problem:
+        raise TrainingError(f"{path}: the recipe is not valid YAML. Correct this: {problem}") from None
+    if not isinstance(entries, dict) or not isinstance(entries.get("sets"), dict):
+        raise TrainingError(f"{path}: a recipe needs `sets`, a map from each TSV file to its share of the examples.")
+    root = data or path.parent
+    return Recipe(**{str(key): _setting(path, root, str(key), value) for key, value in entries.items()})
+
+
+def _setting(path: Path, root: Path, key: str, value: Any) -> Any:
+    if key == "sets":
+        if not value or not all(isinstance(share, int | float) and share > 0 for share in value.values()):
+            raise TrainingError(f"{path}: give each entry of `sets` a share above 0, as in `words.tsv: 0.25`.")
+        return {root / str(name): float(share) for name, share in value.items()}
+    if key in ("noise", "rooms"):
+        return None if value is None else root / str(value)
+    if key not in _LIMITS:
+        raise TrainingError(f"{path}: `{key}` is no setting. Use {', '.join(f.name for f in fields(Recipe))}.")
+    low, high = _LIMITS[key]
+    step = 32 if key == "channels" else 1
+    if type(value) is not int or not low <= value <= high or value % step:
+        kind = "a multiple of 32" if step > 1 else "a whole number"
+        raise TrainingError(f"{path}: `{key}` is {value}. Make it {kind} from {low} to {high}.")
+    return value

@@ -1,0 +1,46 @@
+"""From a row's text or pinyin to the syllables to align, with the tones as they are spoken."""
+
+import re
+
+from pypinyin import Style, lazy_pinyin
+
+from ..datasets import Row
+from ..errors import TrainingError
+from ..units import Syllable, parse_syllable
+
+UNKNOWN_TONE = -1
+_CHARACTER = re.compile(r"([〇\u3400-\u9fff])(\W*)")
+
+
+def spoken_syllables(row: Row) -> list[Syllable]:
+    spellings = row.pinyin.split() or lazy_pinyin(
+        re.sub(r"[\W_]+", "，", row.text), Style.TONE3, errors=_keep_words, neutral_tone_with_five=True
+    )
+    if not spellings:
+        raise TrainingError(f"{row.place}: the row has neither text nor pinyin. Fill one in, or remove the row.")
+    try:
+        written = [parse_syllable(spelling) for spelling in spellings]
+    except ValueError as problem:
+        raise TrainingError(f"{row.place}: {problem}. Correct the row's text or its pinyin column.") from None
+    characters = _CHARACTER.findall(row.text)
+    if len(characters) != len(written):
+        characters = [("", "")] * len(written)
+    return [syllable._replace(tone=_spoken_tone(written, characters, n)) for n, syllable in enumerate(written)]
+
+
+def _keep_words(text: str) -> list[str]:
+    """Letters and digits stay, to be reported; punctuation goes."""
+    return re.findall(r"\w+", text)
+
+
+def _spoken_tone(written: list[Syllable], characters: list[tuple[str, str]], n: int) -> int:
+    def tone_after(k: int) -> int:
+        return written[k + 1].tone if k + 1 < len(written) and not characters[k][1] else 0
+
+    if characters[n][0] == "一" and written[n].tone == 1 and tone_after(n):
+        return UNKNOWN_TONE  # it changes as an article and not as a numeral
+    if characters[n][0] == "不" and tone_after(n) == 4:
+        return 2
+    if written[n].tone == 3 and tone_after(n) == 3:
+        return UNKNOWN_TONE if tone_after(n + 1) == 3 else 2  # a longer run depends on the phrasing
+    return written[n].tone
