@@ -1,0 +1,48 @@
+"""`voicecmd recognize` and `voicecmd demo`."""
+
+import argparse
+import io
+import sys
+from collections.abc import Iterator
+from importlib import resources
+from pathlib import Path
+
+from ..audio.convert import Samples
+from ..audio.pipes import stream_pipe
+from ..audio.recordings import stream_file
+from ..errors import AudioError
+from ..recognizer import Recognizer
+from .report import BAD_INPUT, complain, show, tell
+
+
+def recognize(args: argparse.Namespace) -> int:
+    recognizer = Recognizer(args.grammar, model=args.model, threshold=args.threshold)
+    status = 0
+    for name in args.files:
+        try:
+            for result in recognizer._recognize_blocks(_blocks(name), name):
+                show(result, args.json)
+        except AudioError as error:
+            complain(error)
+            status = BAD_INPUT
+    return status
+
+
+def _blocks(name: str) -> Iterator[Samples]:
+    if name != "-":
+        return stream_file(Path(name))
+    if sys.stdin is None or sys.stdin.isatty() or not isinstance(sys.stdin.buffer, io.BufferedIOBase):
+        raise AudioError("-: no audio is coming on standard input. Pipe in a WAV file or raw 16 kHz PCM.")
+    return stream_pipe(sys.stdin.buffer, name)
+
+
+def demo(args: argparse.Namespace) -> int:
+    recognizer = Recognizer()
+    folder = resources.files("voicecmd.data")
+    tell("Synthetic speech, heard with the built-in home grammar. The last clip is talk, and should be rejected.")
+    for clip in sorted((file for file in folder.iterdir() if file.name.endswith(".ogg")), key=lambda file: file.name):
+        with resources.as_file(clip) as path:
+            for result in recognizer._recognize_blocks(stream_file(path), clip.name):
+                show(result, args.json)
+    tell("Now try your own voice: voicecmd listen")
+    return 0

@@ -1,0 +1,62 @@
+"""What the commands print: results on stdout, all else on stderr."""
+
+import re
+import sys
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..errors import AudioWarning
+from ..result import Result
+
+BAD_INPUT = 2
+_REPEAT_SECONDS = 5
+_REASONS = {"low_confidence": "not sure enough", "no_match": "no command fits", "too_long": "too long for a command"}
+
+
+def printable(text: str) -> str:
+    """A file name or a grammar must not be able to steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda control: f"\\x{ord(control[0]):02x}", text)
+
+
+def tell(message: str) -> None:
+    erase_meter = "\r\x1b[K" if sys.stderr.isatty() else ""
+    print(erase_meter + printable(message), file=sys.stderr, flush=True)
+
+
+def complain(error: Exception) -> None:
+    tell(f"voicecmd: {error}")
+
+
+def show(result: Result, as_json: bool) -> None:
+    print(result.to_json() if as_json else printable(_in_words(result)), flush=True)
+
+
+def _in_words(result: Result) -> str:
+    file = f"{result.file}  " if result.file else ""
+    if result.status == "no_speech":
+        return f"{file}no speech"
+    span = f"{file}{result.start:.2f}-{result.end:.2f}s"
+    if result.status == "accepted":
+        slots = "".join(f" {name}={value}" for name, value in result.slots.items())
+        return f"{span}  {result.text}  ->  {result.intent}{slots}  ({result.confidence:.2f})"
+    nearest = f"; nearest: {result.text}  ({result.confidence:.2f})" if result.text else ""
+    return f"{span}  rejected, {_REASONS[str(result.reason)]}{nearest}"
+
+
+@contextmanager
+def warnings_as_messages() -> Iterator[None]:
+    """One line each, with no source code, and the same line at most every few seconds."""
+    last, last_time = "", 0.0
+
+    def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+        nonlocal last, last_time
+        if str(message) != last or time.monotonic() - last_time > _REPEAT_SECONDS:
+            last, last_time = str(message), time.monotonic()
+            tell(f"voicecmd: warning: {message}")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", AudioWarning)
+        warnings.showwarning = show_warning
+        yield

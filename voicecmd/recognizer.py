@@ -1,0 +1,140 @@
+"""The Python API."""
+
+import os
+import threading
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .audio.convert import Samples
+from .audio.microphone import Microphone
+from .audio.recordings import stream_file
+from .engine import DEFAULT_THRESHOLD, Engine
+from .grammar.compiler import compile_spec
+from .grammar.graph import write_graph
+from .grammar.source import GrammarSource, read_grammar
+from .model import DEFAULT_MODEL, load_model
+from .result import Result
+
+
+class Recognizer:
+    """Hears the commands of one grammar. Its methods may be called from any thread."""
+
+    def __init__(
+        self,
+        grammar: GrammarSource | None = None,
+        *,
+        model: str | os.PathLike[str] = DEFAULT_MODEL,
+        threshold: float | None = None,
+    ) -> None:
+        """`grammar` is a path or a list of phrases; with none, the built-in home grammar is used."""
+        if threshold is not None and not 0 <= threshold <= 1:
+            raise ValueError(f"the threshold must be from 0 to 1, not {threshold}")
+        self._threshold = DEFAULT_THRESHOLD if threshold is None else threshold
+        self._model = load_model(model)
+        self._lock = threading.Lock()
+        self._paused = False
+        self._fed = 0  # samples of the current stream
+        self._interruptions = 0
+        self._spare: list[Engine] = []  # for files, which do not disturb the stream
+        self.set_grammar(grammar)
+
+    def set_grammar(self, grammar: GrammarSource | None) -> None:
+        """Switch grammars, dropping any utterance under way. A bad grammar raises, and leaves the old one in force."""
+        graph = write_graph(compile_spec(read_grammar(grammar)), self._model)
+        engine = Engine(self._model, graph, self._threshold)
+        with self._lock:
+            engine.origin = self._fed
+            self._graph, self._engine, self._spare = graph, engine, []
+
+    def recognize(self, file: str | os.PathLike[str]) -> list[Result]:
+        """Every utterance in a recording, or one `no_speech` result."""
+        return list(self._recognize_blocks(stream_file(Path(file)), os.fspath(file)))
+
+    def feed(self, samples: ArrayLike | bytes | bytearray | memoryview) -> list[Result]:
+        """Take 16 kHz mono 16-bit samples, and return the utterances that they complete, rejected ones too."""
+        block = _as_samples(samples)
+        with self._lock:
+            self._fed += len(block)
+            return [] if self._paused else self._engine.feed(block)
+
+    def flush(self) -> list[Result]:
+        """End the stream and return what it still held. The next stream's times start from 0."""
+        with self._lock:
+            results = self._engine.flush()
+            self._fed = self._engine.origin = 0
+            return results
+
+    def pause(self) -> None:
+        """Be deaf until `resume`, and drop any utterance under way."""
+        with self._lock:
+            self._paused = True
+            self._engine.reset()
+
+    def resume(self) -> None:
+        with self._lock:
+            if self._paused:
+                self._paused = False
+                self._interruptions += 1
+                self._engine.origin = self._fed
+
+    def listen(self, device: int | str | None = None) -> Iterator[Result]:
+        """Accepted commands from a microphone, until the caller stops asking."""
+        with Microphone(device) as microphone:
+            for _, results in self._hear(microphone):
+                yield from (result for result in results if result.status == "accepted")
+
+    def _hear(self, microphone: Microphone) -> Iterator[tuple[Samples, list[Result]]]:
+        """Each block from the microphone, with the results that it completed."""
+        seen = self._interruptions
+        try:
+            while True:
+                block = microphone.read()
+                with self._lock:
+                    if seen != self._interruptions:
+                        # What queued up while the caller was paused, inside its own loop, is the device's own voice.
+                        seen = self._interruptions
+                        self._fed += len(block) + microphone.discard()
+                        self._engine.reset()
+                        self._engine.origin = self._fed
+                        continue
+                yield block, self.feed(block)
+        finally:
+            self.flush()
+
+    def _recognize_blocks(self, blocks: Iterable[Samples], name: str) -> Iterator[Result]:
+        with self._lock:
+            spare = self._spare
+            engine = spare.pop() if spare else Engine(self._model, self._graph, self._threshold)
+        silent = True
+        for result in _results(engine, blocks):
+            silent = False
+            yield replace(result, file=name)
+        spare.append(engine)
+        if silent:
+            yield Result(file=name, status="no_speech")
+
+
+def _results(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Result]:
+    for block in blocks:
+        yield from engine.feed(block)
+    yield from engine.flush()
+
+
+def _as_samples(samples: ArrayLike | bytes | bytearray | memoryview) -> Samples:
+    if isinstance(samples, bytes | bytearray) or (isinstance(samples, memoryview) and samples.itemsize == 1):
+        if len(samples) % 2:
+            raise ValueError("feed takes whole 16-bit samples, and this is an odd number of bytes")
+        return np.frombuffer(samples, "<i2").copy()  # a slice of bytes need not be aligned
+    array = np.asarray(samples)
+    if array.ndim == 2 and array.shape[1] == 1:
+        array = array[:, 0]
+    if array.ndim != 1:
+        raise ValueError(f"feed takes one channel, not an array of shape {array.shape}; mix it down first")
+    whole = array.dtype.kind in "iu"
+    if len(array) and array.dtype != np.int16 and not (whole and array.min() >= -32768 and array.max() <= 32767):
+        raise ValueError(f"feed takes 16-bit integers, not {array.dtype}; for floats use (x * 32767).astype('int16')")
+    return array.astype(np.int16, copy=False)
