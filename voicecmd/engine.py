@@ -1,7 +1,7 @@
 """One recognizer of the C core, with its memory and its results in Python's terms."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -39,20 +39,25 @@ class Engine:
         _check(lib.vc_set_threshold(self.handle, round(threshold * lib.VC_CONFIDENCE_ONE)))
         self.origin = 0  # samples, added to every time
 
-    def feed(self, samples: Samples) -> list[Result]:
+    def feed(self, samples: Samples) -> Iterator[Result]:
+        """The core stands still at each result until the next is asked for."""
         buffer = ffi.from_buffer("int16_t[]", np.ascontiguousarray(samples))
-        found, results, taken = ffi.new("vc_result **"), list[Result](), 0
+        found, taken = ffi.new("vc_result **"), 0
         while True:
             taken += lib.vc_feed(self.handle, buffer + taken, len(samples) - taken, found)
             if not found[0]:
-                return results
-            results.append(self.describe(found[0]))
+                return
+            yield self.describe(found[0])
 
-    def flush(self) -> list[Result]:
-        results = []
+    def flush(self) -> Iterator[Result]:
         while found := lib.vc_flush(self.handle):
-            results.append(self.describe(found))
-        return results
+            yield self.describe(found)
+
+    def hear(self, blocks: Iterable[Samples]) -> Iterator[Result]:
+        """A whole stream."""
+        for block in blocks:
+            yield from self.feed(block)
+        yield from self.flush()
 
     def reset(self) -> None:
         lib.vc_reset(self.handle)

@@ -13,9 +13,7 @@ from .audio.convert import Samples
 from .audio.microphone import Microphone
 from .audio.recordings import stream_file
 from .engine import DEFAULT_THRESHOLD, Engine
-from .grammar.compiler import compile_spec
-from .grammar.graph import write_graph
-from .grammar.source import GrammarSource, read_grammar
+from .grammar import GrammarSource, compile_grammar
 from .model import DEFAULT_MODEL, load_model
 from .result import Result
 
@@ -38,13 +36,13 @@ class Recognizer:
         self._lock = threading.Lock()
         self._paused = False
         self._fed = 0  # samples of the current stream
-        self._interruptions = 0
+        self._microphone: Microphone | None = None
         self._spare: list[Engine] = []  # for files, which do not disturb the stream
         self.set_grammar(grammar)
 
     def set_grammar(self, grammar: GrammarSource | None) -> None:
         """Switch grammars, dropping any utterance under way. A bad grammar raises, and leaves the old one in force."""
-        graph = write_graph(compile_spec(read_grammar(grammar)), self._model)
+        graph = compile_grammar(grammar, self._model)
         engine = Engine(self._model, graph, self._threshold)
         with self._lock:
             engine.origin = self._fed
@@ -59,12 +57,12 @@ class Recognizer:
         block = _as_samples(samples)
         with self._lock:
             self._fed += len(block)
-            return [] if self._paused else self._engine.feed(block)
+            return [] if self._paused else list(self._engine.feed(block))
 
     def flush(self) -> list[Result]:
         """End the stream and return what it still held. The next stream's times start from 0."""
         with self._lock:
-            results = self._engine.flush()
+            results = list(self._engine.flush())
             self._fed = self._engine.origin = 0
             return results
 
@@ -76,52 +74,34 @@ class Recognizer:
 
     def resume(self) -> None:
         with self._lock:
+            if self._paused and self._microphone:  # what queued up meanwhile is the device's own voice
+                self._fed += self._microphone.discard()
             if self._paused:
-                self._paused = False
-                self._interruptions += 1
                 self._engine.origin = self._fed
+            self._paused = False
 
     def listen(self, device: int | str | None = None) -> Iterator[Result]:
         """Accepted commands from a microphone, until the caller stops asking."""
         with Microphone(device) as microphone:
-            for _, results in self._hear(microphone):
-                yield from (result for result in results if result.status == "accepted")
-
-    def _hear(self, microphone: Microphone) -> Iterator[tuple[Samples, list[Result]]]:
-        """Each block from the microphone, with the results that it completed."""
-        seen = self._interruptions
-        try:
-            while True:
-                block = microphone.read()
-                with self._lock:
-                    if seen != self._interruptions:
-                        # What queued up while the caller was paused, inside its own loop, is the device's own voice.
-                        seen = self._interruptions
-                        self._fed += len(block) + microphone.discard()
-                        self._engine.reset()
-                        self._engine.origin = self._fed
-                        continue
-                yield block, self.feed(block)
-        finally:
-            self.flush()
+            self._microphone = microphone
+            try:
+                while True:
+                    yield from (result for result in self.feed(microphone.read()) if result.status == "accepted")
+            finally:
+                self._microphone = None
+                self.flush()
 
     def _recognize_blocks(self, blocks: Iterable[Samples], name: str) -> Iterator[Result]:
         with self._lock:
             spare = self._spare
             engine = spare.pop() if spare else Engine(self._model, self._graph, self._threshold)
         silent = True
-        for result in _results(engine, blocks):
+        for result in engine.hear(blocks):
             silent = False
             yield replace(result, file=name)
         spare.append(engine)
         if silent:
             yield Result(file=name, status="no_speech")
-
-
-def _results(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Result]:
-    for block in blocks:
-        yield from engine.feed(block)
-    yield from engine.flush()
 
 
 def _as_samples(samples: ArrayLike | bytes | bytearray | memoryview) -> Samples:

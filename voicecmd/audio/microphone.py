@@ -132,6 +132,9 @@ class Microphone:
 
     def discard(self) -> int:
         """Drop what is waiting, and return its length in 16 kHz samples."""
-        size = sum(len(self._blocks.get_nowait()) for _ in range(self._blocks.qsize()))
+        size = 0
+        with contextlib.suppress(queue.Empty):  # another thread may be reading too
+            for _ in range(self._blocks.qsize()):
+                size += len(self._blocks.get_nowait())
         self._overflowed = False
         return size // (2 * self.channels) * RATE // self.rate

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import soundfile
 
 from .convert import RATE, Samples
-from .recordings import UNKNOWN_LENGTH, converter_for, stream_seekable, unreadable, warn_cut_short
+from .decoding import UNKNOWN_LENGTH, converter_for, stream_seekable, unreadable, warn_cut_short
 
 _CONTAINERS = (b"fLaC", b"OggS", b"ID3", b"RF64", b"RIFX", b"FORM")
 _EXTENSIBLE = 0xFFFE

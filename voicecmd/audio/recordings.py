@@ -1,31 +1,26 @@
-"""Streaming from audio files, through libsndfile."""
+"""Recordings by their path."""
 
-import re
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
-import soundfile
 
-from ..errors import AudioError, AudioWarning
+from ..errors import AudioError
 from ..files import explain
-from .convert import RATE, Converter, Floats, Samples
-
-_BLOCK_FRAMES = 16384
-_LOWEST_RATE = 1000
-# libsndfile opens a truncated WAV, AIFF or Ogg file as if it were whole, and says so only in its log.
-_SHORT_CHUNK = re.compile(r"^\s*(?:data|SSND)\s*: (\d+) \(should be (\d+)\)", re.MULTILINE)
-_OGG_CUT = re.compile(r"lacks an end-of-stream|ended unexpectedly|without an End-Of-Stream", re.IGNORECASE)
-UNKNOWN_LENGTH = 0x7FFF0000  # recorders that write to a pipe claim about 2 or 4 GB
+from .convert import Samples
+from .decoding import stream_seekable
+from .pipes import stream_pipe
 
 
 def stream_file(path: Path) -> Iterator[Samples]:
     """Blocks of a WAV, FLAC, Ogg or MP3 file. One that is cut short gives what it has, and an AudioWarning."""
     try:
         with path.open("rb") as stream:
-            if stream.peek(1):
+            head = stream.peek(128)[:128]
+            # A recorder that was killed leaves a length of 0, which libsndfile believes.
+            if not stream.seekable() or (head.startswith(b"RIFF") and b"data\0\0\0\0" in head):
+                yield from stream_pipe(stream, str(path))
+            elif head:
                 yield from stream_seekable(stream, str(path))
     except OSError as problem:
         raise AudioError(f"{path}: cannot read the recording: {explain(problem)}") from None
@@ -33,56 +28,3 @@ def stream_file(path: Path) -> Iterator[Samples]:
 
 def read_file(path: Path) -> Samples:
     return np.concatenate([np.zeros(0, np.int16), *stream_file(path)])
-
-
-def stream_seekable(stream: BinaryIO, name: str) -> Iterator[Samples]:
-    stream.seek(0, 2)  # empties Python's buffer, so that the next seek moves the descriptor itself
-    stream.seek(0)
-    try:
-        sound = soundfile.SoundFile(stream)
-    except soundfile.LibsndfileError as problem:
-        raise unreadable(name, problem.error_string.rstrip(".")) from None
-    with sound:
-        converter = converter_for(sound.samplerate, name)
-        frames, broken = 0, False
-        while not broken:
-            block, broken = _read_block(sound)
-            if not len(block):
-                break
-            frames += len(block)
-            yield converter.convert(block)
-        yield converter.finish()
-        if broken or _is_cut_short(sound, frames):
-            warn_cut_short(name, frames / sound.samplerate)
-
-
-def converter_for(rate: int, name: str) -> Converter:
-    if not _LOWEST_RATE <= rate <= 100 * RATE:
-        raise unreadable(name, f"its header gives a sample rate of {rate} Hz")
-    return Converter(rate)
-
-
-def unreadable(name: str, why: str) -> AudioError:
-    return AudioError(f"{name}: not a recording that can be read ({why}). Convert it to WAV, FLAC, Ogg or MP3.")
-
-
-def warn_cut_short(name: str, seconds: float) -> None:
-    message = f"{name}: the recording is cut short or damaged after {seconds:.2f} s; it was decoded that far."
-    warnings.warn(message, AudioWarning, stacklevel=2)
-
-
-def _read_block(sound: soundfile.SoundFile) -> tuple[Floats, bool]:
-    """The next frames, and whether the decoder broke down after them."""
-    block = np.full((_BLOCK_FRAMES, sound.channels), np.nan, np.float32)
-    try:
-        return sound.read(out=block), False
-    except soundfile.LibsndfileError:
-        return block[~np.isnan(block[:, -1])], True  # the error hides the count; the untouched rows tell it
-
-
-def _is_cut_short(sound: soundfile.SoundFile, frames_read: int) -> bool:
-    if chunk := _SHORT_CHUNK.search(sound.extra_info):
-        return int(chunk[2]) < int(chunk[1]) < UNKNOWN_LENGTH
-    if sound.format == "MP3":  # with no Xing header the length is an estimate
-        return bool(frames_read < 0.98 * sound.frames)
-    return bool(_OGG_CUT.search(sound.extra_info)) or frames_read < sound.frames < UNKNOWN_LENGTH

@@ -13,7 +13,14 @@ from ..audio.microphone import Microphone, input_devices
 from ..recognizer import Recognizer
 from .report import printable, show, tell
 
-THINGS_TO_TRY = ("打开客厅的灯", "把卧室的空调关掉", "空调调到二十六度", "音量调到百分之五十", "定时十五分钟", "播放音乐")
+THINGS_TO_TRY = (
+    "打开客厅的灯",
+    "把卧室的空调关掉",
+    "空调调到二十六度",
+    "音量调到百分之五十",
+    "定时十五分钟",
+    "播放音乐",
+)
 _METER_CELLS = 30
 _METER_RANGE_DB = 60
 _DEAD_SECONDS = 5
@@ -35,8 +42,9 @@ def listen(args: argparse.Namespace) -> int:
             tell(f"Listening on '{microphone.device.name}' at {microphone.rate} Hz. Ctrl-C stops.")
             if args.grammar is None:
                 tell("This is the built-in home grammar. Try: " + "  ".join(THINGS_TO_TRY))
-            for block, results in recognizer._hear(microphone):
-                for result in results:
+            while True:
+                block = microphone.read()
+                for result in recognizer.feed(block):
                     meter.erase()
                     show(result, args.json)
                 meter.update(block)

@@ -50,7 +50,9 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
     training = verb("train", train.train, "train a model from recordings")
 
     hearing.add_argument("--device", metavar="D", help="a microphone's number, or part of its name")
-    reading.add_argument("files", nargs="+", metavar="FILE", help="WAV, FLAC, Ogg or MP3; - for WAV or raw PCM on stdin")
+    reading.add_argument(
+        "files", nargs="+", metavar="FILE", help="WAV, FLAC, Ogg or MP3; - for WAV or raw PCM on stdin"
+    )
     for command in (hearing, reading):
         command.add_argument("--grammar", metavar="G", help="a phrase list or YAML file (default: a home grammar)")
         command.add_argument("--model", default=DEFAULT_MODEL, metavar="NAME_OR_FILE", help="default: %(default)s")

@@ -32,5 +32,7 @@ def train(args: argparse.Namespace) -> int:
     except KeyboardInterrupt:
         tell(f"Stopped. The same command resumes from the last checkpoint in {work}.")
         raise
-    tell(f"Wrote {args.output} ({args.output.stat().st_size / 1024:.0f} KB). Use it with --model; {work} can be deleted.")
+    tell(
+        f"Wrote {args.output} ({args.output.stat().st_size / 1024:.0f} KB). Use it with --model; {work} can be deleted."
+    )
     return 0

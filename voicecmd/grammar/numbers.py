@@ -21,7 +21,9 @@ def integer_forms(number: int) -> list[list[Part]]:
     if number < 10:
         return [[(text, number)] for text in ("二两" if number == 2 else _DIGITS[number])]
     high, low = divmod(number, 10_000)
-    heads = [[("".join(text for text, _ in form) + "万", high * 10_000)] for form in integer_forms(high)] if high else [[]]
+    heads = (
+        [[("".join(text for text, _ in form) + "万", high * 10_000)] for form in integer_forms(high)] if high else [[]]
+    )
     places, gap = [], False
     for power in (3, 2, 1, 0):
         digit = low // 10**power % 10
@@ -29,7 +31,13 @@ def integer_forms(number: int) -> list[list[Part]]:
         if not digit:
             gap = begun
             continue
-        said = ["二", "两"] if digit == 2 and power > 1 else [""] if (digit, power, begun) == (1, 1, False) else [_DIGITS[digit]]
+        said = (
+            ["二", "两"]
+            if digit == 2 and power > 1
+            else [""]
+            if (digit, power, begun) == (1, 1, False)
+            else [_DIGITS[digit]]
+        )
         places.append([("零" * gap + text + _UNITS[power], digit * 10**power) for text in said])
         gap = False
     return [[*head, *parts] for head in heads for parts in itertools.product(*places)]

@@ -19,7 +19,14 @@ OTHER_READING_COST = 1.0  # nats, for a reading that the dictionary did not choo
 # The dictionary gives these in their changed tones in some words; graph.py applies the changes to all.
 _CITED = {"一": "yi1", "不": "bu4"}
 # Everyday readings that none of the dictionary's words has.
-_ALSO = {"著": ("zhe5", "zhao2"), "谁": ("shei2",), "誰": ("shei2",), "这": ("zhei4",), "這": ("zhei4",), "那": ("nei4",)}
+_ALSO = {
+    "著": ("zhe5", "zhao2"),
+    "谁": ("shei2",),
+    "誰": ("shei2",),
+    "这": ("zhei4",),
+    "這": ("zhei4",),
+    "那": ("nei4",),
+}
 
 
 class Reading(NamedTuple):

@@ -22,4 +22,6 @@ def spoken_part(text: str) -> str:
 
 def _is_silent(character: str) -> bool:
     category = unicodedata.category(character)
-    return character not in _ALWAYS_SPOKEN and (category[0] in "PZ" or category in ("Cc", "Cf", "Mn") or character == "~")
+    return character not in _ALWAYS_SPOKEN and (
+        category[0] in "PZ" or category in ("Cc", "Cf", "Mn") or character == "~"
+    )

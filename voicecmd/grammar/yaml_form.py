@@ -38,11 +38,18 @@ def read_yaml(text: str, name: str) -> Spec:
 
 def _with_ascii_syntax(text: str) -> str:
     """Undo what a Chinese keyboard does to YAML's own marks. Lines keep their numbers, and quoted text is not touched."""
-    text = re.sub(r"^[\t \u3000\xa0]+", lambda indent: re.sub("[\t\u3000]", "  ", indent[0]).replace("\xa0", " "), text, flags=re.MULTILINE)
+    text = re.sub(
+        r"^[\t \u3000\xa0]+",
+        lambda indent: re.sub("[\t\u3000]", "  ", indent[0]).replace("\xa0", " "),
+        text,
+        flags=re.MULTILINE,
+    )
     text = re.sub(r"[\t\u3000\xa0]", " ", text)
     text = re.sub(r"^( *(?:- +|[^\n:：#]+[:：] *))[“”]([^\n“”\"]*)[“”] *$", r'\1"\2"', text, flags=re.MULTILINE)
     text = _KEY_COLON.sub(lambda key: key[0] if key[1].lstrip().startswith("-") else key[1] + ": ", text)
-    marks = str.maketrans({"，": ", ", "、": ", ", "：": ": ", "［": "[", "］": "]", "【": "[", "】": "]", "｛": "{", "｝": "}"})
+    marks = str.maketrans(
+        {"，": ", ", "、": ", ", "：": ": ", "［": "[", "］": "]", "【": "[", "】": "]", "｛": "{", "｝": "}"}
+    )
     return _FLOW.sub(lambda flow: flow[1] + flow[2].translate(marks), text)
 
 

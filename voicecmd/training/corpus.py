@@ -18,7 +18,7 @@ from ..files import replacing
 from ..units import Syllable
 from .recipe import Recipe
 from .sounds import Sounds
-from .transcripts import spoken_syllables
+from .transcripts import transcribe
 
 _STATES_PER_SYLLABLE = 5
 _AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".opus", ".mp3")
@@ -28,6 +28,7 @@ class Clip(NamedTuple):
     sound: int  # its index in Corpus.speech
     source: Path  # its data set
     speaker: str
+    pinyin: tuple[str, ...]
     syllables: list[Syllable]
     frames: slice  # its rows in Corpus.features, and in any array of labels
 
@@ -38,15 +39,16 @@ class Corpus:
         for _, row in rows:
             if not row.audio.is_file():
                 raise TrainingError(f"{row.place}: there is no file {row.audio}. Give its path from the TSV file.")
-        transcripts = [spoken_syllables(row) for _, row in rows]
+        transcripts = [transcribe(row) for _, row in rows]
+        work.mkdir(parents=True, exist_ok=True)
         self.noise = Sounds(_recordings(recipe.noise), work, threads)
         self.rooms = Sounds(_recordings(recipe.rooms), work, threads)
         self.speech = Sounds([row.audio for _, row in rows], work, threads)
         ends = np.cumsum([0, *(len(self.speech[n]) // FRAME for n in range(len(rows)))]).tolist()
         self.clips = []
-        for n, ((source, row), syllables) in enumerate(zip(rows, transcripts, strict=True)):
+        for n, ((source, row), (pinyin, syllables)) in enumerate(zip(rows, transcripts, strict=True)):
             if ends[n + 1] - ends[n] >= _STATES_PER_SYLLABLE * len(syllables):
-                self.clips.append(Clip(n, source, row.speaker, syllables, slice(ends[n], ends[n + 1])))
+                self.clips.append(Clip(n, source, row.speaker, pinyin, syllables, slice(ends[n], ends[n + 1])))
             else:
                 print(f"{row.place}: skipped, because the recording is too short for its text.", file=sys.stderr)
         if not self.clips:

@@ -69,7 +69,9 @@ def flat_start(corpus: Corpus, pool: Executor, seed: int) -> Alignment:
         alignment.place[clip.frames] = _even_split(clip, corpus.features[clip.frames])
 
     def scorer(clips: Sequence[Clip]) -> list[Scores]:
-        return [model.score(cached[c.sound] if c.sound in cached else cepstra(corpus.features[c.frames])) for c in clips]
+        return [
+            model.score(cached[c.sound] if c.sound in cached else cepstra(corpus.features[c.frames])) for c in clips
+        ]
 
     for n in tqdm(range(_PASSES), "flat start", unit="pass"):
         model = Gaussians(frames, np.concatenate([chain(c.syllables)[alignment.place[c.frames]] for c in sample]))

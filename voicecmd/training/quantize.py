@@ -77,7 +77,9 @@ def quantized(network: Network, offsets: Scores, rows: Sequence[Row]) -> bytes:
         taps = block.taps.numpy()[:, 0, :, 0].T
         parts += [
             struct.pack("<2i", block.lookahead, shift),
-            _fixed(taps / np.abs(taps).max(), 12).astype("<i2").tobytes(),  # the normalization after them undoes any scale
+            _fixed(taps / np.abs(taps).max(), 12)
+            .astype("<i2")
+            .tobytes(),  # the normalization after them undoes any scale
             _dense(block.expand.weight.numpy(), block.expand.bias.numpy()),
             _dense(block.project.weight.numpy(), block.project.bias.numpy()),
         ]

@@ -12,7 +12,8 @@ UNKNOWN_TONE = -1
 _CHARACTER = re.compile(r"([〇\u3400-\u9fff])(\W*)")
 
 
-def spoken_syllables(row: Row) -> list[Syllable]:
+def transcribe(row: Row) -> tuple[tuple[str, ...], list[Syllable]]:
+    """The pinyin as written, and the syllables as spoken."""
     spellings = row.pinyin.split() or lazy_pinyin(
         re.sub(r"[\W_]+", "，", row.text), Style.TONE3, errors=_keep_words, neutral_tone_with_five=True
     )
@@ -25,7 +26,7 @@ def spoken_syllables(row: Row) -> list[Syllable]:
     characters = _CHARACTER.findall(row.text)
     if len(characters) != len(written):
         characters = [("", "")] * len(written)
-    return [syllable._replace(tone=_spoken_tone(written, characters, n)) for n, syllable in enumerate(written)]
+    return tuple(spellings), [s._replace(tone=_spoken_tone(written, characters, n)) for n, s in enumerate(written)]
 
 
 def _keep_words(text: str) -> list[str]:

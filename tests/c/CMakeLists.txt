@@ -1,0 +1,11 @@
+# tests/test_native.py builds these for each CPU, and gives test_stream the tables and audio that it needs.
+foreach(name kernels fixed stream)
+  add_executable(test_${name} test_${name}.c)
+  target_include_directories(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/kernels)
+  target_link_libraries(test_${name} voicecmd m)
+endforeach()
+add_test(NAME kernels COMMAND test_kernels)
+add_test(NAME fixed COMMAND test_fixed)
+
+add_executable(recognize ../../examples/recognize.c)
+target_link_libraries(recognize voicecmd)

@@ -1,0 +1,109 @@
+"""Builds the core with CMake for each CPU, with warnings as errors, and runs the C tests in tests/c."""
+
+import platform
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import ROOT, accepted, clip, hear, need, silence
+
+from voicecmd.grammar import compile_grammar
+
+# Compiler prefix, emulator, and the tuned kernel that must be chosen.
+TARGETS = {
+    "aarch64": ("aarch64-linux-gnu", ["qemu-aarch64", "-cpu", "cortex-a53"], "neon"),
+    "armv7": ("arm-linux-gnueabihf", ["qemu-arm", "-cpu", "cortex-a7"], "neon"),
+    "armv7-without-neon": ("arm-linux-gnueabihf", ["qemu-arm", "-cpu", "cortex-a7,neon=off"], ""),
+}
+
+
+def run(*command, **options):
+    done = subprocess.run([*map(str, command)], capture_output=True, text=True, encoding="utf-8", **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def build(tmp_path_factory):
+    folders = {}
+
+    def built(*settings):
+        need(shutil.which("cmake") and sys.platform == "linux", "CMake, on Linux")
+        if settings not in folders:
+            folder = tmp_path_factory.mktemp("build")
+            run("cmake", "-S", ROOT / "native", "-B", folder, "-DVOICECMD_WERROR=ON", "-DVOICECMD_TESTS=ON", *settings)
+            run("cmake", "--build", folder, "--parallel", "2")
+            folders[settings] = folder
+        return folders[settings]
+
+    return built
+
+
+@pytest.fixture(scope="module")
+def speech():
+    return np.concatenate([clip("1-light"), silence(0.8), clip("5-talk"), silence(0.8), clip("2-temperature")])
+
+
+@pytest.fixture(scope="module")
+def tables(tmp_path_factory, model, speech):
+    folder = tmp_path_factory.mktemp("tables")
+    (folder / "home.vcg").write_bytes(compile_grammar(None, model))
+    speech.tofile(folder / "speech.raw")
+    return ROOT / "models/zh.vcm", folder / "home.vcg", folder / "speech.raw"
+
+
+def assert_agrees_with_python(program, tables, home, speech):
+    with tables[2].open("rb") as audio:
+        lines = [line.split() for line in run(*program, *tables[:2], stdin=audio).splitlines()]
+    results = hear(home, speech)
+    assert len(accepted(results)) == 2
+    for (span, text, intent, confidence, *slots), result in zip(lines, results, strict=True):
+        assert span == f"{round(result.start * 16000)}-{round(result.end * 16000)}"
+        assert (text, intent) == (result.text, result.intent or "(rejected)")
+        assert round(int(confidence) / 32768, 4) == result.confidence
+        assert slots == [f"{name}={value}" for name, value in result.slots.items()]
+
+
+def test_c_tests_pass_under_the_sanitizers(build, tables):
+    tests = build("-DVOICECMD_SANITIZE=ON", "-DCMAKE_BUILD_TYPE=RelWithDebInfo") / "tests"
+    has_avx2 = " avx2" in Path("/proc/cpuinfo").read_text()
+    assert run(tests / "test_kernels").split() in ([["avx2"]] if has_avx2 else [[], ["neon"]])
+    run(tests / "test_fixed")
+    run(tests / "test_stream", *tables, 100)
+
+
+def test_plain_kernels_give_the_same_results(build, tables, home, speech):
+    tests = build("-DVOICECMD_PLAIN_KERNELS=ON") / "tests"
+    assert run(tests / "test_kernels") == ""
+    assert_agrees_with_python([tests / "recognize"], tables, home, speech)
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_arm_gives_the_same_results_under_emulation(target, build, tables, home, speech):
+    prefix, emulator, kernel = TARGETS[target]
+    need(shutil.which(f"{prefix}-gcc") and shutil.which(emulator[0]), f"gcc-{prefix} and qemu-user")
+    cross = "-DCMAKE_SYSTEM_NAME=Linux", f"-DCMAKE_C_COMPILER={prefix}-gcc", "-DCMAKE_EXE_LINKER_FLAGS=-static"
+    tests = build(*cross) / "tests"
+    assert run(*emulator, tests / "test_kernels").strip() == kernel
+    run(*emulator, tests / "test_fixed")
+    assert_agrees_with_python([*emulator, tests / "recognize"], tables, home, speech)
+
+
+def test_core_has_no_float_no_library_call_and_no_global(tmp_path):
+    need(shutil.which("gcc") and sys.platform == "linux" and platform.machine() in ("x86_64", "aarch64"), "64-bit GCC")
+    sources = [*ROOT.glob("native/src/*.c"), *ROOT.glob("native/kernels/*.c")]
+    includes = [f"-I{ROOT / 'native' / folder}" for folder in ("include", "src", "kernels")]
+    # With only the general registers, any use of floating point is a compile error or a call to a helper.
+    flags = "-std=c99 -O1 -ffreestanding -mgeneral-regs-only -fno-stack-protector -fno-pie -DVC_PLAIN_KERNELS"
+    run("gcc", *flags.split(), *includes, "-r", "-nostdlib", *sources, "-o", tmp_path / "core.o")
+    symbols = [line.split()[-2:] for line in run("nm", tmp_path / "core.o").splitlines()]
+    assert {name for kind, name in symbols if kind == "U"} <= {"memcpy", "memset"}  # a compiler may emit these
+    assert [name for kind, name in symbols if kind in "bBdDC"] == []
+    assert ["T", "vc_feed"] in symbols
+
+
+def test_tables_are_what_their_script_writes():
+    assert run(sys.executable, ROOT / "tools/make_tables.py") == (ROOT / "native/src/tables.c").read_text()

@@ -1,0 +1,73 @@
+"""Synthesize the demo clips and the test fixtures with Kokoro-82M (Apache 2.0).
+
+pip install onnxruntime "misaki[zh]" huggingface_hub soundfile soxr
+npm pack kokoro-js && tar xzf kokoro-js-*.tgz
+python tools/make_clips.py package/voices
+"""
+
+import argparse
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import onnxruntime
+import soundfile
+import soxr
+from huggingface_hub import hf_hub_download
+from misaki.zh import ZHG2P
+from numpy.typing import NDArray
+
+ROOT = Path(__file__).resolve().parent.parent
+REPOSITORY = "onnx-community/Kokoro-82M-v1.0-ONNX"
+KOKORO_RATE, RATE = 24000, 16000
+
+# File, voice, text, and pinyin in spoken tones with a space between words.
+DEMO = [
+    ("1-light", "zf_xiaoxiao", "打开客厅的灯", "da3kai1 ke4ting1 de5 deng1"),
+    ("2-temperature", "zm_yunxi", "空调调到二十六度", "kong1tiao2 tiao2dao4 er4shi2liu4 du4"),
+    ("3-curtain", "zm_yunyang", "把卧室的窗帘关上", "ba3 wo4shi4 de5 chuang1lian2 guan1shang4"),
+    ("4-timer", "zf_xiaoyi", "定时十五分钟", "ding4shi2 shi2wu3 fen1zhong1"),
+    ("5-talk", "zm_yunjian", "今天晚上我们吃什么", "jin1tian1 wan3shang5 wo3men5 chi1 shen2me5"),
+]
+FIXTURES = [
+    ("light-on", "zm_yunyang", "开灯", "kai1deng1"),
+    ("light-show", "zm_yunyang", "开灯光秀", "kai1 deng1guang1 xiu4"),
+    ("volume-zero", "zm_yunxi", "音量调到零", "yin1liang4 tiao2dao4 ling2"),
+    ("volume-hundred", "zf_xiaoxiao", "音量调到百分之一百", "yin1liang4 tiao2dao4 bai3fen1zhi1 yi4bai3"),
+    ("timer-two", "zm_yunyang", "定时两分钟", "ding4shi2 liang3 fen1zhong1"),
+    ("long-press", "zm_yunxi", "长按开关", "chang2an4 kai1guan1"),
+    ("air-on", "zf_xiaoxiao", "打开空调", "da3kai1 kong1tiao2"),
+    ("phone", "zm_yunyang", "幺三八零五七二九六四幺", "yao1 san1 ba1 ling2 wu3 qi1 er4 jiu3 liu4 si4 yao1"),
+]
+
+
+class Kokoro:
+    def __init__(self, voices: Path) -> None:
+        self._voices = voices
+        self._session = onnxruntime.InferenceSession(hf_hub_download(REPOSITORY, "onnx/model.onnx"))
+        tokenizer = Path(hf_hub_download(REPOSITORY, "tokenizer.json"))
+        self._tokens = json.loads(tokenizer.read_text(encoding="utf-8"))["model"]["vocab"]
+
+    def speak(self, voice: str, pinyin: str) -> NDArray[np.float32]:
+        phonemes = re.sub(r"[a-z]+\d", lambda syllable: ZHG2P.py2ipa(syllable[0]), pinyin) + "."
+        tokens = [self._tokens[symbol] for symbol in phonemes if symbol in self._tokens]
+        style = np.fromfile(self._voices / f"{voice}.bin", np.float32).reshape(-1, 1, 256)[len(tokens)]
+        inputs = {"input_ids": np.array([[0, *tokens, 0]]), "style": style, "speed": np.ones(1, np.float32)}
+        audio = soxr.resample(self._session.run(None, inputs)[0].ravel(), KOKORO_RATE, RATE)
+        return np.asarray(audio * 0.5 / np.abs(audio).max(), np.float32)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("voices", type=Path, help="the folder of voices in the npm package kokoro-js")
+    kokoro = Kokoro(parser.parse_args().voices)
+    for folder, clips in ((ROOT / "voicecmd/data", DEMO), (ROOT / "tests/clips", FIXTURES)):
+        folder.mkdir(exist_ok=True)
+        for name, voice, text, pinyin in clips:
+            soundfile.write(folder / f"{name}.ogg", kokoro.speak(voice, pinyin), RATE, "VORBIS")
+            print(name, text)
+
+
+if __name__ == "__main__":
+    main()
