@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..features import LEVEL, Features
 from ..units import STATES_PER_UNIT, UNITS, Syllable
-from .corpus import Clip
+from .corpus import Clip, Corpus
 
 STATES = sum(STATES_PER_UNIT)
 TONES = 6  # 0 outside finals
@@ -17,6 +18,8 @@ UNIT_OF_STATE = np.repeat(np.arange(len(UNITS)), STATES_PER_UNIT)
 IGNORED = -1
 STRIDE = 6  # a chain has a pause, then five states and a pause for each syllable
 _BATCH_FRAMES = 20000
+_QUIET = 0.17  # on the scale of loudness()
+_EDGE_FRAMES, _LONGEST_ONSET, _SHORTEST_PAUSE = 2, 7, 3  # a shorter silence is a stop's closure
 
 Scores = NDArray[np.float32]
 Scorer = Callable[[Sequence[Clip]], list[Scores]]
@@ -46,10 +49,44 @@ def tone_chain(syllables: Sequence[Syllable]) -> NDArray[np.int64]:
     return np.array([0, *(tone for s in syllables for tone in (0, 0, s.tone, s.tone, s.tone, 0))])
 
 
-def align(clips: Sequence[Clip], scorer: Scorer, pause_cost: float, into: Alignment, pool: Executor) -> None:
+def loudness(features: Features) -> NDArray[np.float32]:
+    """0 at the clip's background, or 45 dB down if that is higher, and 1 at its peak."""
+    level = features[:, LEVEL] / np.float32(256)
+    ordered = np.sort(level)
+    peak = ordered[-1 - len(level) // 50]
+    floor = max(ordered[len(level) // 20], peak - 15)
+    return np.asarray(np.maximum(level - floor, 0) / max(peak - floor, 1), np.float32)
+
+
+def with_pauses_restored(path: NDArray[np.int64], loud: NDArray[np.float32]) -> NDArray[np.int64]:
+    """Give back the silence that a syllable's outer states have taken.
+
+    Left alone they take more with each round of training, until an initial means any faint noise.
+    """
+    starts = np.flatnonzero(np.diff(path, prepend=-1)).tolist()
+    restored, quiet = path.copy(), loud < _QUIET
+    for start, stop in zip(starts, [*starts[1:], len(path)], strict=True):
+        place = path[start]
+        if stop - start <= _EDGE_FRAMES:
+            continue
+        if place % STRIDE == 1:
+            found = np.flatnonzero(quiet[start : stop - _EDGE_FRAMES])
+            taken = max(found[-1] + 1 if len(found) else 0, stop - start - _LONGEST_ONSET)
+            if taken >= _SHORTEST_PAUSE or start == 0 or path[start - 1] == place - 1:
+                restored[start : start + taken] = place - 1
+        elif place % STRIDE == STRIDE - 1:
+            found = np.flatnonzero(quiet[start + _EDGE_FRAMES : stop])
+            taken = stop - start - _EDGE_FRAMES - found[0] if len(found) else 0
+            if taken >= _SHORTEST_PAUSE or stop == len(path) or path[stop] == place + 1:
+                restored[stop - taken : stop] = place + 1
+    return restored
+
+
+def align(corpus: Corpus, clips: Sequence[Clip], scorer: Scorer, pause_cost: float, into: Alignment, pool: Executor) -> None:
     def one_batch(batch: list[Clip]) -> None:
         scores, chains = scorer(batch), [chain(clip.syllables) for clip in batch]
         for clip, score, states, path in zip(batch, scores, chains, viterbi(scores, chains, pause_cost), strict=True):
+            path = with_pauses_restored(path, loudness(corpus.features[clip.frames]))
             into.place[clip.frames] = path
             into.ratio[clip.frames] = score[np.arange(len(path)), states[path]] - score.max(axis=1)
 

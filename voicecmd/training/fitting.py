@@ -25,7 +25,7 @@ from .network import TAPS, Network
 from .optimizer import Optimizer
 from .recipe import Recipe
 
-_REALIGN_AT = (0.04, 0.12, 0.4)  # shares of the run
+_REALIGN_AT = (0.06, 0.2, 0.5)  # shares of the run
 _USES, _REUSE_GAP = 3, 40
 _PAUSE_COST = 4.0
 _TONE_WEIGHT = 0.5
@@ -56,9 +56,11 @@ class Fitting:
             self.alignment = flat_start(corpus, pool, recipe.seed)
             self._save()
 
-    @property
-    def log_priors(self) -> Scores:
-        return np.asarray(np.log(np.maximum(self._counts / self._counts.sum(), 1e-4)), np.float32)
+    def score_offsets(self, weight: float) -> Scores:
+        """What turns posteriors into scaled likelihoods. Silence stays as likely as the network finds it."""
+        shares = self._counts[1:] / self._counts[1:].sum()
+        log_priors = np.log(np.maximum(shares, 1e-4))
+        return np.array([0, *(weight * (shares @ log_priors - log_priors))], np.float32)
 
     def run(self) -> None:
         steps = self._recipe.steps
@@ -74,7 +76,7 @@ class Fitting:
                 self.step += 1
                 if realign:
                     bar.set_postfix_str("aligning")
-                    align(self._corpus.clips, self._scores, _PAUSE_COST, self.alignment, self._pool)
+                    align(self._corpus, self._corpus.clips, self._scores, _PAUSE_COST, self.alignment, self._pool)
                     self._rows.clear()
                     rows = self._draw(self.step)
                 if self.step == steps or time.monotonic() - saved > _CHECKPOINT_SECONDS:
@@ -116,12 +118,13 @@ class Fitting:
             for parameter, gradient in zip(self.network.parameters(), gradients, strict=True):
                 parameter.grad = gradient.contiguous() if parameter.grad is None else parameter.grad.add_(gradient)
         done = self.step / self._recipe.steps
-        self._optimizer.step(min((self.step + 1) / (1 + 0.01 * self._recipe.steps), 1, (1 - done) / 0.8))
+        self._optimizer.step(min((self.step + 1) / (1 + 0.0125 * self._recipe.steps), 1, (1 - done) / 0.75))
         return total
 
     def _scores(self, clips: Sequence[Clip]) -> list[Scores]:
         """The network's log likelihoods on clean features, a few clips to a pass."""
         scores: list[Scores] = []
+        offsets = self.score_offsets(1)
         length = max(clip.frames.stop - clip.frames.start for clip in clips) + TAPS
         together = max(ROW_FRAMES // length, 1)
         for at in range(0, len(clips), together):
@@ -132,7 +135,7 @@ class Fitting:
                 features[n, : len(piece)], present[n, : len(piece)] = piece, 1
             with torch.no_grad():
                 logits = self.network(torch.from_numpy(features).flatten(0, 1), torch.from_numpy(present).flatten(0, 1))
-            ratios = logits[:, :STATES].numpy().reshape(together, length, STATES) - self.log_priors
+            ratios = logits[:, :STATES].numpy().reshape(together, length, STATES) + offsets
             scores += [ratios[n, : len(piece)] for n, piece in enumerate(pieces)]
         return scores
 

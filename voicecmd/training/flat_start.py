@@ -7,23 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from ..features import BANDS, LEVEL, PERIODICITY, Features
-from .alignment import STATES, STRIDE, Alignment, Scores, align, chain
+from ..features import BANDS, PERIODICITY, Features
+from .alignment import STATES, STRIDE, Alignment, Scores, align, chain, loudness
 from .corpus import Clip, Corpus
 
 _PASSES = 12
 _SAMPLE = 6000  # clips in each pass but the last
 _PAUSE_COST = 12.0
 _COSINES = np.cos(np.pi * np.outer(np.arange(BANDS) + 0.5, np.arange(1, 13)) / BANDS).astype(np.float32) / BANDS
-
-
-def loudness(features: Features) -> NDArray[np.float32]:
-    """0 at the clip's background, or 45 dB down if that is higher, and 1 at its peak."""
-    level = features[:, LEVEL] / np.float32(256)
-    ordered = np.sort(level)
-    peak = ordered[-1 - len(level) // 50]
-    floor = max(ordered[len(level) // 20], peak - 15)
-    return np.asarray(np.maximum(level - floor, 0) / max(peak - floor, 1), np.float32)
 
 
 def cepstra(features: Features) -> NDArray[np.float32]:
@@ -75,6 +66,6 @@ def flat_start(corpus: Corpus, pool: Executor, seed: int) -> Alignment:
 
     for n in tqdm(range(_PASSES), "flat start", unit="pass"):
         model = Gaussians(frames, np.concatenate([chain(c.syllables)[alignment.place[c.frames]] for c in sample]))
-        align(corpus.clips if n == _PASSES - 1 else sample, scorer, _PAUSE_COST, alignment, pool)
+        align(corpus, corpus.clips if n == _PASSES - 1 else sample, scorer, _PAUSE_COST, alignment, pool)
     alignment.ratio[:] = 0  # Gaussians are too crude to say which transcripts are wrong
     return alignment

@@ -18,7 +18,6 @@ from .examples import Row
 from .network import INPUT_SCALE, Network
 
 PRIOR_WEIGHT = 0.6  # how much of each state's log prior is taken out of its score
-SILENCE_OFFSET = 0.0  # nats
 
 
 class Search(NamedTuple):
@@ -54,13 +53,6 @@ def model_file(network: bytes, confidence: Confidence, search: Search = Search()
         b"NETW": network,
     }
     return container.pack(MAGIC, VERSION, sections)
-
-
-def score_offsets(log_priors: Scores) -> Scores:
-    """What turns posteriors into scaled likelihoods. Silence is left as likely as the network finds it."""
-    offsets = -PRIOR_WEIGHT * (log_priors - np.average(log_priors[1:], weights=np.exp(log_priors[1:])))
-    offsets[0] = SILENCE_OFFSET
-    return np.asarray(offsets, np.float32)
 
 
 @torch.no_grad()

@@ -17,7 +17,7 @@ class Recipe:
     sets: dict[Path, float] = field(default_factory=dict)  # each set's share of the examples; 0 means by its size
     noise: Path | None = None  # folders of recordings
     rooms: Path | None = None
-    steps: int = 10000
+    steps: int = 6500
     rows: int = 9  # of 15 s each, in a step
     blocks: int = 9
     channels: int = 128

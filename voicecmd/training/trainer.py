@@ -13,7 +13,7 @@ from ..model import Model
 from .calibration import FEWEST_CLIPS, Calibration
 from .corpus import Corpus
 from .fitting import Fitting
-from .quantize import Confidence, model_file, quantized, score_offsets
+from .quantize import PRIOR_WEIGHT, Confidence, model_file, quantized
 from .recipe import Recipe
 
 _RANGE_ROWS = 16  # that set the range of the network's 16-bit buffers
@@ -31,7 +31,7 @@ def train_model(recipe: Recipe, output: Path, work: Path) -> None:
         fitting.run()
         rng = np.random.default_rng(recipe.seed)
         rows = [fitting.examples.row(fitting.alignment, rng) for _ in range(_RANGE_ROWS)]
-        network = quantized(fitting.network, score_offsets(fitting.log_priors), rows)
+        network = quantized(fitting.network, fitting.score_offsets(PRIOR_WEIGHT), rows)
         confidence = None
         if len(corpus.held_out) >= FEWEST_CLIPS:
             confidence = Calibration(corpus, fitting.alignment, fitting.augmenter, network).fit(pool, recipe.seed)
