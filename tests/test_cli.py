@@ -44,7 +44,7 @@ def test_a_result_comes_while_the_pipe_is_still_open():
     assert (line["file"], line["text"], process.returncode) == ("-", LIGHT, 0)
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/stdin"), reason="needs /dev/stdin")  # noqa: PTH110
+@pytest.mark.skipif(sys.platform == "win32", reason="needs /dev/stdin")
 def test_a_pipe_given_by_its_path(cli):
     done = cli("recognize", "/dev/stdin", "--json", stdin=clip_path("1-light").read_bytes())
     assert json_lines(done.stdout)[0]["text"] == LIGHT

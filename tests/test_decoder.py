@@ -57,13 +57,14 @@ def float_search(model, logits, pinyin):
         columns.append(columns[0])
         units.append(0)
     emitted, last = np.transpose(columns), len(units) - 1
+    free = {last, *(6 * len(other.split()) for other in COMMANDS.values() if pinyin.startswith(other))}  # at an end
     paths = {0: (0.0, [])}
     for frame in emitted:
         moved = {}
         for place, (score, path) in paths.items():
             for to in (place, place + 1, *[place + 2] * (place % 6 == 5)):
                 if to <= last:
-                    total = score + frame[to] - pause_cost * (to != place and to % 6 == 0 and to != last)
+                    total = score + frame[to] - pause_cost * (to != place and to % 6 == 0 and to not in free)
                     if to not in moved or total > moved[to][0]:
                         moved[to] = total, [*path, to]
         paths = moved
@@ -72,7 +73,13 @@ def float_search(model, logits, pinyin):
 
 
 # One reading each, and no tone changes, so that the search above covers the same paths as the graph.
-COMMANDS = {"开灯": "kai1 deng1", "关灯": "guan1 deng1", "开灯光": "kai1 deng1 guang1", "开窗": "kai1 chuang1", "灯光": "deng1 guang1"}  # fmt: skip
+COMMANDS = {
+    "开灯": "kai1 deng1",
+    "关灯": "guan1 deng1",
+    "开灯光": "kai1 deng1 guang1",
+    "开窗": "kai1 chuang1",
+    "灯光": "deng1 guang1",
+}
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -113,7 +120,7 @@ def test_a_tone_alone_tells_two_commands_apart(model):
     ("text", "cited", "spoken", "wrong"),
     [
         ("洗澡", "xi3 zao3", "xi2 zao3", "xi4 zao3"),
-        ("一个", "yi1 ge4", "yi2 ge4", "yi4 ge4"),
+        ("一岁", "yi1 sui4", "yi2 sui4", "yi4 sui4"),
         ("一首", "yi1 shou3", "yi4 shou3", "yi2 shou3"),
         ("不用", "bu4 yong4", "bu2 yong4", "bu1 yong4"),
         ("洗衣", "xi3 yi1", "xi3 yi1", "xi2 yi1"),

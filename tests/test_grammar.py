@@ -183,7 +183,13 @@ def test_a_grammar_is_never_expanded(compiled):
 
 
 PHRASES = "打开客厅的灯\n空调26度\n关闭窗帘\n"
-YAML = 'commands:\n  open:\n    - "[请](打开|开){room}"\n  shut: 关闭{room}\nlists:\n  room: {客厅: a, 卧室: b}\n  n: [1, 2]\n'
+YAML = """commands:
+  open:
+    - "[请](打开|开){room}"
+  shut: 关闭{room}
+lists:
+  room: {客厅: a, 卧室: b}
+"""
 
 
 @pytest.mark.parametrize(("text", "name"), [(PHRASES, "g.txt"), (YAML, "g.yaml")])
@@ -205,7 +211,8 @@ def test_punctuation_comments_and_repeats_in_a_phrase_list(compiled):
 
 
 def test_yaml_from_a_chinese_keyboard(compiled):
-    typed = "Commands：\n\topen：\n\t\t- “【请】（打开｜开）｛room｝”\n\tshut：关闭{Room:room}。\nLISTS:\n\u3000room：｛客厅：a，卧室：b｝\n"
+    typed = "Commands：\n\topen：\n\t\t- “【请】（打开｜开）｛room｝”\n\tshut：关闭{Room:room}。\n"
+    typed += "LISTS:\n\u3000room：｛客厅：a，卧室：b｝\n"
     assert compiled(typed).sections == compiled(YAML).sections
 
 

@@ -1,4 +1,4 @@
-"""`listen` through the real PortAudio on a virtual ALSA microphone, and on a stand-in for devices that ALSA cannot fake."""
+"""`listen` through the real PortAudio on a virtual ALSA microphone, and on a stand-in for what ALSA cannot fake."""
 
 import ctypes.util
 import os
@@ -29,11 +29,11 @@ def alsa(tmp_path):
     audio = np.concatenate([silence(0.5), clip("1-light"), silence(1), clip("2-temperature"), silence(3)])
 
     def environment(plugged_in=True):
-        source = f'type file; slave.pcm null; file /dev/null; infile "{tmp_path}/in.raw"; format raw'
+        source = f'type file; slave.pcm {{ type null }}; file /dev/null; infile "{tmp_path}/in.raw"; format raw'
         devices = f'pcm.fakemic {{ {source}; hint {{ show on; description "fake" }} }}'
         audio.tofile(tmp_path / "in.raw")
-        (tmp_path / "asound.conf").write_text("pcm.null { type null }\n" + devices if plugged_in else "")
-        return {**os.environ, "ALSA_CONFIG_PATH": str(tmp_path / "asound.conf"), "PULSE_SERVER": "unix:/nonexistent"}
+        (tmp_path / "asound.conf").write_text("pcm.absent { type hw; card 31 }\n" + devices * plugged_in)
+        return {**os.environ, "ALSA_CONFIG_PATH": str(tmp_path / "asound.conf")}
 
     return environment
 
@@ -75,8 +75,10 @@ def test_listen_through_portaudio(alsa, stop):
 def test_the_level_meter_shows_on_a_terminal(alsa):
     screen, terminal = os.openpty()
     with subprocess.Popen(["cat"], stdin=screen, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as viewer:
-        run_until(LISTEN, alsa(), 1, stderr=terminal)
-        os.close(terminal)
+        try:
+            run_until(LISTEN, alsa(), 1, stderr=terminal)
+        finally:
+            os.close(terminal)
         shown = viewer.stdout.read()
     os.close(screen)
     assert b"\r[" + b"#" * 20 in shown
@@ -84,10 +86,7 @@ def test_the_level_meter_shows_on_a_terminal(alsa):
 
 
 def test_the_example_loop(alsa):
-    env = alsa()
-    with open(env["ALSA_CONFIG_PATH"], "a") as configuration:  # noqa: PTH123
-        configuration.write("\npcm.default fakemic\n")
-    assert run_until([ROOT / "examples/lights.py"], env, 1)[0] == ["living_room: lights on"]
+    assert run_until([ROOT / "examples/lights.py"], alsa(), 1)[0] == ["living_room: lights on"]
 
 
 def test_devices(alsa, cli):

@@ -156,7 +156,15 @@ def test_the_model_and_its_memory_are_within_budget(home):
 
 
 def test_the_public_names():
-    assert voicecmd.__all__ == ["AudioError", "AudioWarning", "GrammarError", "ModelError", "Recognizer", "Result", "VoicecmdError"]  # fmt: skip
+    assert voicecmd.__all__ == [
+        "AudioError",
+        "AudioWarning",
+        "GrammarError",
+        "ModelError",
+        "Recognizer",
+        "Result",
+        "VoicecmdError",
+    ]
     methods = {
         name: list(inspect.signature(f).parameters)[1:] for name, f in vars(Recognizer).items() if name[0] != "_"
     }

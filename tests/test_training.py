@@ -70,6 +70,13 @@ def test_batched_viterbi_finds_the_best_of_all_paths():
         assert found.tolist() == max(candidates)[1]
 
 
+def test_silence_is_taken_back_from_the_edges_of_a_syllable():
+    path = np.repeat([0, 1, 2, 3, 4, 5, 7, 8, 9, 10, 11], [2, 8, 1, 1, 1, 2, 3, 1, 1, 1, 9])
+    loud = np.repeat([0, 1, 0, 1, 0], [7, 8, 3, 7, 5]).astype(np.float32)  # the gap in the middle is a stop's closure
+    expected = np.repeat([0, 1, 2, 3, 4, 5, 7, 8, 9, 10, 11, 12], [7, 3, 1, 1, 1, 2, 3, 1, 1, 1, 4, 5])
+    assert alignment.with_pauses_restored(path, loud).tolist() == expected.tolist()
+
+
 def test_it_learns_its_commands_from_a_flat_start(tmp_path):
     recipe = Recipe({write_set(tmp_path / "set.tsv", speakers=16): 0}, steps=200, rows=1, blocks=2, channels=64)
     trainer.train_model(recipe, tmp_path / "m.vcm", tmp_path / "work")
@@ -105,7 +112,6 @@ def test_confidence_is_fitted_on_speakers_left_out_of_training(tmp_path, monkeyp
     recipe = Recipe({write_set(tmp_path / "set.tsv", speakers=210): 0}, blocks=1, channels=32)
     monkeypatch.setattr("voicecmd.training.flat_start._SAMPLE", 20)
     monkeypatch.setattr(calibration, "_GRAMMARS", 1)
-    monkeypatch.setattr(calibration, "_COMMANDS", 20)
     corpus = Corpus(recipe, tmp_path, 2)
     assert corpus.held_out
     assert not {c.speaker for c in corpus.held_out} & {c.speaker for c in corpus.training}

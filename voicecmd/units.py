@@ -5,7 +5,9 @@ from functools import cache
 from typing import NamedTuple
 
 SILENCE = "sil"
-CONSONANTS = ("b", "p", "m", "f", "d", "t", "n", "l", "g", "k", "h", "j", "q", "x", "zh", "ch", "sh", "r", "z", "c", "s")  # fmt: skip
+CONSONANTS = (
+    "b", "p", "m", "f", "d", "t", "n", "l", "g", "k", "h", "j", "q", "x", "zh", "ch", "sh", "r", "z", "c", "s",
+)  # fmt: skip
 INITIALS = (*CONSONANTS, "_a", "_o", "_e", "_y", "_w", "_v")
 FINALS = (
     "a", "ai", "an", "ang", "ao", "e", "ei", "en", "eng", "er", "o", "ong", "ou",

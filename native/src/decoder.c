@@ -52,7 +52,7 @@ void vc_decoder_start(vc_decoder *decoder) {
     while (decoder->arc_count) decoder->arc_places[decoder->arcs[--decoder->arc_count].arc] = NOWHERE;
     while (decoder->node_count) decoder->node_places[decoder->nodes[--decoder->node_count].node] = NOWHERE;
     vc_history_start(&decoder->history);
-    decoder->nodes[0] = (vc_active_node){VC_START, 0, VC_NO_LINK, NOWHERE};
+    decoder->nodes[0] = (vc_active_node){VC_START, 0, 0, VC_NO_LINK, VC_NO_LINK, NOWHERE};
     decoder->node_places[VC_START] = 0;
     decoder->node_count = 1;
     decoder->frames = 0;
@@ -150,9 +150,13 @@ static const vc_active_node *best_node(const vc_decoder *decoder, int only_ends)
 
 static void pause_at_nodes(vc_decoder *decoder, const vc_scores *scores) {
     for (vc_active_node *active = decoder->nodes; active < decoder->nodes + decoder->node_count; active++) {
-        if (active->arriving != NOWHERE && !ends_command(decoder, active->node))
-            active->score_q8 -= decoder->model->search->pause_cost_q8;
-        active->score_q8 += scores->pause_q8;
+        int32_t cost_q8 = ends_command(decoder, active->node) ? 0 : decoder->model->search->pause_cost_q8;
+        if (active->score_q8 - cost_q8 > active->rest_q8) {
+            active->rest_q8 = active->score_q8 - cost_q8;
+            active->rest_link = active->link;
+        }
+        active->score_q8 = active->rest_q8 += scores->pause_q8;
+        active->link = active->rest_link;
         active->arriving = NOWHERE;
     }
 }
@@ -178,10 +182,12 @@ static void arrive_at_nodes(vc_decoder *decoder, int32_t cutoff_q8) {
         if (*place == NOWHERE) {
             if (decoder->node_count == decoder->graph->head->active_nodes) continue;
             *place = (uint16_t)decoder->node_count++;
-        } else if (token->score_q8 <= decoder->nodes[*place].score_q8) {
-            continue;
+            decoder->nodes[*place] = (vc_active_node){node, DEAD, DEAD, VC_NO_LINK, VC_NO_LINK, NOWHERE};
         }
-        decoder->nodes[*place] = (vc_active_node){node, token->score_q8, token->link, (uint16_t)n};
+        vc_active_node *active = &decoder->nodes[*place];
+        if (token->score_q8 <= active->score_q8) continue;
+        active->score_q8 = token->score_q8;
+        active->arriving = (uint16_t)n;
     }
 }
 
@@ -198,7 +204,7 @@ static vc_link link_for(const vc_decoder *decoder, const vc_active_arc *active, 
     return (vc_link){active->arc, token->link, (uint16_t)decoder->frames, token->fit, 0};
 }
 
-/* Give each arrival a link. If the pool is short, the worst arrivals are dropped. */
+/* Give each arrival a link. If the pool is short, the worst arrivals are undone. */
 static void record_arrivals(vc_decoder *decoder, int32_t best_q8) {
     histogram arrivals;
     histogram_start(&arrivals, decoder, best_q8);
@@ -209,11 +215,13 @@ static void record_arrivals(vc_decoder *decoder, int32_t best_q8) {
     uint32_t kept = 0;
     for (uint32_t n = 0; n < decoder->node_count; n++) {
         vc_active_node active = decoder->nodes[n];
-        int alive = active.arriving == NOWHERE;
-        if (!alive && active.score_q8 > cutoff_q8) {
-            active.link = vc_history_add(&decoder->history, link_for(decoder, &decoder->arcs[active.arriving], LAST));
-            alive = active.link != VC_NO_LINK;
+        if (active.arriving != NOWHERE) {
+            if (active.score_q8 > cutoff_q8 && decoder->history.spare)
+                active.link = vc_history_add(&decoder->history, link_for(decoder, &decoder->arcs[active.arriving], LAST));
+            else
+                active.score_q8 = active.rest_q8;
         }
+        int alive = active.score_q8 != DEAD;
         decoder->node_places[active.node] = (uint16_t)(alive ? kept : NOWHERE);
         if (alive) decoder->nodes[kept++] = active;
     }

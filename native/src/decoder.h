@@ -21,9 +21,9 @@ typedef struct {
 
 typedef struct {
     uint32_t node;
-    int32_t score_q8;
-    uint16_t link;
-    uint16_t arriving; /* the active arc that it comes out of in this frame, if any */
+    int32_t score_q8, rest_q8; /* of the best path to go on, and of the best to pause: an arrival must pay for that */
+    uint16_t link, rest_link;
+    uint16_t arriving; /* the active arc that the first comes out of in this frame, if any */
 } vc_active_node;
 
 typedef struct {

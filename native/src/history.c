@@ -12,11 +12,9 @@ void vc_history_start(vc_history *history) {
 
 uint16_t vc_history_add(vc_history *history, vc_link link) {
     uint16_t index = history->first_spare;
-    if (index != VC_NO_LINK) {
-        history->first_spare = history->links[index].previous;
-        history->spare--;
-        history->links[index] = link;
-    }
+    history->first_spare = history->links[index].previous;
+    history->spare--;
+    history->links[index] = link;
     return index;
 }
 

@@ -35,7 +35,7 @@ typedef struct {
 void vc_history_place(vc_history *history, uint32_t capacity, vc_arena *arena);
 void vc_history_start(vc_history *history);
 
-/* Returns VC_NO_LINK if the pool is full. */
+/* There must be a spare one. */
 uint16_t vc_history_add(vc_history *history, vc_link link);
 
 /* To collect: mark the last link of every live path, then sweep. */

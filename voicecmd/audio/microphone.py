@@ -128,7 +128,8 @@ class Microphone:
             self._overflowed = False
             message = "Audio overflow: some sound was lost because this program fell behind. Still listening."
             warnings.warn(message, AudioWarning, stacklevel=2)
-        return self._converter.convert(np.frombuffer(data, np.int16).reshape(-1, self.channels) / np.float32(32768))
+        frames = np.frombuffer(data, np.int16).reshape(-1, self.channels)
+        return self._converter.convert(np.divide(frames, 32768, dtype=np.float32))
 
     def discard(self) -> int:
         """Drop what is waiting, and return its length in 16 kHz samples."""

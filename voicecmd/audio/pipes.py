@@ -31,7 +31,9 @@ class _Layout(NamedTuple):
 
 def stream_pipe(pipe: io.BufferedIOBase, name: str) -> Iterator[Samples]:
     head = pipe.read(12)
-    if head.startswith(_CONTAINERS):  # libsndfile needs to seek in these
+    if head[:1] == b"\xff" and head[1:2] >= b"\xe0":  # an MP3 frame, or a raw sample that looks like one
+        head += pipe.read(52)
+    if head.startswith(_CONTAINERS) or b"Xing" in head or b"Info" in head:  # libsndfile needs to seek in these
         with tempfile.TemporaryFile() as copy:
             copy.write(head)
             shutil.copyfileobj(pipe, copy)

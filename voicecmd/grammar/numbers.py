@@ -24,7 +24,8 @@ def integer_forms(number: int) -> list[list[Part]]:
     heads = (
         [[("".join(text for text, _ in form) + "万", high * 10_000)] for form in integer_forms(high)] if high else [[]]
     )
-    places, gap = [], False
+    places: list[list[Part]] = []
+    gap = False
     for power in (3, 2, 1, 0):
         digit = low // 10**power % 10
         begun = bool(high or places)

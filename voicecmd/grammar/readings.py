@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pypinyin import Style, lazy_pinyin, pinyin
 from pypinyin.constants import PHRASES_DICT
@@ -98,9 +98,14 @@ def _spelled(text: str, way: list[tuple[Reading, ...]]) -> tuple[Spoken, ...]:
     return tuple(map(Spoken, pieces, way))
 
 
+def _blanks(unknown: str) -> Any:
+    """pypinyin takes a list here, though its type hints say a string."""
+    return [""] * len(unknown)
+
+
 def _in_context(text: str) -> list[str]:
     """A reading for each character; an empty one if it has none."""
-    found = lazy_pinyin(text, Style.TONE3, errors=lambda run: [""] * len(run), neutral_tone_with_five=True)
+    found = lazy_pinyin(text, Style.TONE3, errors=_blanks, neutral_tone_with_five=True)
     return [_CITED.get(character, reading) for character, reading in zip(text, found, strict=True)]
 
 

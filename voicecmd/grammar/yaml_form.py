@@ -37,7 +37,7 @@ def read_yaml(text: str, name: str) -> Spec:
 
 
 def _with_ascii_syntax(text: str) -> str:
-    """Undo what a Chinese keyboard does to YAML's own marks. Lines keep their numbers, and quoted text is not touched."""
+    """Undo what a Chinese keyboard does to YAML's own marks. Lines keep their numbers."""
     text = re.sub(
         r"^[\t \u3000\xa0]+",
         lambda indent: re.sub("[\t\u3000]", "  ", indent[0]).replace("\xa0", " "),
@@ -106,7 +106,7 @@ class _Reader:
             return [Choice(self._text(item), self._value(item)) for item in node.value]
         if not isinstance(node, yaml.MappingNode) or not node.value:
             raise GrammarError(
-                f"{self._place(node)}: a list must have the form [灯, 空调], {{客厅: living_room}} or {{range: [0, 100]}}."
+                f"{self._place(node)}: write a list as [灯, 空调], {{客厅: living_room}} or {{range: [0, 100]}}."
             )
         if any(self._text(key).text.lower() == "range" for key, _ in node.value):
             return self._range(node)

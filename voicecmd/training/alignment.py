@@ -82,7 +82,9 @@ def with_pauses_restored(path: NDArray[np.int64], loud: NDArray[np.float32]) -> 
     return restored
 
 
-def align(corpus: Corpus, clips: Sequence[Clip], scorer: Scorer, pause_cost: float, into: Alignment, pool: Executor) -> None:
+def align(
+    corpus: Corpus, clips: Sequence[Clip], scorer: Scorer, pause_cost: float, into: Alignment, pool: Executor
+) -> None:
     def one_batch(batch: list[Clip]) -> None:
         scores, chains = scorer(batch), [chain(clip.syllables) for clip in batch]
         for clip, score, states, path in zip(batch, scores, chains, viterbi(scores, chains, pause_cost), strict=True):

@@ -142,7 +142,8 @@ def _microphone(rng: Generator) -> Curve:
 
 
 def _response(decibels: Curve, size: int) -> Floats:
-    return np.interp(np.arange(size // 2 + 1) * (RATE / size), _CURVE_HZ, 10 ** (decibels / 20)).astype(np.float32)
+    gains = np.interp(np.arange(size // 2 + 1) * (RATE / size), _CURVE_HZ, 10 ** (decibels / 20))
+    return np.asarray(gains, np.float32)
 
 
 def _hum(count: int, rng: Generator) -> Floats:

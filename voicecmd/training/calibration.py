@@ -96,7 +96,7 @@ class Calibration:
         return _Round(_graph([stretch.spelling for stretch in commands], model), trials)
 
     def _stretches(self, clips: Sequence[Clip], count: int, rng: Generator) -> list[_Stretch]:
-        """A speaker counts by the square root of their clips. Stretches whose transcript looks wrong are passed over."""
+        """A speaker counts by the square root of their clips. Doubtful transcripts are passed over."""
         speakers = np.unique([clip.speaker for clip in clips], return_inverse=True)[1]
         chances = 1 / np.sqrt(np.bincount(speakers)[speakers])
         found = []

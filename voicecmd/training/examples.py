@@ -132,7 +132,7 @@ def varied(row: Row, rng: Generator) -> Row:
         bands = features[start:stop, : 2 * BANDS]
         bands += np.tile(rng.normal(0, 100, len(_TILTS)) @ _TILTS, 2)
         if rng.random() < 0.4:
-            low = rng.integers(BANDS)
-            high = min(low + rng.integers(1, 7), BANDS)
+            low = int(rng.integers(BANDS))
+            high = min(low + int(rng.integers(1, 7)), BANDS)
             bands[:, low:high] = bands[:, BANDS + low : BANDS + high] = bands[:, low:high].mean(axis=0)
     return row._replace(features=features)

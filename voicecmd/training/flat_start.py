@@ -41,7 +41,7 @@ class Gaussians:
         self._offsets = (-0.5 * (mean**2 / variance + np.log(variance)).sum(axis=1)).astype(np.float32)
 
     def score(self, frames: NDArray[np.float32]) -> Scores:
-        return np.hstack([frames, frames**2]) @ self._weights + self._offsets
+        return np.asarray(np.hstack([frames, frames**2]) @ self._weights + self._offsets)
 
 
 def _even_split(clip: Clip, features: Features) -> NDArray[np.int64]:

@@ -14,9 +14,11 @@ _CHARACTER = re.compile(r"([〇\u3400-\u9fff])(\W*)")
 
 def transcribe(row: Row) -> tuple[tuple[str, ...], list[Syllable]]:
     """The pinyin as written, and the syllables as spoken."""
-    spellings = row.pinyin.split() or lazy_pinyin(
-        re.sub(r"[\W_]+", "，", row.text), Style.TONE3, errors=_keep_words, neutral_tone_with_five=True
-    )
+    spellings = row.pinyin.split() or [
+        spelling
+        for words in re.findall(r"[^\W_]+", row.text)
+        for spelling in lazy_pinyin(words, Style.TONE3, neutral_tone_with_five=True)
+    ]
     if not spellings:
         raise TrainingError(f"{row.place}: the row has neither text nor pinyin. Fill one in, or remove the row.")
     try:
@@ -27,11 +29,6 @@ def transcribe(row: Row) -> tuple[tuple[str, ...], list[Syllable]]:
     if len(characters) != len(written):
         characters = [("", "")] * len(written)
     return tuple(spellings), [s._replace(tone=_spoken_tone(written, characters, n)) for n, s in enumerate(written)]
-
-
-def _keep_words(text: str) -> list[str]:
-    """Letters and digits stay, to be reported; punctuation goes."""
-    return re.findall(r"\w+", text)
 
 
 def _spoken_tone(written: list[Syllable], characters: list[tuple[str, str]], n: int) -> int:
