@@ -53,5 +53,7 @@ def pointer(array):
 
 def need(present, what):
     """.ci/run installs every tool and sets this variable, so that nothing is skipped there unnoticed."""
+    if not present and os.environ.get("VOICECMD_REQUIRE_TOOLS"):
+        pytest.fail(f"needs {what}")
     if not present:
-        (pytest.fail if os.environ.get("VOICECMD_REQUIRE_TOOLS") else pytest.skip)(f"needs {what}")
+        pytest.skip(f"needs {what}", allow_module_level=True)

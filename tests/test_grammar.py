@@ -222,6 +222,7 @@ def test_yaml_from_a_chinese_keyboard(compiled):
         ("commands:\n  a: 开{rom}\nlists: {room: [客厅]}", r":2: there is no list named `rom`.*write `room`"),
         ("commands:\n  a: 开<it>", r":2: there is no rule named `it`. Define it under `rules`"),
         ("commands:\n  a: 开灯\n  b: 打开TV", r":3: 'TV' in 打开TV has no Mandarin reading.*`pronunciations`"),
+        ("commands:\n  a: 等3-5分钟", r":2: '-' in 等3-5分钟 has no Mandarin reading"),
         ("commands:\n  a: 开💡", r":2: '💡'"),
         ("commands:\n  a: (开|关灯", r":2: .* lacks a closing '\)'"),
         ("commands:\n  a: 开]灯", r":2: the '\]'"),
@@ -242,13 +243,18 @@ def test_yaml_from_a_chinese_keyboard(compiled):
         ("commands:\n  a: " + "(" * 2000 + "开" + ")" * 2000, r":2: .*nested too deeply"),
         ("- 开灯", r":1: expected `commands:`"),
         ("", r": there are no commands"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\xff", r": the grammar is not text"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\xff", r":1: the grammar is not text"),
     ],
     ids=lambda value: ascii(value)[:30],
 )
 def test_an_error_names_the_file_the_line_and_the_cure(compiled, tmp_path, text, message):
     with pytest.raises(GrammarError, match=re.escape(str(tmp_path / "g.yaml")) + message):
         compiled(text)
+
+
+def test_full_width_marks_in_lists_and_at_the_start_of_a_template(compiled):
+    table = compiled("commands:\n  a: 【请】开{d}\n  b: [关灯，关窗]\nlists:\n  d: [灯，  # 注释，[\n    门、“窗”]")
+    assert set(table.meanings()) == {"开灯", "开门", "开窗", "请开灯", "请开门", "请开窗", "关灯", "关窗"}
 
 
 def test_template_syntax_in_a_phrase_list_is_refused(compiled):

@@ -112,13 +112,12 @@ def test_confidence_is_fitted_on_speakers_left_out_of_training(tmp_path, monkeyp
     recipe = Recipe({write_set(tmp_path / "set.tsv", speakers=210): 0}, blocks=1, channels=32)
     monkeypatch.setattr("voicecmd.training.flat_start._SAMPLE", 20)
     monkeypatch.setattr(calibration, "_GRAMMARS", 1)
-    corpus = Corpus(recipe, tmp_path, 2)
-    assert corpus.held_out
-    assert not {c.speaker for c in corpus.held_out} & {c.speaker for c in corpus.training}
     shipped = container.unpack(bytes(ffi.buffer(model.memory, model.size)))[b"NETW"]
     with ThreadPoolExecutor(2) as pool:
+        corpus = Corpus(recipe, tmp_path, pool)
         run = fitting.Fitting(recipe, corpus, tmp_path / "checkpoint.pt", pool)
         confidence = calibration.Calibration(corpus, run.alignment, run.augmenter, shipped).fit(pool, 1)
+    assert not {c.speaker for c in corpus.held_out} & {c.speaker for c in corpus.training}
     assert confidence.weights[0] > 0 > confidence.weights[3]  # a good fit counts for it, speech left over against
     assert confidence.means.std() > 0
 

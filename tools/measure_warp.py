@@ -49,8 +49,8 @@ def main() -> None:
         parser.add_argument(name, type=Path)
     args = parser.parse_args()
     recipe, rng = read_recipe(args.recipe, args.data), np.random.default_rng(0)
-    corpus = Corpus(recipe, args.work, 2)
     with ThreadPoolExecutor() as pool:
+        corpus = Corpus(recipe, args.work, pool)
         alignment = Fitting(recipe, corpus, args.work / "checkpoint.pt", pool).alignment
 
     def stretches(clips: list[Clip], count: int) -> list[tuple[Samples, Labels]]:

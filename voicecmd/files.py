@@ -28,7 +28,8 @@ def read_text(path: Path, what: str, error: type[VoicecmdError]) -> str:
         raise error(f"{path}: cannot read the {what}: {explain(problem)}") from None
     text = _decode(data)
     if text is None:
-        raise error(f"{path}: the {what} is not text in UTF-8, UTF-16, GBK or Big5. Save it as UTF-8.")
+        line = next((n for n, part in enumerate(data.split(b"\n"), 1) if _decode(part) is None), 1)
+        raise error(f"{path}:{line}: the {what} is not text in UTF-8, UTF-16, GBK or Big5 here. Save it as UTF-8.")
     return re.sub(r"\r\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
 
 

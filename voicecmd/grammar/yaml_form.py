@@ -8,6 +8,7 @@ import yaml
 
 from ..errors import GrammarError
 from ..result import SlotValue
+from .keyboard import with_ascii_syntax
 from .numbers import LARGEST_NUMBER, LARGEST_RANGE
 from .spec import Choice, Command, Range, SlotList, Spec, Text
 from .spelling import normalized
@@ -15,13 +16,11 @@ from .spelling import normalized
 _SECTIONS = ("commands", "lists", "rules", "pronunciations")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,8}")
 _FRACTION = re.compile(r"-?(0|[1-9][0-9]*)\.[0-9]+")
-_KEY_COLON = re.compile(r"""^([^\n:：#"'\[{(]+)：[ ]*""", re.MULTILINE)
-_FLOW = re.compile(r"^([^\n:#\"']+:[ ]+)([\[{［【｛][^\n#\"']*)", re.MULTILINE)
 
 
 def read_yaml(text: str, name: str) -> Spec:
     try:
-        root = yaml.compose(_with_ascii_syntax(text), yaml.SafeLoader)
+        root = yaml.compose(with_ascii_syntax(text), yaml.SafeLoader)
     except yaml.MarkedYAMLError as problem:
         mark = problem.problem_mark or problem.context_mark
         raise GrammarError(
@@ -34,23 +33,6 @@ def read_yaml(text: str, name: str) -> Spec:
     if not spec.commands:
         raise GrammarError(f"{name}: there are no commands. Add `commands:` and under it a line such as `light: 开灯`.")
     return spec
-
-
-def _with_ascii_syntax(text: str) -> str:
-    """Undo what a Chinese keyboard does to YAML's own marks. Lines keep their numbers."""
-    text = re.sub(
-        r"^[\t \u3000\xa0]+",
-        lambda indent: re.sub("[\t\u3000]", "  ", indent[0]).replace("\xa0", " "),
-        text,
-        flags=re.MULTILINE,
-    )
-    text = re.sub(r"[\t\u3000\xa0]", " ", text)
-    text = re.sub(r"^( *(?:- +|[^\n:：#]+[:：] *))[“”]([^\n“”\"]*)[“”] *$", r'\1"\2"', text, flags=re.MULTILINE)
-    text = _KEY_COLON.sub(lambda key: key[0] if key[1].lstrip().startswith("-") else key[1] + ": ", text)
-    marks = str.maketrans(
-        {"，": ", ", "、": ", ", "：": ": ", "［": "[", "］": "]", "【": "[", "】": "]", "｛": "{", "｝": "}"}
-    )
-    return _FLOW.sub(lambda flow: flow[1] + flow[2].translate(marks), text)
 
 
 class _Reader:

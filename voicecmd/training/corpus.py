@@ -3,7 +3,7 @@
 import sys
 import zlib
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -34,16 +34,16 @@ class Clip(NamedTuple):
 
 
 class Corpus:
-    def __init__(self, recipe: Recipe, work: Path, threads: int) -> None:
+    def __init__(self, recipe: Recipe, work: Path, pool: Executor) -> None:
         rows = [(source, row) for source in recipe.sets for row in read_set(source)]
         for _, row in rows:
             if not row.audio.is_file():
                 raise TrainingError(f"{row.place}: there is no file {row.audio}. Give its path from the TSV file.")
         transcripts = [transcribe(row) for _, row in rows]
         work.mkdir(parents=True, exist_ok=True)
-        self.noise = Sounds(_recordings(recipe.noise), work, threads)
-        self.rooms = Sounds(_recordings(recipe.rooms), work, threads)
-        self.speech = Sounds([row.audio for _, row in rows], work, threads)
+        self.noise = Sounds(_recordings(recipe.noise), work, pool)
+        self.rooms = Sounds(_recordings(recipe.rooms), work, pool)
+        self.speech = Sounds([row.audio for _, row in rows], work, pool)
         ends = np.cumsum([0, *(len(self.speech[n]) // FRAME for n in range(len(rows)))]).tolist()
         self.clips = []
         for n, ((source, row), (pinyin, syllables)) in enumerate(zip(rows, transcripts, strict=True)):
@@ -53,15 +53,15 @@ class Corpus:
                 print(f"{row.place}: skipped, because the recording is too short for its text.", file=sys.stderr)
         if not self.clips:
             raise TrainingError("No recording is long enough for its text. Check that the rows name the right files.")
-        self.features = self._clean_features(work, threads)
+        self.features = self._clean_features(work, pool)
         unseen = _held_out_speakers(self.clips)
         self.held_out = [clip for clip in self.clips if clip.speaker in unseen]
         self.training = [clip for clip in self.clips if clip.speaker not in unseen]
 
-    def _clean_features(self, work: Path, threads: int) -> Features:
+    def _clean_features(self, work: Path, pool: Executor) -> Features:
         path = work / f"features-{self.speech.fingerprint}.i16"
         if not path.exists():
-            with ThreadPoolExecutor(threads) as pool, replacing(path) as stream:
+            with replacing(path) as stream:
                 batches = pool.map(lambda n: extract(self.speech[n]), range(len(self.speech)))
                 for features in tqdm(batches, "features", len(self.speech), unit="clip"):
                     stream.write(features.tobytes())

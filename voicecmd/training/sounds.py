@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor
 from pathlib import Path
 
 import numpy as np
@@ -14,13 +14,13 @@ from ..files import replacing
 
 
 class Sounds:
-    def __init__(self, paths: Sequence[Path], cache: Path, threads: int) -> None:
+    def __init__(self, paths: Sequence[Path], cache: Path, pool: Executor) -> None:
         """Decode `paths` into the folder `cache`, unless it holds these very files already."""
         stamps = "".join(f"{path.resolve()} {path.stat().st_size} {path.stat().st_mtime_ns}\n" for path in paths)
         self.fingerprint = hashlib.sha256(stamps.encode(errors="replace")).hexdigest()[:16]
         samples, index = (cache / f"sounds-{self.fingerprint}.{suffix}" for suffix in ("pcm", "npy"))
         if not (index.exists() and samples.exists()):
-            _decode(paths, samples, index, threads)
+            _decode(paths, samples, index, pool)
         self._ends = np.load(index)
         self._samples = np.asarray(np.memmap(samples, np.int16, "r")) if self._ends[-1] else np.zeros(0, np.int16)
 
@@ -31,15 +31,11 @@ class Sounds:
         return self._samples[self._ends[n] : self._ends[n + 1]]
 
 
-def _decode(paths: Sequence[Path], samples: Path, index: Path, threads: int) -> None:
+def _decode(paths: Sequence[Path], samples: Path, index: Path, pool: Executor) -> None:
     ends = [0]
-    pool = ThreadPoolExecutor(threads)
-    try:
-        with replacing(samples) as stream:
-            for audio in tqdm(pool.map(read_file, paths), "decoding", len(paths), unit="clip", disable=not paths):
-                stream.write(audio.tobytes())
-                ends.append(ends[-1] + len(audio))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    with replacing(samples) as stream:
+        for audio in tqdm(pool.map(read_file, paths), "decoding", len(paths), unit="clip", disable=not paths):
+            stream.write(audio.tobytes())
+            ends.append(ends[-1] + len(audio))
     with replacing(index) as stream:
         np.save(stream, np.array(ends, np.int64))

@@ -22,11 +22,11 @@ _RANGE_ROWS = 16  # that set the range of the network's 16-bit buffers
 def train_model(recipe: Recipe, output: Path, work: Path) -> None:
     """Resumes from what the folder `work` holds."""
     threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    corpus = Corpus(recipe, work, threads)
     # A row to a thread keeps the cores busier than PyTorch's own threads do on matrices this small.
     torch.set_num_threads(1)
     pool = ThreadPoolExecutor(threads, initializer=torch.set_num_threads, initargs=(1,))
     try:
+        corpus = Corpus(recipe, work, pool)
         fitting = Fitting(recipe, corpus, work / "checkpoint.pt", pool)
         fitting.run()
         rng = np.random.default_rng(recipe.seed)
