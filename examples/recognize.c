@@ -1,4 +1,5 @@
 /* The core on its own: recognize MODEL GRAPH < speech.raw, where the audio is 16 kHz mono 16-bit PCM.
+ * It prints each utterance's span in samples, text, intent, confidence out of 32768, and slots.
  * In firmware the two tables would be const arrays and the memory a static one. */
 #include <stdio.h>
 #include <stdlib.h>
@@ -32,6 +33,7 @@ static void show(const vc_recognizer *recognizer, const vc_result *result) {
             printf(" %s=%s", slot.name, slot.text);
     }
     printf("\n");
+    fflush(stdout);
 }
 
 int main(int argc, char **argv) {

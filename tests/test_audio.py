@@ -2,7 +2,6 @@
 
 import io
 import struct
-import warnings
 
 import numpy as np
 import pytest
@@ -68,11 +67,13 @@ def test_a_recording_that_is_cut_short_is_decoded_as_far_as_it_goes(home, tmp_pa
         assert len(piped(data[: len(data) * 2 // 3 + 1])) > 6 * RATE
 
 
-def test_a_wav_whose_recorder_died_before_writing_its_length(home, tmp_path):
+@pytest.mark.parametrize("length", [0, 2048])
+def test_a_wav_whose_recorder_died_before_writing_its_length(home, tmp_path, length):
     data = encoded(clip("1-light"), "WAV", "PCM_16")
-    (tmp_path / "a.wav").write_bytes(data[:4] + struct.pack("<I", 36) + data[8:40] + bytes(4) + data[44:])
-    with warnings.catch_warnings(action="ignore"):
-        assert accepted(home.recognize(tmp_path / "a.wav")) == [LIGHT]
+    (tmp_path / "a.wav").write_bytes(
+        data[:4] + struct.pack("<I", 36 + length) + data[8:40] + struct.pack("<I", length) + data[44:]
+    )
+    assert accepted(home.recognize(tmp_path / "a.wav")) == [LIGHT]
 
 
 @pytest.mark.parametrize("seconds", [None, 0, 0.001, 3])
@@ -85,6 +86,12 @@ def test_values_that_are_not_numbers_do_not_spoil_the_rest(home, tmp_path):
     audio = soxr.resample(clip("1-light") / 32768, RATE, 48000)
     audio[100:102] = np.nan, np.inf
     soundfile.write(tmp_path / "a.wav", audio, 48000, "FLOAT")
+    assert accepted(home.recognize(tmp_path / "a.wav")) == [LIGHT]
+
+
+@pytest.mark.parametrize("gain", [0, -1])
+def test_stereo_with_a_dead_or_inverted_channel(home, tmp_path, gain):
+    soundfile.write(tmp_path / "a.wav", np.column_stack([gain * clip("1-light"), clip("1-light")]), RATE)
     assert accepted(home.recognize(tmp_path / "a.wav")) == [LIGHT]
 
 

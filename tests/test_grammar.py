@@ -201,6 +201,26 @@ def test_files_as_people_save_them(compiled, text, name, encoding, newline):
     )
 
 
+@pytest.mark.parametrize("text", ["停止", "模式一", "炖汤\n煲粥\n烘焙"])
+def test_gbk_that_is_short_or_rare(compiled, text):
+    assert list(compiled(text.encode("gbk"), "g.txt").meanings()) == text.split()
+
+
+def test_a_numbered_phrase_list(compiled):
+    assert set(compiled("1. 开灯\n2、关灯\n③开窗\n1.5倍速\n3号灯", "g.txt").meanings()) == {
+        "开灯",
+        "关灯",
+        "开窗",
+        "1.5倍速",
+        "3号灯",
+    }
+
+
+def test_no_space_after_a_colon(compiled):
+    meanings = compiled("commands:\n  a:在{t}打给{who}\nlists:\n  who: {妈妈:13800138000}\n  t: [7：30]").meanings()
+    assert meanings == {"在7:30打给妈妈": ("a", {"t": "7：30", "who": 13800138000})}
+
+
 def test_big5(compiled):
     assert set(compiled("打開客廳的燈\n關閉窗簾".encode("big5"), "g.txt").meanings()) == {"打開客廳的燈", "關閉窗簾"}
 
@@ -223,6 +243,14 @@ def test_yaml_from_a_chinese_keyboard(compiled):
         ("commands:\n  a: 开<it>", r":2: there is no rule named `it`. Define it under `rules`"),
         ("commands:\n  a: 开灯\n  b: 打开TV", r":3: 'TV' in 打开TV has no Mandarin reading.*`pronunciations`"),
         ("commands:\n  a: 等3-5分钟", r":2: '-' in 等3-5分钟 has no Mandarin reading"),
+        ("commands:\n  a:\n    -开灯\n    -打开灯", r":3: this runs on to the next line"),
+        ("commands:\n  a: (打开、开启)灯", r":2: .*separate alternatives with \|"),
+        ("commands:\n  a: 调到{20..21:t}.5度", r":2: .*a sign beside a slot is not spoken"),
+        ("commands:\n  a: 调到{16..30}度", r":2: the slot needs a name"),
+        ("commands:\n  a: 开<x>\nlists: {x: [灯]}", r":2: there is no rule named `x`.*write `\{x\}`"),
+        ("commands: {a: 开}\nlists:\n  n: [客厅 卧室]", r":3: '客厅 卧室' is not one plain value"),
+        ("commands: {a: 开}\nlists:\n  n: [16..30]", r":3: '16..30' is not one plain value"),
+        ("commands: {a: 开}\nlists:\n  n: {room: [客厅, 大厅]}", r":3: write a list as"),
         ("commands:\n  a: 开💡", r":2: '💡'"),
         ("commands:\n  a: (开|关灯", r":2: .* lacks a closing '\)'"),
         ("commands:\n  a: 开]灯", r":2: the '\]'"),
@@ -243,7 +271,7 @@ def test_yaml_from_a_chinese_keyboard(compiled):
         ("commands:\n  a: " + "(" * 2000 + "开" + ")" * 2000, r":2: .*nested too deeply"),
         ("- 开灯", r":1: expected `commands:`"),
         ("", r": there are no commands"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\xff", r":1: the grammar is not text"),
+        ("# 我的命令\n".encode() + "# 开灯".encode("gbk"), r":2: the grammar is not text"),
     ],
     ids=lambda value: ascii(value)[:30],
 )

@@ -89,7 +89,9 @@ def test_feed_takes_bytes_lists_and_columns(home):
         assert home.feed(form) + home.flush() == expected
 
 
-@pytest.mark.parametrize("wrong", [np.zeros(9, np.float32), np.zeros((9, 2), np.int16), b"abc", [40000]])
+@pytest.mark.parametrize(
+    "wrong", [np.zeros(9, np.float32), np.zeros((9, 2), np.int16), np.zeros(8, np.uint8), b"abc", [40000]]
+)
 def test_feed_refuses_other_audio(home, wrong):
     with pytest.raises(ValueError, match="feed takes"):
         home.feed(wrong)

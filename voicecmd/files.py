@@ -28,7 +28,8 @@ def read_text(path: Path, what: str, error: type[VoicecmdError]) -> str:
         raise error(f"{path}: cannot read the {what}: {explain(problem)}") from None
     text = _decode(data)
     if text is None:
-        line = next((n for n, part in enumerate(data.split(b"\n"), 1) if _decode(part) is None), 1)
+        encoding = "utf-8" if _has_utf8_chinese(data) else "gb18030"
+        line = next((n for n, part in enumerate(data.split(b"\n"), 1) if _attempt(part, encoding) is None), 1)
         raise error(f"{path}:{line}: the {what} is not text in UTF-8, UTF-16, GBK or Big5 here. Save it as UTF-8.")
     return re.sub(r"\r\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
 
@@ -48,12 +49,17 @@ def _decode(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return _attempt(data, encoding)
-    if (text := _attempt(data, "utf-8")) is not None:
-        return text
+    utf8 = _attempt(data, "utf-8")
+    if _has_utf8_chinese(data) or re.search("[A-Za-z\u0800-\U0010ffff]", utf8 or ""):  # short GBK can be valid UTF-8
+        return utf8
     # The others accept nearly any bytes, so take the one that gives everyday characters.
     readings = [_attempt(data, name) for name in ("gb18030", "cp950", "utf-16-le", "utf-16-be")]
-    best = max((text for text in readings if text), key=_everyday_share, default=None)
-    return best if best and _everyday_share(best) >= 0.8 else None
+    best = max((text for text in readings if text), key=_familiarity, default=None)
+    return best if best and _familiarity(best) > 0.75 else utf8
+
+
+def _has_utf8_chinese(data: bytes) -> bool:
+    return any(re.search("[一-龥]{2}", _attempt(line, "utf-8") or "") for line in data.split(b"\n"))
 
 
 def _attempt(data: bytes, encoding: str) -> str | None:
@@ -64,17 +70,14 @@ def _attempt(data: bytes, encoding: str) -> str | None:
     return None if _CONTROLS.search(text) else text
 
 
-def _everyday_share(text: str) -> float:
-    """The share of non-ASCII characters that are punctuation, or in the frequent half of GB 2312 or Big5."""
-    wide = [c for c in text if not c.isascii()]
-    return sum(map(_is_everyday, wide)) / len(wide) if wide else 1.0
-
-
-def _is_everyday(character: str) -> bool:
-    simplified, traditional = character.encode("gb2312", "ignore"), character.encode("big5", "ignore")
-    return (
-        b"\xb0" <= simplified < b"\xd8" or simplified[:1] in (b"\xa1", b"\xa3") or b"\xa4" <= traditional < b"\xc6\xa1"
-    )
+def _familiarity(text: str) -> float:
+    """1 if all that is not ASCII is punctuation, or in the frequent half of GB 2312 or Big5."""
+    scores = []
+    for character in (c for c in text if not c.isascii()):
+        gb, big5 = character.encode("gb2312", "ignore"), character.encode("big5", "ignore")
+        frequent = b"\xb0" <= gb < b"\xd8" or gb[:1] in (b"\xa1", b"\xa3") or b"\xa4" <= big5 < b"\xc6\xa1"
+        scores.append(1 if frequent else 0.7 if gb >= b"\xd8" else 0)
+    return sum(scores) / len(scores) if scores else 1.0
 
 
 @contextmanager

@@ -113,8 +113,9 @@ def _as_samples(samples: ArrayLike | bytes | bytearray | memoryview) -> Samples:
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]
     if array.ndim != 1:
-        raise ValueError(f"feed takes one channel, not an array of shape {array.shape}; mix it down first")
-    whole = array.dtype.kind in "iu"
-    if len(array) and array.dtype != np.int16 and not (whole and array.min() >= -32768 and array.max() <= 32767):
+        raise ValueError(f"feed takes one channel of samples, not a {type(samples).__name__} of shape {array.shape}")
+    if len(array) and (array.dtype.kind != "i" or array.itemsize == 1):
         raise ValueError(f"feed takes 16-bit integers, not {array.dtype}; for floats use (x * 32767).astype('int16')")
+    if len(array) and array.itemsize > 2 and not -32768 <= array.min() <= array.max() <= 32767:
+        raise ValueError("feed takes samples from -32768 to 32767; scale these down to 16 bits")
     return array.astype(np.int16, copy=False)

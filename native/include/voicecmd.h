@@ -62,7 +62,7 @@ typedef struct {
 typedef enum {
     VC_VALUE_TEXT = 0,    /* see `text` */
     VC_VALUE_INTEGER = 1, /* see `integer` */
-    VC_VALUE_LITERAL = 2  /* `text` is true, false or a decimal fraction */
+    VC_VALUE_LITERAL = 2  /* `text` is true, false, a decimal fraction or an integer beyond 32 bits */
 } vc_value_kind;
 
 typedef struct {

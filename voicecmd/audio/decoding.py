@@ -38,7 +38,7 @@ def stream_seekable(stream: IO[bytes], name: str) -> Iterator[Samples]:
             frames += len(block)
             yield converter.convert(block)
         yield converter.finish()
-        if broken or _is_cut_short(sound, frames):
+        if (broken and sound.frames < UNKNOWN_LENGTH) or _is_cut_short(sound, frames):
             warn_cut_short(name, frames / sound.samplerate)
 
 
@@ -49,7 +49,8 @@ def converter_for(rate: int, name: str) -> Converter:
 
 
 def unreadable(name: str, why: str) -> AudioError:
-    return AudioError(f"{name}: not a recording that can be read ({why}). Convert it to WAV, FLAC, Ogg or MP3.")
+    cure = "Convert it to WAV, FLAC, Ogg or MP3; if it is raw 16 kHz PCM, give it on standard input, as -."
+    return AudioError(f"{name}: not a recording that can be read ({why}). {cure}")
 
 
 def warn_cut_short(name: str, seconds: float) -> None:

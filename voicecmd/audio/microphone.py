@@ -50,7 +50,7 @@ def input_devices() -> list[Device]:
     if not devices:
         raise AudioError(
             "No microphone was found. Plug one in, and on Linux check that your user is in the `audio` group. "
-            "`voicecmd demo` and `voicecmd recognize FILE` need none."
+            "The commands `demo` and `recognize FILE` need none."
         )
     return devices
 

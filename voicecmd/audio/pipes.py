@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import soundfile
 
+from ..errors import AudioError
 from .convert import RATE, Samples
 from .decoding import UNKNOWN_LENGTH, converter_for, stream_seekable, unreadable, warn_cut_short
 
-_CONTAINERS = (b"fLaC", b"OggS", b"ID3", b"RF64", b"RIFX", b"FORM")
+_CONTAINERS = (b"fLaC", b"OggS", b"ID3", b"RF64", b"RIFX", b"FORM", b".snd", b"caff", b"#!AMR", b"\x1aE\xdf\xa3")
+_MP3_SYNCS = (b"\xff\xfb", b"\xff\xfa", b"\xff\xf3", b"\xff\xf2", b"\xff\xe3", b"\xff\xe2")
 _EXTENSIBLE = 0xFFFE
 _SUBTYPES = {  # by WAV format tag and bytes in a sample
     (1, 1): "PCM_U8", (1, 2): "PCM_16", (1, 3): "PCM_24", (1, 4): "PCM_32",
@@ -29,17 +31,19 @@ class _Layout(NamedTuple):
     length: int | None = None  # in bytes
 
 
-def stream_pipe(pipe: io.BufferedIOBase, name: str) -> Iterator[Samples]:
+def stream_pipe(pipe: io.BufferedIOBase, name: str, trust_length: bool = True) -> Iterator[Samples]:
     head = pipe.read(12)
-    if head[:1] == b"\xff" and head[1:2] >= b"\xe0":  # an MP3 frame, or a raw sample that looks like one
-        head += pipe.read(52)
-    if head.startswith(_CONTAINERS) or b"Xing" in head or b"Info" in head:  # libsndfile needs to seek in these
+    if head.startswith(_MP3_SYNCS):  # a raw sample can look like one frame's header, but hardly like three
+        head += pipe.read(4400)
+    is_mp3 = head.startswith(_MP3_SYNCS) and head.count(head[:2]) >= 3
+    if head.startswith(_CONTAINERS) or head[4:8] == b"ftyp" or is_mp3:  # libsndfile needs to seek in these
         with tempfile.TemporaryFile() as copy:
             copy.write(head)
             shutil.copyfileobj(pipe, copy)
             yield from stream_seekable(copy, name)
     elif head.startswith(b"RIFF"):
-        yield from _stream_frames(pipe, b"", _wav_layout(pipe, name), name)
+        layout = _wav_layout(pipe, name)
+        yield from _stream_frames(pipe, b"", layout if trust_length else layout._replace(length=None), name)
     else:
         yield from _stream_frames(pipe, head, _Layout(), name)
 
@@ -59,7 +63,9 @@ def _wav_layout(pipe: io.BufferedIOBase, name: str) -> _Layout:
                 kind = int.from_bytes(body[24:26], "little")
             subtype = _SUBTYPES.get((kind, frame_size // channels)) if 0 < channels <= 256 else None
             if not subtype or frame_size % channels:
-                raise unreadable(name, "a WAV on a pipe must hold plain samples")
+                raise AudioError(
+                    f"{name}: a compressed WAV cannot be streamed. Save it whole as a file, and name that."
+                )
             layout = _Layout(rate, channels, subtype, frame_size)
     raise unreadable(name, "the WAV header is incomplete")
 

@@ -17,13 +17,20 @@ def stream_file(path: Path) -> Iterator[Samples]:
     try:
         with path.open("rb") as stream:
             head = stream.peek(128)[:128]
-            # A recorder that was killed leaves a length of 0, which libsndfile believes.
-            if not stream.seekable() or (head.startswith(b"RIFF") and b"data\0\0\0\0" in head):
+            if not stream.seekable():
                 yield from stream_pipe(stream, str(path))
+            elif _has_a_stale_length(head, path.stat().st_size):
+                yield from stream_pipe(stream, str(path), trust_length=False)
             elif head:
                 yield from stream_seekable(stream, str(path))
     except OSError as problem:
         raise AudioError(f"{path}: cannot read the recording: {explain(problem)}") from None
+
+
+def _has_a_stale_length(head: bytes, size: int) -> bool:
+    """A recorder that was killed leaves a WAV header that claims too little, and libsndfile believes it."""
+    claimed = int.from_bytes(head[4:8], "little")
+    return head.startswith(b"RIFF") and (b"data\0\0\0\0" in head or claimed + 4096 < size)
 
 
 def read_file(path: Path) -> Samples:

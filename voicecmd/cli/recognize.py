@@ -44,5 +44,5 @@ def demo(args: argparse.Namespace) -> int:
         with resources.as_file(clip) as path:
             for result in recognizer._recognize_blocks(stream_file(path), clip.name):
                 show(result, args.json)
-    tell("Now try your own voice: voicecmd listen")
+    tell("Now try your own voice, with `listen` in place of `demo`.")
     return 0

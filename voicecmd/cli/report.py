@@ -25,7 +25,7 @@ def tell(message: str) -> None:
     print(erase_meter + printable(message), file=sys.stderr, flush=True)
 
 
-def complain(error: Exception) -> None:
+def complain(error: Exception | str) -> None:
     tell(f"voicecmd: {error}")
 
 

@@ -3,6 +3,7 @@
 import difflib
 import itertools
 import json
+import re
 from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
@@ -22,6 +23,12 @@ from .spelling import normalized
 from .yaml_form import checked_range
 
 _MOST_PERMUTED = 6
+_INLINE_RANGE = re.compile(r"(-?[0-9]{1,18})\.\.(-?[0-9]{1,18})(?:,([0-9]{1,18}))?")
+# Punctuation is not spoken, so these would quietly compile to words that nobody says.
+_SLIPS = {
+    r"\}[.:][\d{]|\d[.:]\{|-\{|\}[%°]": "a sign beside a slot is not spoken. Write 点, 负, 百分之{slot} or {slot}度.",
+    r"[(\[][^(){}\[\]|;]*\w *[,、/] *\w[^(){}\[\]|;]*[)\]]": "separate alternatives with |, as in (打开|开).",
+}
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "<": ">"}
 
 
@@ -81,7 +88,7 @@ class _Compiler:
         if isinstance(piece, syntax.TextChunk):
             return self.phrase(source._replace(text=piece.original_text), after)
         if isinstance(piece, syntax.RuleReference):
-            return self._rule(_known(piece.rule_name, self._spec.rules, "rule", source), after)
+            return self._rule(_known(piece.rule_name, self._spec, "rule", source), after)
         if isinstance(piece, syntax.ListReference):
             return self._reference(piece, source, after)
         assert isinstance(piece, syntax.Group)
@@ -122,9 +129,13 @@ class _Compiler:
                 f"{source.place}: the slot `{slot}` is filled twice in one command. "
                 f"Give the second another name, as in {{{piece.list_name}:{slot}2}}."
             )
-        if bounds := piece.get_inline_range():
-            return self._values(checked_range(*bounds, source.place), slot, after)
-        return self._slot(_known(piece.list_name, self._spec.lists, "list", source), slot, after)
+        bounds = _INLINE_RANGE.fullmatch(piece.list_name.replace(" ", ""))
+        if not slot or (bounds and slot == piece.list_name.strip()):
+            raise GrammarError(f"{source.place}: the slot needs a name, as in {{{piece.list_name}:value}}.")
+        if bounds:
+            low, high, step = map(int, bounds.groups("1"))
+            return self._values(checked_range(low, high, step, source.place), slot, after)
+        return self._slot(_known(piece.list_name, self._spec, "list", source), slot, after)
 
     def _build_slot(self, name: str, slot: str, after: int) -> int:
         return self._values(self._spec.lists[name], slot, after)
@@ -139,37 +150,36 @@ class _Compiler:
                     labels += [*map(Label, leading), Label(last, _output(slot, amount))]
                 starts.append(self.automaton.before(labels, after))
         else:
-            for said, value in values:
-                if not self._words(said) or _CLOSERS.keys() & set(normalized(said.text)) or "|" in said.text:
-                    raise GrammarError(
-                        f"{said.place}: a list holds plain words, and '{said.text}' is not. "
-                        "Give each way of saying a value its own entry."
-                    )
-                starts.append(self.phrase(said, after, _output(slot, value)))
+            starts = [self.phrase(said, after, _output(slot, value)) for said, value in values]
         return self.automaton.union(starts)
 
 
 def _output(slot: str, value: SlotValue) -> Output:
     if isinstance(value, str):
         return Output(slot, lib.VC_VALUE_TEXT, value)
-    if isinstance(value, bool | float):
+    if isinstance(value, bool | float) or abs(value) >= 2**31:
         return Output(slot, lib.VC_VALUE_LITERAL, json.dumps(value))
     return Output(slot, lib.VC_VALUE_INTEGER, integer=value)
 
 
-def _known(name: str, defined: Iterable[str], kind: str, source: Text) -> str:
-    name, names = name.strip(), list(defined)
-    if name in names:
-        return name
+def _known(name: str, spec: Spec, kind: str, source: Text) -> str:
+    name = name.strip()
+    names, others = (spec.lists, spec.rules) if kind == "list" else (spec.rules, spec.lists)
     alike = [other for other in names if other.lower() == name.lower()]
-    if len(alike) == 1:
-        return alike[0]
-    guess = "".join(f", or write `{near}`" for near in difflib.get_close_matches(name, names, 1))
+    if name in names or len(alike) == 1:
+        return name if name in names else alike[0]
+    guesses = difflib.get_close_matches(name, list(names), 1)
+    if name in others:
+        guesses = [f"<{name}>" if kind == "list" else f"{{{name}}}"]
+    guess = "".join(f", or write `{near}`" for near in guesses)
     raise GrammarError(f"{source.place}: there is no {kind} named `{name}`. Define it under `{kind}s`{guess}.")
 
 
 def _parse(source: Text) -> syntax.Expression:
     text = normalized(source.text)
+    for pattern, cure in _SLIPS.items():
+        if slip := re.search(pattern, text):
+            raise GrammarError(f"{source.place}: at '{slip[0]}' in {source.text}, {cure}")
     expected: list[str] = []
     for character in text:  # hassil lets some stray brackets through as text, and reports others obscurely
         if character in _CLOSERS:

@@ -5,8 +5,8 @@ import re
 _MARKS = str.maketrans(
     {"，": ", ", "、": ", ", "：": ": ", "［": "[", "］": "]", "【": "[", "】": "]", "｛": "{", "｝": "}"}
 )
-_KEY = re.compile(r"""(?!-)("[^"]*"|'[^']*'|[^:：#"'“\[{(]+)(?::(?: +|$)|： *)""")
-_TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|“[^“”"]*”|(?:^| )#.*|.""")
+_KEY = re.compile(r"""(?!-)("[^"]*"|'[^']*'|[^:：#"'“\[{(]+)[:：] *""")
+_TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|[“‘][^“”‘’"]*[”’]|\d[:：]\d|(?:^| )#.*|.""")
 
 
 def with_ascii_syntax(text: str) -> str:
@@ -22,20 +22,20 @@ def with_ascii_syntax(text: str) -> str:
             head, rest = head + dash[0], rest[dash.end() :]
         # A template may begin with a full-width bracket; a list is nothing else.
         if depth or rest.startswith(tuple("[{［【｛" if section == "lists" else "[{")):
-            rest, depth = _flow(rest, depth)
+            rest, depth = _flow(rest, depth, section == "lists")
         else:
             rest = re.sub(r'^[“”]([^“”"]*)[“”](?= *(#|$))', r'"\1"', rest)
         lines.append(head + rest)
     return "\n".join(lines)
 
 
-def _flow(text: str, depth: int) -> tuple[str, int]:
+def _flow(text: str, depth: int, in_lists: bool) -> tuple[str, int]:
     tokens = []
     for token in _TOKEN.findall(text):
         if len(token) == 1:
-            token = token.translate(_MARKS)
+            token = ": " if token == ":" and in_lists else token.translate(_MARKS)
             depth += (token in ("[", "{")) - (token in ("]", "}"))
-        elif token.startswith("“"):
+        elif token[0] in "“‘":
             token = f'"{token[1:-1]}"'
         tokens.append(token)
     return "".join(tokens), max(depth, 0)

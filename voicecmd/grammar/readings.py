@@ -27,6 +27,12 @@ _ALSO = {
     "這": ("zhei4",),
     "那": ("nei4",),
 }
+_CURE = "Write it in Chinese characters, or give its numbered pinyin in a YAML grammar, under `pronunciations`."
+_CURES = {
+    "/": "Write each alternative on its own line, or as (开|关) in a YAML grammar.",
+    "#": "Write 号 if it is spoken, or put a space before it to begin a comment.",
+    "-": "Write 到 if it is spoken, or else leave it out.",
+}
 
 
 class Reading(NamedTuple):
@@ -50,7 +56,11 @@ class Lexicon:
     def __init__(self, pronunciations: dict[str, list[Text]]) -> None:
         self._given: dict[str, list[list[str]]] = defaultdict(list)
         for word, spellings in pronunciations.items():
-            self._given[(spoken_part(word) or word).lower()] += map(_syllables, spellings)
+            self._given[(spoken_part(word) or word).lower()] += [
+                _syllables(spelling._replace(text=one))
+                for spelling in spellings
+                for one in re.split("[,，、|/]", spelling.text)
+            ]
         longest_first = sorted(self._given, key=len, reverse=True)
         given = "|".join(map(_word_pattern, longest_first)) or "(?!)"
         self._special = re.compile(f"(?P<given>{given})|{TYPED_NUMBER.pattern}", re.IGNORECASE | re.ASCII)
@@ -84,7 +94,7 @@ def _word_pattern(word: str) -> str:
 
 def _syllables(spelling: Text) -> list[str]:
     typed = normalized(spelling.text).lower().replace("ü", "v").replace("u:", "v")
-    syllables = [part.replace("0", "5") for part in re.findall(r"[^\s\d',-]+\d?|\d", typed)]
+    syllables = [part.replace("0", "5") for part in re.findall(r"[^\s\d'-]+\d?|\d", typed)]
     try:
         for syllable in syllables or [typed]:
             parse_syllable(syllable)
@@ -115,10 +125,8 @@ def _read(text: str, source: Text) -> tuple[Spoken, ...]:
         if not _is_syllable(reading):
             latin = re.match("[A-Za-z]+", text[n:])
             word = latin[0] if latin else text[n]
-            raise GrammarError(
-                f"{source.place}: '{word}' in {source.text.strip()} has no Mandarin reading. Write it in Chinese "
-                f"characters, or give its numbered pinyin in a YAML grammar, under `pronunciations`."
-            )
+            cure = _CURES.get(word, _CURE)
+            raise GrammarError(f"{source.place}: '{word}' in {source.text.strip()} has no Mandarin reading. {cure}")
     return tuple(map(_spoken, text, chosen))
 
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from importlib import resources
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from .yaml_form import read_yaml
 
 GrammarSource = str | os.PathLike[str] | Iterable[str]
 _TEMPLATE_MARKS = re.compile(r"[\[\]{}<>|]")
+_NOT_THE_PHRASE = re.compile(r"(?<!\d)[#＃].*|^\s*(?:[①-⒛]|[(（]?\d+[.．、)）](?!\d))")  # a comment, or numbering
 _YAML_START = re.compile(r"^commands\s*[:：]", re.MULTILINE | re.IGNORECASE)
 
 
@@ -22,13 +23,15 @@ def read_grammar(source: GrammarSource | None) -> Spec:
     if source is None:
         text = resources.files("voicecmd.data").joinpath("home.yaml").read_text(encoding="utf-8")
         return read_yaml(text, "the built-in grammar")
+    if isinstance(source, Mapping):
+        raise GrammarError("A grammar is a path or a list of phrases, not a dict. Put intents in a YAML file.")
     if not isinstance(source, str | os.PathLike):
         return _phrase_list("the phrase list", [_phrase(phrase, n) for n, phrase in enumerate(source, 1)])
     path = Path(source)
     text = read_text(path, "grammar", GrammarError)
     if path.suffix.lower() in (".yaml", ".yml") or _YAML_START.search(text):
         return read_yaml(text, str(path))
-    lines = [re.split("[#＃]", line)[0] for line in text.split("\n")]
+    lines = [_NOT_THE_PHRASE.sub("", line) for line in text.split("\n")]
     return _phrase_list(str(path), [Text(line, f"{path}:{n}") for n, line in enumerate(lines, 1)])
 
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 # Kept where they belong to a number: -5, 3.5, 50%, 7:30, and the dash of 3-5, which must not become 35.
-_NUMBER_MARKS = re.compile(r"(?<![0-9A-Za-z])-(?=\d)|(?<=\d)[-.:~–—、](?=\d)")
+_NUMBER_MARKS = re.compile(r"(?<![0-9A-Za-z])-(?=\d)|(?<=\d)[-.:~–—、](?=\.?\d)")
 _ALWAYS_SPOKEN = "%&@/#"  # punctuation to Unicode, but dropping one would change what is said
 
 

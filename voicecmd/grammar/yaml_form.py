@@ -11,10 +11,13 @@ from ..result import SlotValue
 from .keyboard import with_ascii_syntax
 from .numbers import LARGEST_NUMBER, LARGEST_RANGE
 from .spec import Choice, Command, Range, SlotList, Spec, Text
-from .spelling import normalized
+from .spelling import normalized, spoken_part
 
 _SECTIONS = ("commands", "lists", "rules", "pronunciations")
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,8}")
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+_NOT_ONE_VALUE = re.compile(r"[\[{<(|;、]|\d(?:\.\.|[-~])\d")
+_RUN_TOGETHER = re.compile(r"[一-龥][ ,/]+[一-龥]")
+_LIST_FORMS = "write a list as [灯, 空调], as {客厅: living_room, 大厅: living_room} or as {range: [0, 100]}."
 _FRACTION = re.compile(r"-?(0|[1-9][0-9]*)\.[0-9]+")
 
 
@@ -45,7 +48,7 @@ class _Reader:
             section = title.text.lower()
             if section not in _SECTIONS:
                 raise GrammarError(f"{title.place}: `{title.text}` is no section. Use {', '.join(_SECTIONS)}.")
-            for key, node in self._entries(body, f"`name: ...` lines under `{section}`"):
+            for key, node in self._entries(body, f"indented `name: ...` lines under `{section}`"):
                 name = normalized(key.text)
                 if section == "commands":
                     spec.commands += [Command(key.text, text, is_template=True) for text in self._texts(node)]
@@ -65,7 +68,7 @@ class _Reader:
         if isinstance(node, yaml.MappingNode):
             yield from ((self._text(key), value) for key, value in node.value)
         elif node.value:
-            raise GrammarError(f"{self._place(node)}: expected {wanted}. Put a space after each colon.")
+            raise GrammarError(f"{self._place(node)}: expected {wanted}.")
 
     def _text(self, node: yaml.Node) -> Text:
         if not isinstance(node, yaml.ScalarNode):
@@ -73,7 +76,12 @@ class _Reader:
                 f"{self._place(node)}: expected text here. Put quotes around a template that begins with [ or {{."
             )
         if not node.value.strip():
-            raise GrammarError(f"{self._place(node)}: this entry is empty. Fill it in, or remove it.")
+            raise GrammarError(f"{self._place(node)}: this entry is empty. Fill it in; quote it if it begins with #.")
+        if node.style in (None, "|") and node.end_mark.line > node.start_mark.line + bool(node.style) * 2:
+            raise GrammarError(
+                f"{self._place(node)}: this runs on to the next line. To list several, begin each line with `- `, "
+                "all at the same indentation."
+            )
         if re.search("[\0\ud800-\udfff]", node.value):
             raise GrammarError(f"{self._place(node)}: an escape here makes no character. Type the character itself.")
         return Text(node.value.strip(), self._place(node))
@@ -85,26 +93,36 @@ class _Reader:
 
     def _slot_list(self, node: yaml.Node) -> SlotList:
         if isinstance(node, yaml.SequenceNode) and node.value:
-            return [Choice(self._text(item), self._value(item)) for item in node.value]
+            return [self._choice(item, item, alone=len(node.value) == 1) for item in node.value]
         if not isinstance(node, yaml.MappingNode) or not node.value:
-            raise GrammarError(
-                f"{self._place(node)}: write a list as [灯, 空调], {{客厅: living_room}} or {{range: [0, 100]}}."
-            )
+            raise GrammarError(f"{self._place(node)}: {_LIST_FORMS}")
         if any(self._text(key).text.lower() == "range" for key, _ in node.value):
             return self._range(node)
         choices: dict[str, Choice] = {}
         for key, item in node.value:
-            choice = Choice(self._text(key), self._value(item))
+            choice = self._choice(key, item, alone=False)
             if choices.setdefault(choice.said.text, choice).value != choice.value:
                 raise GrammarError(f"{choice.said.place}: {choice.said.text} has two values in this list. Keep one.")
         return list(choices.values())
+
+    def _choice(self, key: yaml.Node, value: yaml.Node, alone: bool) -> Choice:
+        if not isinstance(key, yaml.ScalarNode) or not isinstance(value, yaml.ScalarNode):
+            raise GrammarError(f"{self._place(key)}: {_LIST_FORMS}")
+        said = self._text(key)
+        typed = normalized(said.text)
+        if _NOT_ONE_VALUE.search(typed) or (alone and _RUN_TOGETHER.search(typed)) or not spoken_part(typed):
+            raise GrammarError(f"{said.place}: '{said.text}' is not one plain value; {_LIST_FORMS}")
+        return Choice(said, self._value(value))
 
     def _range(self, node: yaml.MappingNode) -> Range:
         bounds = node.value[0][1]
         typed = bounds.value if len(node.value) == 1 and isinstance(bounds, yaml.SequenceNode) else []
         ends = [normalized(self._text(end).text) for end in typed]
         if len(ends) != 2 or not all(re.fullmatch("-?[0-9]{1,18}", end) for end in ends):
-            raise GrammarError(f"{self._place(node)}: a range takes two whole numbers, as in {{range: [16, 30]}}.")
+            raise GrammarError(
+                f"{self._place(node)}: a range takes two whole numbers, as in {{range: [16, 30]}}. "
+                "For a step, write it in the template: {5..60,5:minutes}."
+            )
         return checked_range(int(ends[0]), int(ends[1]), 1, self._place(node))
 
     def _value(self, node: yaml.Node) -> SlotValue:
