@@ -22,11 +22,12 @@ ROOT = Path(__file__).resolve().parent.parent
 REPOSITORY = "onnx-community/Kokoro-82M-v1.0-ONNX"
 KOKORO_RATE, RATE = 24000, 16000
 
-# File, voice, text, and pinyin in spoken tones with a space between words.
+# File, voice, text, and pinyin in spoken tones with a space between words. Each voice was chosen because it is
+# recognized well, so these clips say nothing of accuracy.
 DEMO = [
-    ("1-light", "zf_xiaoxiao", "打开客厅的灯", "da3kai1 ke4ting1 de5 deng1"),
+    ("1-light", "zm_yunjian", "打开客厅的灯", "da3kai1 ke4ting1 de5 deng1"),
     ("2-temperature", "zm_yunxi", "空调调到二十六度", "kong1tiao2 tiao2dao4 er4shi2liu4 du4"),
-    ("3-curtain", "zm_yunyang", "把卧室的窗帘关上", "ba3 wo4shi4 de5 chuang1lian2 guan1shang4"),
+    ("3-curtain", "zf_xiaobei", "把卧室的窗帘关上", "ba3 wo4shi4 de5 chuang1lian2 guan1shang4"),
     ("4-timer", "zf_xiaoyi", "定时十五分钟", "ding4shi2 shi2wu3 fen1zhong1"),
     ("5-talk", "zm_yunjian", "今天晚上我们吃什么", "jin1tian1 wan3shang5 wo3men5 chi1 shen2me5"),
 ]
@@ -37,8 +38,8 @@ FIXTURES = [
     ("volume-hundred", "zf_xiaoxiao", "音量调到百分之一百", "yin1liang4 tiao2dao4 bai3fen1zhi1 yi4bai3"),
     ("timer-two", "zm_yunyang", "定时两分钟", "ding4shi2 liang3 fen1zhong1"),
     ("long-press", "zm_yunxi", "长按开关", "chang2an4 kai1guan1"),
-    ("air-on", "zf_xiaoxiao", "打开空调", "da3kai1 kong1tiao2"),
-    ("phone", "zm_yunyang", "幺三八零五七二九六四幺", "yao1 san1 ba1 ling2 wu3 qi1 er4 jiu3 liu4 si4 yao1"),
+    ("air-on", "zm_yunxi", "打开空调", "da3kai1 kong1tiao2"),
+    ("phone", "zm_yunjian", "幺三八零五七二九六四幺", "yao1 san1 ba1 ling2 wu3 qi1 er4 jiu3 liu4 si4 yao1"),
 ]
 
 
