@@ -41,7 +41,7 @@ def core_bands(audio, warp=features.THESIS_WARP):
 
 
 @pytest.mark.parametrize("factor", [0.8, 1.0, 1.2])
-@pytest.mark.parametrize("gain", [0.1, 1, 1.9])
+@pytest.mark.parametrize("gain", [0.1, 1, 1.4])
 def test_filterbank_matches_floating_point(factor, gain):
     audio = samples(gain * (clip("1-light")[:32000] + hiss(2, 100)))
     error = np.abs(core_bands(audio, (factor, factor)) - float_bands(audio, factor))

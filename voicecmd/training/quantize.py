@@ -17,16 +17,16 @@ from .alignment import FIRST_STATE, STATES, TONES, Scores
 from .examples import Row
 from .network import INPUT_SCALE, Network
 
-PRIOR_WEIGHT = 0.6  # how much of each state's log prior is taken out of its score
+PRIOR_WEIGHT = 0.8  # how much of each state's log prior is taken out of its score
 
 
 class Search(NamedTuple):
     """vc_search in native/src/model.h, in nats."""
 
-    tone_weight: float = 0.6
+    tone_weight: float = 0.3
     worst_state: float = 12
     worst_tone: float = 5
-    worst_pause: float = 3
+    worst_pause: float = 5
     pause_cost: float = 3
     beam: float = 96
 
