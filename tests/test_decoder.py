@@ -100,7 +100,7 @@ def test_search_and_confidence_match_floating_point(model, seed):
     clues = [
         normalized.mean(),
         normalized.min(),
-        *np.log2([syllables, 1 + unexplained, (places > 0).sum() / syllables]),
+        *np.log2([syllables, 1 + (unexplained / 4) ** 2, (places > 0).sum() / syllables]),
     ]
     found, found_clues = np.zeros((128, 3), np.int32), np.zeros(5, np.int32)
     assert lib.vc_probe_evidence(engine.handle, pointer(found), pointer(found_clues)) == len(units)

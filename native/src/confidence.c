@@ -26,7 +26,7 @@ void vc_confidence_clues(const vc_model *model, const vc_graph *graph, const vc_
     clues_q8[VC_CLUE_MEAN] = sum / (2 * path->length);
     clues_q8[VC_CLUE_WEAKEST] = weakest;
     clues_q8[VC_CLUE_LENGTH] = vc_log2_q8((uint64_t)path->length);
-    clues_q8[VC_CLUE_UNEXPLAINED] = vc_log2_q8((uint64_t)unexplained + 1);
+    clues_q8[VC_CLUE_UNEXPLAINED] = vc_log2_q8((uint64_t)(16 + unexplained * unexplained)) - 4 * 256;
     clues_q8[VC_CLUE_PACE] = vc_log2_q8((uint64_t)frames) - clues_q8[VC_CLUE_LENGTH];
 }
 

@@ -9,7 +9,7 @@ enum {
     VC_CLUE_MEAN,        /* of the normalized ratios: equation 5-19 */
     VC_CLUE_WEAKEST,     /* the lowest of them */
     VC_CLUE_LENGTH,      /* log2 of the number of syllables: talk seldom fits a long command by chance */
-    VC_CLUE_UNEXPLAINED, /* log2 of one more than the frames of speech outside the command */
+    VC_CLUE_UNEXPLAINED, /* log2(1 + (n / 4)^2) for n frames of speech outside it: a breath is not a word */
     VC_CLUE_PACE         /* log2 of the frames in a syllable: a forced fit hurries through its states */
 };
 
