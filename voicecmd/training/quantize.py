@@ -37,7 +37,7 @@ class Confidence:
 
     means: NDArray[np.float64] = field(default_factory=lambda: np.full(len(UNITS), -0.75))
     deviations: NDArray[np.float64] = field(default_factory=lambda: np.full(len(UNITS), 1.2))
-    weights: Sequence[float] = (2.0, 0.2, 2.0, -2.0, 1.0, -4.0)  # of each clue in native/src/confidence.h, then the bias
+    weights: Sequence[float] = (2.0, 0.2, 2.0, -2.0, 1.0, -4.0)  # the clues of confidence.h, then the bias
 
 
 def model_file(network: bytes, confidence: Confidence, search: Search = Search()) -> bytes:  # noqa: B008
