@@ -28,7 +28,7 @@ def said(pinyin, noise=0.0, seed=0):
     logits = rng.normal(0, noise, (len(frames), STATES + 5))
     for row, (state, tone) in zip(logits, frames, strict=True):
         row[[state, STATES + tone - 1]] += 9
-    return np.rint(logits * 16) / 16
+    return np.rint(logits * 256) / 256  # the decoder's own step; a coarser one would make paths tie
 
 
 def decode(engine, logits):

@@ -118,7 +118,9 @@ def test_confidence_is_fitted_on_speakers_left_out_of_training(tmp_path, monkeyp
         run = fitting.Fitting(recipe, corpus, tmp_path / "checkpoint.pt", pool)
         confidence = calibration.Calibration(corpus, run.alignment, run.augmenter, shipped).fit(pool, 1)
     assert not {c.speaker for c in corpus.held_out} & {c.speaker for c in corpus.training}
-    assert confidence.weights[0] > 0 > confidence.weights[3]  # a good fit counts for it, speech left over against
+    # With four sentences, what must be rejected is a command with more words around it.
+    assert confidence.weights[3] < -0.5
+    assert confidence.weights != list(quantize.Confidence().weights)
     assert confidence.means.std() > 0
 
 

@@ -39,7 +39,7 @@ FIXTURES = [
     ("timer-two", "zm_yunyang", "定时两分钟", "ding4shi2 liang3 fen1zhong1"),
     ("long-press", "zm_yunxi", "长按开关", "chang2an4 kai1guan1"),
     ("air-on", "zm_yunxi", "打开空调", "da3kai1 kong1tiao2"),
-    ("phone", "zm_yunjian", "幺三八零五七二九六四幺", "yao1 san1 ba1 ling2 wu3 qi1 er4 jiu3 liu4 si4 yao1"),
+    ("phone", "zm_yunxia", "幺三八零五七二九六四幺", "yao1 san1 ba1 ling2 wu3 qi1 er4 jiu3 liu4 si4 yao1"),
 ]
 
 
