@@ -8,7 +8,6 @@ from .audio.convert import Samples
 
 # These mirror native/src/frontend.h.
 FRAME = 320
-FRAMES_PER_SECOND = 50
 BANDS = 40
 LEVEL, PERIODICITY, VOICED, PITCH, RELATIVE_PITCH, PITCH_SLOPE = range(2 * BANDS, 2 * BANDS + 6)
 FEATURES = 96

@@ -18,9 +18,8 @@ from ..result import SlotValue
 from .automaton import LARGEST, LONGEST, NO_INTENT, Automaton, Label, Output, TooLarge
 from .numbers import integer_forms
 from .readings import Lexicon, numeral
-from .spec import Range, SlotList, Spec, Text
+from .spec import Range, SlotList, Spec, Text, checked_range
 from .spelling import normalized
-from .yaml_form import checked_range
 
 _MOST_PERMUTED = 6
 _INLINE_RANGE = re.compile(r"(-?[0-9]{1,18})\.\.(-?[0-9]{1,18})(?:,([0-9]{1,18}))?")
@@ -165,9 +164,11 @@ def _output(slot: str, value: SlotValue) -> Output:
 def _known(name: str, spec: Spec, kind: str, source: Text) -> str:
     name = name.strip()
     names, others = (spec.lists, spec.rules) if kind == "list" else (spec.rules, spec.lists)
+    if name in names:
+        return name
     alike = [other for other in names if other.lower() == name.lower()]
-    if name in names or len(alike) == 1:
-        return name if name in names else alike[0]
+    if len(alike) == 1:
+        return alike[0]
     guesses = difflib.get_close_matches(name, list(names), 1)
     if name in others:
         guesses = [f"<{name}>" if kind == "list" else f"{{{name}}}"]

@@ -3,8 +3,6 @@
 import itertools
 import re
 
-LARGEST_NUMBER = 99_999_999
-LARGEST_RANGE = 10_000
 TYPED_NUMBER = re.compile(r"((?<![0-9])-)?([0-9]+)(?:\.([0-9]+)|:([0-5][0-9])(?![0-9]))?(%|°[Cc]?)?")
 
 _DIGITS = "零一二三四五六七八九"

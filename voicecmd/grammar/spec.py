@@ -3,7 +3,11 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..errors import GrammarError
 from ..result import SlotValue
+
+LARGEST_NUMBER = 99_999_999
+LARGEST_RANGE = 10_000
 
 
 class Text(NamedTuple):
@@ -27,6 +31,17 @@ class Choice(NamedTuple):
 class Range(NamedTuple):
     numbers: range
     place: str
+
+
+def checked_range(low: int, high: int, step: int, place: str) -> Range:
+    if low > high or step < 1:
+        raise GrammarError(f"{place}: the range from {low} to {high} is empty. Put the lower number first.")
+    if (high - low) // step > LARGEST_RANGE or max(-low, high) > LARGEST_NUMBER:
+        raise GrammarError(
+            f"{place}: a range may span {LARGEST_RANGE:,} and reach {LARGEST_NUMBER:,} at most. "
+            "Narrow it, or have the number spoken digit by digit with a rule."
+        )
+    return Range(range(low, high + 1, step), place)
 
 
 SlotList = list[Choice] | Range

@@ -9,8 +9,7 @@ import yaml
 from ..errors import GrammarError
 from ..result import SlotValue
 from .keyboard import with_ascii_syntax
-from .numbers import LARGEST_NUMBER, LARGEST_RANGE
-from .spec import Choice, Command, Range, SlotList, Spec, Text
+from .spec import Choice, Command, Range, SlotList, Spec, Text, checked_range
 from .spelling import normalized, spoken_part
 
 _SECTIONS = ("commands", "lists", "rules", "pronunciations")
@@ -135,14 +134,3 @@ class _Reader:
             if text.lower() in ("true", "false"):
                 return text.lower() == "true"
         return text
-
-
-def checked_range(low: int, high: int, step: int, place: str) -> Range:
-    if low > high or step < 1:
-        raise GrammarError(f"{place}: the range from {low} to {high} is empty. Put the lower number first.")
-    if (high - low) // step > LARGEST_RANGE or max(-low, high) > LARGEST_NUMBER:
-        raise GrammarError(
-            f"{place}: a range may span {LARGEST_RANGE:,} and reach {LARGEST_NUMBER:,} at most. "
-            "Narrow it, or have the number spoken digit by digit with a rule."
-        )
-    return Range(range(low, high + 1, step), place)
