@@ -10,7 +10,7 @@ from ._core import ffi, lib
 from .audio.convert import RATE, Samples
 from .errors import ModelError
 from .model import Model, aligned, error_text
-from .result import Result, SlotValue
+from .result import Result, SlotValue, Status
 
 DEFAULT_THRESHOLD: float = lib.VC_DEFAULT_THRESHOLD / lib.VC_CONFIDENCE_ONE
 _REASONS = {
@@ -18,7 +18,11 @@ _REASONS = {
     lib.VC_REASON_LOW_CONFIDENCE: "low_confidence",
     lib.VC_REASON_NO_MATCH: "no_match",
     lib.VC_REASON_TOO_LONG: "too_long",
+    lib.VC_REASON_AMBIGUOUS: "ambiguous",
+    lib.VC_REASON_NEGATED: "negated",
+    lib.VC_REASON_NO_WAKE: "no_wake",
 }
+_STATUSES: dict[int, Status] = {lib.VC_ACCEPTED: "accepted", lib.VC_REJECTED: "rejected", lib.VC_WAKE: "wake"}
 
 
 def _check(code: int) -> None:
@@ -65,7 +69,7 @@ class Engine:
     def describe(self, found: Any) -> Result:
         accepted = found.status == lib.VC_ACCEPTED
         return Result(
-            status="accepted" if accepted else "rejected",
+            status=_STATUSES[found.status],
             intent=ffi.string(found.intent_name).decode() if accepted else None,
             slots=dict(map(self._slot, range(found.slot_count))),
             text=self._spelling(lib.vc_result_text),

@@ -11,7 +11,7 @@ from .errors import ModelError
 from .files import explain
 from .units import UNITS
 
-MAGIC, VERSION = b"VCMM", 1
+MAGIC, VERSION = b"VCMM", 2
 DEFAULT_MODEL = "zh"
 _LARGEST = 64 << 20  # no network that the core can run is near this
 
@@ -29,12 +29,14 @@ def error_text(code: int) -> str:
 
 class Model:
     def __init__(self, data: bytes, name: str) -> None:
+        self.data, self.name = data, name
         self.memory, self.size = aligned(data), len(data)
         if code := lib.vc_probe_check_model(self.memory, self.size):
             upgrade = code == lib.VC_ERROR_MODEL_VERSION
             cure = "Upgrade voicecmd." if upgrade else f"Copy it again, or use the shipped model, {DEFAULT_MODEL}."
             raise ModelError(f"{name}: {error_text(code)}. {cure}")
-        names = container.unpack(data)[b"NAME"]
+        self.sections = container.unpack(data)
+        names = self.sections[b"NAME"]
         self.units_checksum = zlib.adler32(names)
         self.units = {unit: n for n, unit in enumerate(names.decode(errors="replace").split())}
         if not self.units.keys() >= set(UNITS):

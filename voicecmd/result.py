@@ -5,14 +5,15 @@ from dataclasses import asdict, dataclass, field
 from typing import Literal
 
 SlotValue = str | int | float | bool
+Status = Literal["accepted", "rejected", "no_speech", "wake"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """One utterance. The attributes are the fields of a `--json` line."""
+    """One utterance, or a wake. The attributes are the fields of a `--json` line."""
 
     file: str | None = None
-    status: Literal["accepted", "rejected", "no_speech"]
+    status: Status
     intent: str | None = None
     slots: dict[str, SlotValue] = field(default_factory=dict)
     text: str = ""

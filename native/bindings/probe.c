@@ -1,4 +1,7 @@
-#include "recognizer.h"
+#include "mixtures.h"
+#include "rhythm.h"
+#include "tones.h"
+#include "verdict.h"
 
 #include "probe.h"
 
@@ -9,11 +12,10 @@ typedef struct {
 
 size_t vc_probe_frontend_size(void) { return sizeof(frontend_probe); }
 
-void vc_probe_features(void *memory, const int16_t *input, size_t count, int32_t warp_low_q12,
-                       int32_t warp_high_q12, int16_t *features) {
+void vc_probe_features(void *memory, const int16_t *input, size_t count, const void *methods, int16_t *features) {
     frontend_probe *probe = memory;
     vc_samples_init(&probe->samples);
-    vc_frontend_start(&probe->frontend, (vc_warp){warp_low_q12, warp_high_q12}, 0);
+    vc_frontend_start(&probe->frontend, methods, 0);
     for (; count >= VC_FRAME; count -= VC_FRAME, input += VC_FRAME) {
         vc_samples_write(&probe->samples, input, VC_FRAME);
         while (vc_frontend_next(&probe->frontend, &probe->samples, 0, features)) features += VC_FEATURES;
@@ -22,36 +24,55 @@ void vc_probe_features(void *memory, const int16_t *input, size_t count, int32_t
     while (vc_frontend_next(&probe->frontend, &probe->samples, 1, features)) features += VC_FEATURES;
 }
 
-void vc_probe_mdsf(const int16_t *window, int16_t *difference_q12) {
+int32_t vc_probe_bandwidth(const void *memory) { return ((const frontend_probe *)memory)->frontend.bandwidth.strips * 250; }
+
+void vc_probe_difference(int32_t function, const int16_t *window, int32_t frame, int16_t *difference_q12) {
     vc_complex scratch[VC_FFT_SIZE];
-    vc_mixed_mdsf(window, difference_q12, scratch);
+    vc_difference((vc_function)function, window, frame, difference_q12, scratch);
 }
 
-void vc_probe_network(vc_recognizer *recognizer, const int16_t *features, size_t frames, int32_t *logits_q12) {
-    int outputs = recognizer->model.shape.states + recognizer->model.shape.tones;
-    vc_network_start(&recognizer->network);
+void vc_probe_context(const int16_t *features, size_t frames, int16_t *statics, int16_t *running, int16_t *tones) {
+    vc_context context;
+    vc_context_start(&context);
+    for (size_t n = 0; n < frames; n++) {
+        vc_context_push(&context, features + n * VC_FEATURES);
+        for (int i = 0; i < VC_STATICS; i++) *statics++ = vc_context_frame(&context, 0)[i];
+        for (int i = 0; i < VC_RUNNING; i++) *running++ = context.running_q8[i];
+        for (size_t age = n + 1 < frames ? VC_CONTEXT_REACH : 0; age <= VC_CONTEXT_REACH && age <= n; age++)
+            vc_tone_stream(&context, (int)age, tones + (n - age) * VC_TONE_STREAM);
+    }
+}
+
+static int logit_count(const vc_model *model) { return model->states + model->tones * model->tone_parts; }
+
+void vc_probe_scorer(vc_recognizer *r, const int16_t *features, size_t frames, int32_t *logits_q12, int16_t *rhythm_q8) {
+    vc_scorer_start(&r->scorer);
     for (size_t pushed = 0, written = 0; written < frames; pushed++) {
-        const int32_t *logits = pushed < frames ? vc_network_push(&recognizer->network, features + pushed * VC_FEATURES)
-                                                : vc_network_drain(&recognizer->network);
+        const int32_t *logits =
+            pushed < frames ? vc_scorer_push(&r->scorer, features + pushed * VC_FEATURES) : vc_scorer_drain(&r->scorer);
         if (!logits) continue;
-        for (int i = 0; i < outputs; i++) *logits_q12++ = logits[i];
+        vc_scorer_prosody(&r->scorer, &r->scores);
+        for (int i = 0; i < logit_count(&r->model); i++) *logits_q12++ = logits[i];
+        for (int i = 0; rhythm_q8 && i < vc_rhythm_count(&r->model.rhythm); i++) *rhythm_q8++ = r->scores.rhythm_q8[i];
         written++;
     }
 }
 
-const vc_result *vc_probe_decode(vc_recognizer *recognizer, const int32_t *logits_q12, size_t frames) {
-    vc_reset(recognizer);
-    for (; recognizer->scored < frames && recognizer->scored < VC_MAX_FRAMES; recognizer->scored++) {
-        vc_scores_from_logits(&recognizer->scores, &recognizer->model, logits_q12);
-        vc_decoder_step(&recognizer->decoder, &recognizer->scores);
-        vc_endpoint_step(&recognizer->endpoint, &recognizer->scores, VC_UNFINISHED);
-        logits_q12 += recognizer->model.shape.states + recognizer->model.shape.tones;
+const vc_result *vc_probe_decode(vc_recognizer *r, const int32_t *logits_q12, const int16_t *rhythm_q8,
+                                 const int16_t *log_hz_q8, size_t frames) {
+    vc_reset(r);
+    for (; r->scored < frames && r->scored < VC_MAX_FRAMES; r->scored++, logits_q12 += logit_count(&r->model)) {
+        vc_scores_from_logits(&r->scores, &r->model, logits_q12);
+        for (int i = 0; i < vc_rhythm_count(&r->model.rhythm); i++) r->scores.rhythm_q8[i] = rhythm_q8 ? *rhythm_q8++ : 0;
+        r->scores.log_hz_q8 = log_hz_q8 ? *log_hz_q8++ : 0;
+        vc_search_frame(r);
+        vc_endpoint_step(&r->endpoint, &r->scores, VC_UNFINISHED);
     }
-    vc_conclude(recognizer, VC_ENDED);
-    return &recognizer->result;
+    vc_conclude(r, VC_ENDED);
+    return &r->result;
 }
 
-int32_t vc_probe_evidence(const vc_recognizer *recognizer, int32_t *units, int32_t *clues_q8) {
+int32_t vc_probe_evidence(const vc_recognizer *recognizer, int32_t *units, int32_t *clues_q8, int16_t *tone_inputs) {
     const vc_path *path = &recognizer->path;
     for (const vc_link *link = path->links; link < path->links + path->length; link++) {
         const vc_syllable *syllable = vc_arc_syllable(&recognizer->graph, link->arc);
@@ -61,11 +82,14 @@ int32_t vc_probe_evidence(const vc_recognizer *recognizer, int32_t *units, int32
             *units++ = link->fit.ratio_q4[n];
         }
     }
+    vc_utterance utterance = vc_utterance_of(recognizer);
+    for (int n = 0; n < path->length; n++) vc_tone_inputs(&utterance, path, n, tone_inputs + n * VC_TONE_INPUTS);
+    clues_q8[VC_CLUES] = utterance.mean_hz;
     for (int n = 0; n < VC_CLUES; n++) clues_q8[n] = path->length ? recognizer->clues_q8[n] : 0;
     return 2 * path->length;
 }
 
-int32_t vc_probe_awake(const vc_recognizer *recognizer) { return recognizer->awake; }
+int32_t vc_probe_running(const vc_recognizer *recognizer) { return recognizer->running; }
 
 vc_error vc_probe_check_model(const void *model, size_t size) {
     vc_model view;

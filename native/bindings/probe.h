@@ -3,24 +3,33 @@
 
 size_t vc_probe_frontend_size(void);
 
-/* Write count / 320 feature vectors of 96 values. `memory` has vc_probe_frontend_size() bytes. */
-void vc_probe_features(void *memory, const int16_t *input, size_t count, int32_t warp_low_q12,
-                       int32_t warp_high_q12, int16_t *features);
+/* Write count / 320 feature vectors of 96 values. `memory` has vc_probe_frontend_size() bytes, and
+ * `methods` is a vc_methods. */
+void vc_probe_features(void *memory, const int16_t *input, size_t count, const void *methods, int16_t *features);
 
-/* The mixed MDSF of 512 samples at 8 kHz, for 136 lags. */
-void vc_probe_mdsf(const int16_t *window, int16_t *difference_q12);
+/* The bandwidth in Hz that the last call with this memory ended on. */
+int32_t vc_probe_bandwidth(const void *memory);
 
-/* Run the network alone over `frames` feature vectors, and write each frame's logits. Reset the recognizer after. */
-void vc_probe_network(vc_recognizer *recognizer, const int16_t *features, size_t frames, int32_t *logits_q12);
+/* A pitch function of twice `frame` samples at 8 kHz, for 136 lags. */
+void vc_probe_difference(int32_t function, const int16_t *window, int32_t frame, int16_t *difference_q12);
 
-/* Run the decoder alone over one utterance's logits, and conclude it. */
-const vc_result *vc_probe_decode(vc_recognizer *recognizer, const int32_t *logits_q12, size_t frames);
+/* For each of `frames` feature vectors: its 24 statics, the 16 running values as of it, and its 4 of the tone stream. */
+void vc_probe_context(const int16_t *features, size_t frames, int16_t *statics, int16_t *running, int16_t *tones);
 
-/* What the last result's confidence was made from. Each initial and final gives its unit, frames and ratio in Q4,
- * so `units` needs room for 384 values. Returns their number. */
-int32_t vc_probe_evidence(const vc_recognizer *recognizer, int32_t *units, int32_t *clues_q8);
+/* Run the scorer alone, and write each frame's logits and, unless NULL, its rhythm scores. Reset the recognizer after. */
+void vc_probe_scorer(vc_recognizer *recognizer, const int16_t *features, size_t frames, int32_t *logits_q12,
+                     int16_t *rhythm_q8);
+
+/* Run the search alone over one utterance of at least a frame, and conclude it. Rhythm and pitch may be NULL. */
+const vc_result *vc_probe_decode(vc_recognizer *recognizer, const int32_t *logits_q12, const int16_t *rhythm_q8,
+                                 const int16_t *log_hz_q8, size_t frames);
+
+/* What the last result's confidence was made from. Each initial and final gives its unit, frames and ratio in Q4, and
+ * each syllable its 31 inputs of the tone classifier; there may be 84 syllables. The clues are followed by the
+ * speaker's mean pitch. Returns the number of units. */
+int32_t vc_probe_evidence(const vc_recognizer *recognizer, int32_t *units, int32_t *clues_q8, int16_t *tone_inputs);
 
 /* Whether the stages behind the gate are running. */
-int32_t vc_probe_awake(const vc_recognizer *recognizer);
+int32_t vc_probe_running(const vc_recognizer *recognizer);
 
 vc_error vc_probe_check_model(const void *model, size_t size);

@@ -39,22 +39,29 @@ typedef struct {
     size_t graph_size;
 } vc_config;
 
-typedef enum { VC_ACCEPTED = 0, VC_REJECTED = 1 } vc_status;
+typedef enum {
+    VC_ACCEPTED = 0,
+    VC_REJECTED = 1,
+    VC_WAKE = 2 /* the grammar's wake phrase has just been said; it has a confidence and times, and no text */
+} vc_status;
 
 typedef enum {
     VC_REASON_NONE = 0,
     VC_REASON_LOW_CONFIDENCE = 1, /* the nearest command scored below the threshold */
     VC_REASON_NO_MATCH = 2,       /* no command fits at all */
-    VC_REASON_TOO_LONG = 3        /* the speech went on for 20 s */
+    VC_REASON_TOO_LONG = 3,       /* the speech went on for 20 s */
+    VC_REASON_AMBIGUOUS = 4,      /* it fits, but so does a command that means something else */
+    VC_REASON_NEGATED = 5,        /* a word such as "don't" came before it */
+    VC_REASON_NO_WAKE = 6         /* the grammar has a wake phrase, and it had not been said */
 } vc_reason;
 
-/* One utterance. It stays valid until the next vc_feed, vc_flush or vc_reset on its recognizer. */
+/* One utterance, or a wake. It stays valid until the next vc_feed, vc_flush or vc_reset on its recognizer. */
 typedef struct {
     vc_status status;
     vc_reason reason;
-    int32_t intent;          /* its place in the grammar, from 0; -1 if rejected */
-    const char *intent_name; /* NULL if rejected */
-    int32_t slot_count;      /* 0 if rejected */
+    int32_t intent;          /* its place in the grammar, from 0; -1 unless accepted */
+    const char *intent_name; /* NULL unless accepted */
+    int32_t slot_count;      /* 0 unless accepted */
     int32_t confidence;      /* 0 to VC_CONFIDENCE_ONE */
     uint64_t start, end;     /* in samples since the stream began */
 } vc_result;

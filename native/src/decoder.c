@@ -1,38 +1,16 @@
 #include "decoder.h"
 
+#include "beam.h"
 #include "fixed.h"
+#include "rhythm.h"
 
 enum {
     NOWHERE = 0xffff,
     DEAD = -(1 << 30),
     LAST = VC_SYLLABLE_STATES - 1,
-    BINS = 64,
-    UNHEARD_STATE_COST_Q8 = 2 * 256
+    UNHEARD_STATE_COST_Q8 = 2 * 256,
+    SPOTTING_LAG_Q8 = 16 * 256 /* the farthest that the origin may fall behind the best path */
 };
-
-/* Counts scores by their distance below the best, to find the beam that leaves a given number. */
-typedef struct {
-    int32_t best_q8, width_q8;
-    uint32_t counts[BINS];
-} histogram;
-
-static void histogram_start(histogram *h, const vc_decoder *decoder, int32_t best_q8) {
-    h->best_q8 = best_q8;
-    h->width_q8 = decoder->model->search->beam_q8 / BINS;
-    for (int bin = 0; bin < BINS; bin++) h->counts[bin] = 0;
-}
-
-static void histogram_add(histogram *h, int32_t score_q8) {
-    int32_t bin = vc_max(h->best_q8 - score_q8, 0) / h->width_q8;
-    if (bin < BINS) h->counts[bin]++;
-}
-
-/* Scores above the result are kept. The first bin always is, so the lists still check their own room. */
-static int32_t histogram_cutoff(const histogram *h, uint32_t room) {
-    int bins = 1;
-    for (uint32_t total = h->counts[0]; bins < BINS && total + h->counts[bins] <= room; bins++) total += h->counts[bins];
-    return h->best_q8 - bins * h->width_q8;
-}
 
 void vc_decoder_place(vc_decoder *decoder, const vc_model *model, const vc_graph *graph, vc_arena *arena) {
     decoder->model = model;
@@ -48,17 +26,21 @@ void vc_decoder_place(vc_decoder *decoder, const vc_model *model, const vc_graph
     for (uint32_t n = 0; n < graph->node_count; n++) decoder->node_places[n] = NOWHERE;
 }
 
-void vc_decoder_start(vc_decoder *decoder) {
+void vc_decoder_start(vc_decoder *decoder, uint32_t origin) {
     while (decoder->arc_count) decoder->arc_places[decoder->arcs[--decoder->arc_count].arc] = NOWHERE;
     while (decoder->node_count) decoder->node_places[decoder->nodes[--decoder->node_count].node] = NOWHERE;
     vc_history_start(&decoder->history);
-    decoder->nodes[0] = (vc_active_node){VC_START, 0, 0, VC_NO_LINK, VC_NO_LINK, NOWHERE};
-    decoder->node_places[VC_START] = 0;
+    decoder->nodes[0] = (vc_active_node){origin, 0, 0, VC_NO_LINK, VC_NO_LINK, NOWHERE, NOWHERE};
+    decoder->node_places[origin] = 0;
+    decoder->origin = origin;
+    decoder->spotting = origin != VC_START;
     decoder->node_count = 1;
     decoder->frames = 0;
 }
 
 static int ends_command(const vc_decoder *decoder, uint32_t node) { return decoder->graph->nodes[node].intent >= 0; }
+
+static int is_before_command(const vc_decoder *decoder, uint32_t node) { return node == VC_START || node == decoder->origin; }
 
 static int32_t best_state_q8(const vc_active_arc *active) {
     int32_t best = DEAD;
@@ -75,35 +57,48 @@ static void spend_frame(vc_token *token, int unit, int32_t score_q8) {
 /* Each state keeps the better of its own token and the one before it. */
 static void advance_arc(const vc_decoder *decoder, vc_active_arc *active, const vc_scores *scores) {
     const vc_syllable *syllable = vc_arc_syllable(decoder->graph, active->arc);
-    vc_unit initial = decoder->model->units[syllable->initial], final = decoder->model->units[syllable->final];
+    const vc_model *model = decoder->model;
+    int initial = syllable->initial, final = syllable->final, split = model->units[initial].state_count;
+    int32_t nucleus_q8 = vc_nucleus_q8(&model->rhythm, scores->rhythm_q8, initial, final);
     for (int s = LAST; s >= 0; s--) {
         vc_token *token = &active->states[s];
         if (s && token[-1].score_q8 > token->score_q8) *token = token[-1];
         if (token->score_q8 == DEAD) continue;
-        if (s < initial.state_count) {
-            spend_frame(token, 0, scores->state_q8[initial.first_state + s]);
+        token->score_q8 += nucleus_q8;
+        if (s < split) {
+            spend_frame(token, 0, scores->state_q8[vc_state(model, initial, s, final)]);
         } else {
-            int32_t state_q8 = scores->state_q8[final.first_state + s - initial.state_count];
-            spend_frame(token, 1, state_q8 + scores->tones_q8[syllable->tones]);
+            int32_t state_q8 = scores->state_q8[vc_state(model, final, s - split, initial)];
+            spend_frame(token, 1, state_q8 + scores->tones_q8[s - split][syllable->tones]);
         }
     }
 }
 
-static vc_token entering(const vc_decoder *decoder, const vc_active_node *from, uint32_t arc, const vc_scores *scores) {
+/* The final that a node's path has come out of in the last frame, or VC_SILENCE. */
+static int unit_before(const vc_decoder *decoder, const vc_active_node *from) {
+    if (from->link == VC_NO_LINK) return VC_SILENCE;
+    const vc_link *link = &decoder->history.links[from->link];
+    return link->end + 1 == decoder->frames ? vc_arc_syllable(decoder->graph, link->arc)->final : VC_SILENCE;
+}
+
+static vc_token entering(const vc_decoder *decoder, const vc_active_node *from, int before, uint32_t arc,
+                         const vc_scores *scores) {
     const vc_syllable *syllable = vc_arc_syllable(decoder->graph, arc);
-    vc_token token = {from->score_q8 - syllable->cost_q4 * 16, from->link, {{0, 0}, {0, 0}}};
-    spend_frame(&token, 0, scores->state_q8[decoder->model->units[syllable->initial].first_state]);
+    int32_t edge_q8 = vc_edge_q8(&decoder->model->rhythm, scores->rhythm_q8, before, syllable->initial);
+    vc_token token = {from->score_q8 + edge_q8 - syllable->cost_q4 * 16, from->link, {{0, 0}, {0, 0}}};
+    spend_frame(&token, 0, scores->state_q8[vc_state(decoder->model, syllable->initial, 0, syllable->final)]);
     return token;
 }
 
 /* Pass each node's token to those of its arcs that are active, and count the ones that would become so. */
-static void enter_active_arcs(vc_decoder *decoder, const vc_scores *scores, histogram *newcomers) {
+static void enter_active_arcs(vc_decoder *decoder, const vc_scores *scores, vc_beam *newcomers) {
     for (const vc_active_node *from = decoder->nodes; from < decoder->nodes + decoder->node_count; from++) {
         const vc_node *node = &decoder->graph->nodes[from->node];
+        int before = unit_before(decoder, from);
         for (uint32_t arc = node[0].first_arc; arc < node[1].first_arc; arc++) {
-            vc_token token = entering(decoder, from, arc, scores);
+            vc_token token = entering(decoder, from, before, arc, scores);
             if (decoder->arc_places[arc] == NOWHERE) {
-                histogram_add(newcomers, token.score_q8);
+                vc_beam_add(newcomers, token.score_q8);
             } else {
                 vc_token *first = decoder->arcs[decoder->arc_places[arc]].states;
                 if (token.score_q8 > first->score_q8) *first = token;
@@ -127,9 +122,10 @@ static void prune_arcs(vc_decoder *decoder, int32_t cutoff_q8) {
 static void enter_new_arcs(vc_decoder *decoder, const vc_scores *scores, int32_t cutoff_q8) {
     for (const vc_active_node *from = decoder->nodes; from < decoder->nodes + decoder->node_count; from++) {
         const vc_node *node = &decoder->graph->nodes[from->node];
+        int before = unit_before(decoder, from);
         for (uint32_t arc = node[0].first_arc; arc < node[1].first_arc && from->score_q8 > cutoff_q8; arc++) {
             if (decoder->arc_places[arc] != NOWHERE) continue;
-            vc_token token = entering(decoder, from, arc, scores);
+            vc_token token = entering(decoder, from, before, arc, scores);
             if (token.score_q8 <= cutoff_q8 || decoder->arc_count == decoder->graph->head->active_arcs) continue;
             vc_active_arc *active = &decoder->arcs[decoder->arc_count];
             decoder->arc_places[arc] = (uint16_t)decoder->arc_count++;
@@ -148,16 +144,20 @@ static const vc_active_node *best_node(const vc_decoder *decoder, int only_ends)
     return best;
 }
 
-static void pause_at_nodes(vc_decoder *decoder, const vc_scores *scores) {
+static void pause_at_nodes(vc_decoder *decoder, const vc_scores *scores, int32_t best_q8) {
     for (vc_active_node *active = decoder->nodes; active < decoder->nodes + decoder->node_count; active++) {
-        int32_t cost_q8 = ends_command(decoder, active->node) ? 0 : decoder->model->search->pause_cost_q8;
+        int outside = ends_command(decoder, active->node) || is_before_command(decoder, active->node);
+        int32_t cost_q8 = outside ? 0 : decoder->model->search->pause_cost_q8;
         if (active->score_q8 - cost_q8 > active->rest_q8) {
             active->rest_q8 = active->score_q8 - cost_q8;
             active->rest_link = active->link;
         }
-        active->score_q8 = active->rest_q8 += scores->pause_q8;
+        active->rest_q8 += scores->pause_q8;
+        if (decoder->spotting && active->node == decoder->origin)
+            active->rest_q8 = vc_max(active->rest_q8, best_q8 - SPOTTING_LAG_Q8);
+        active->score_q8 = active->rest_q8;
         active->link = active->rest_link;
-        active->arriving = NOWHERE;
+        active->arriving = active->second = NOWHERE;
     }
 }
 
@@ -166,11 +166,37 @@ static void prune_nodes(vc_decoder *decoder, int32_t cutoff_q8) {
     const vc_active_node *nearest = best_node(decoder, 1);
     uint32_t kept = 0;
     for (const vc_active_node *active = decoder->nodes; active < decoder->nodes + decoder->node_count; active++) {
-        int alive = active->score_q8 > cutoff_q8 || active == nearest || active->node == VC_START;
+        int alive = active->score_q8 > cutoff_q8 || active == nearest || is_before_command(decoder, active->node);
         decoder->node_places[active->node] = (uint16_t)(alive ? kept : NOWHERE);
         if (alive) decoder->nodes[kept++] = *active;
     }
     decoder->node_count = kept;
+}
+
+/* Integers count by their sum, as they do in a slot. */
+static uint16_t meaning_of(const vc_decoder *decoder, const vc_active_arc *active, int state) {
+    uint16_t link = active->states[state].link, number = decoder->graph->arcs[active->arc].output;
+    uint32_t meaning = link == VC_NO_LINK ? 0 : decoder->history.links[link].meaning;
+    if (!number) return (uint16_t)meaning;
+    const vc_output *output = &decoder->graph->outputs[number - 1];
+    uint32_t value = output->kind == VC_VALUE_INTEGER ? (uint32_t)output->integer : output->text + 1;
+    return (uint16_t)(meaning + (2 * output->name + 1) * 40503u * value);
+}
+
+static int32_t leaving_q8(const vc_decoder *decoder, uint16_t place) { return decoder->arcs[place].states[LAST].score_q8; }
+
+/* Keep the best arrival, and the best with other slots. */
+static void compete(const vc_decoder *decoder, vc_active_node *active, uint16_t place) {
+    uint16_t first = active->arriving;
+    int differs = first != NOWHERE &&
+                  meaning_of(decoder, &decoder->arcs[place], LAST) != meaning_of(decoder, &decoder->arcs[first], LAST);
+    if (leaving_q8(decoder, place) > active->score_q8) {
+        active->score_q8 = leaving_q8(decoder, place);
+        active->arriving = place;
+        if (differs) active->second = first;
+    } else if (differs && (active->second == NOWHERE || leaving_q8(decoder, place) > leaving_q8(decoder, active->second))) {
+        active->second = place;
+    }
 }
 
 static void arrive_at_nodes(vc_decoder *decoder, int32_t cutoff_q8) {
@@ -182,12 +208,9 @@ static void arrive_at_nodes(vc_decoder *decoder, int32_t cutoff_q8) {
         if (*place == NOWHERE) {
             if (decoder->node_count == decoder->graph->head->active_nodes) continue;
             *place = (uint16_t)decoder->node_count++;
-            decoder->nodes[*place] = (vc_active_node){node, DEAD, DEAD, VC_NO_LINK, VC_NO_LINK, NOWHERE};
+            decoder->nodes[*place] = (vc_active_node){node, DEAD, DEAD, VC_NO_LINK, VC_NO_LINK, NOWHERE, NOWHERE};
         }
-        vc_active_node *active = &decoder->nodes[*place];
-        if (token->score_q8 <= active->score_q8) continue;
-        active->score_q8 = token->score_q8;
-        active->arriving = (uint16_t)n;
+        compete(decoder, &decoder->nodes[*place], (uint16_t)n);
     }
 }
 
@@ -201,23 +224,35 @@ static void collect_links(vc_decoder *decoder) {
 
 static vc_link link_for(const vc_decoder *decoder, const vc_active_arc *active, int state) {
     const vc_token *token = &active->states[state];
-    return (vc_link){active->arc, token->link, (uint16_t)decoder->frames, token->fit, 0};
+    return (vc_link){active->arc, token->link, (uint16_t)decoder->frames, token->fit, meaning_of(decoder, active, state),
+                     VC_NO_LINK, 0, 0};
+}
+
+/* Rivals get only the room that is left when every node has a link. */
+static uint16_t add_arrival(vc_decoder *decoder, vc_active_node active) {
+    vc_link link = link_for(decoder, &decoder->arcs[active.arriving], LAST);
+    int32_t lead_q8 = active.second == NOWHERE ? VC_CLEAR_LEAD_Q8 : active.score_q8 - leaving_q8(decoder, active.second);
+    if (lead_q8 < VC_CLEAR_LEAD_Q8 && decoder->history.spare > decoder->node_count) {
+        link.rival = vc_history_add(&decoder->history, link_for(decoder, &decoder->arcs[active.second], LAST));
+        link.lead_q3 = (uint8_t)(lead_q8 / 32);
+    }
+    return vc_history_add(&decoder->history, link);
 }
 
 /* Give each arrival a link. If the pool is short, the worst arrivals are undone. */
 static void record_arrivals(vc_decoder *decoder, int32_t best_q8) {
-    histogram arrivals;
-    histogram_start(&arrivals, decoder, best_q8);
+    vc_beam arrivals;
+    vc_beam_start(&arrivals, decoder->model->search->beam_q8, best_q8);
     for (uint32_t n = 0; n < decoder->node_count; n++)
-        if (decoder->nodes[n].arriving != NOWHERE) histogram_add(&arrivals, decoder->nodes[n].score_q8);
-    if (decoder->history.spare < decoder->node_count) collect_links(decoder);
-    int32_t cutoff_q8 = histogram_cutoff(&arrivals, decoder->history.spare);
+        if (decoder->nodes[n].arriving != NOWHERE) vc_beam_add(&arrivals, decoder->nodes[n].score_q8);
+    if (decoder->history.spare < 2 * decoder->node_count) collect_links(decoder);
+    int32_t cutoff_q8 = vc_beam_cutoff(&arrivals, decoder->history.spare);
     uint32_t kept = 0;
     for (uint32_t n = 0; n < decoder->node_count; n++) {
         vc_active_node active = decoder->nodes[n];
         if (active.arriving != NOWHERE) {
             if (active.score_q8 > cutoff_q8 && decoder->history.spare)
-                active.link = vc_history_add(&decoder->history, link_for(decoder, &decoder->arcs[active.arriving], LAST));
+                active.link = add_arrival(decoder, active);
             else
                 active.score_q8 = active.rest_q8;
         }
@@ -235,27 +270,27 @@ static int32_t step_arcs(vc_decoder *decoder, const vc_scores *scores) {
         advance_arc(decoder, &decoder->arcs[n], scores);
         best_q8 = vc_max(best_q8, best_state_q8(&decoder->arcs[n]));
     }
-    histogram arcs;
-    histogram_start(&arcs, decoder, best_q8);
+    vc_beam arcs;
+    vc_beam_start(&arcs, decoder->model->search->beam_q8, best_q8);
     enter_active_arcs(decoder, scores, &arcs);
-    for (uint32_t n = 0; n < decoder->arc_count; n++) histogram_add(&arcs, best_state_q8(&decoder->arcs[n]));
-    int32_t cutoff_q8 = histogram_cutoff(&arcs, decoder->graph->head->active_arcs);
+    for (uint32_t n = 0; n < decoder->arc_count; n++) vc_beam_add(&arcs, best_state_q8(&decoder->arcs[n]));
+    int32_t cutoff_q8 = vc_beam_cutoff(&arcs, decoder->graph->head->active_arcs);
     prune_arcs(decoder, cutoff_q8);
     enter_new_arcs(decoder, scores, cutoff_q8);
     return best_q8;
 }
 
 static void step_nodes(vc_decoder *decoder, const vc_scores *scores, int32_t best_q8) {
-    pause_at_nodes(decoder, scores);
-    histogram nodes;
-    histogram_start(&nodes, decoder, best_q8);
-    for (uint32_t n = 0; n < decoder->node_count; n++) histogram_add(&nodes, decoder->nodes[n].score_q8);
+    pause_at_nodes(decoder, scores, best_q8);
+    vc_beam nodes;
+    vc_beam_start(&nodes, decoder->model->search->beam_q8, best_q8);
+    for (uint32_t n = 0; n < decoder->node_count; n++) vc_beam_add(&nodes, decoder->nodes[n].score_q8);
     for (const vc_active_arc *active = decoder->arcs; active < decoder->arcs + decoder->arc_count; active++) {
         uint16_t place = decoder->node_places[decoder->graph->arcs[active->arc].target];
         int32_t score_q8 = active->states[LAST].score_q8;
-        if (place == NOWHERE || score_q8 > decoder->nodes[place].score_q8) histogram_add(&nodes, score_q8);
+        if (place == NOWHERE || score_q8 > decoder->nodes[place].score_q8) vc_beam_add(&nodes, score_q8);
     }
-    int32_t cutoff_q8 = histogram_cutoff(&nodes, decoder->graph->head->active_nodes - 2); /* less the spared two */
+    int32_t cutoff_q8 = vc_beam_cutoff(&nodes, decoder->graph->head->active_nodes - 2); /* less those spared */
     prune_nodes(decoder, cutoff_q8);
     arrive_at_nodes(decoder, cutoff_q8);
     record_arrivals(decoder, best_q8);
@@ -268,24 +303,43 @@ void vc_decoder_step(vc_decoder *decoder, const vc_scores *scores) {
 
 vc_progress vc_decoder_progress(const vc_decoder *decoder) {
     uint32_t node = best_node(decoder, 0)->node;
-    if (node == VC_START) return VC_NOT_BEGUN;
+    if (is_before_command(decoder, node)) return VC_NOT_BEGUN;
     if (!ends_command(decoder, node)) return VC_UNFINISHED;
     return vc_node_goes_on(decoder->graph, node) ? VC_MAY_GO_ON : VC_FINISHED;
 }
 
-void vc_decoder_best(const vc_decoder *decoder, int cut_off, vc_path *path) {
-    const vc_active_node *whole = best_node(decoder, 1);
-    int32_t best_q8 = whole ? whole->score_q8 : DEAD;
-    vc_history_trace(&decoder->history, whole ? whole->link : (uint16_t)VC_NO_LINK, path);
-    for (uint32_t n = 0; cut_off && n < decoder->arc_count; n++) {
-        const vc_active_arc *active = &decoder->arcs[n];
-        if (!ends_command(decoder, decoder->graph->arcs[active->arc].target)) continue;
-        for (int s = 0; s < LAST; s++) {
+/* Insert in order of score, in place of a worse one with the same intent. Returns the new count. */
+static int rank(vc_finish *finishes, int count, vc_finish finish) {
+    int at = 0;
+    while (at < count && finishes[at].intent != finish.intent) at++;
+    if (at == count && count < VC_FINISHES)
+        count++;
+    else if (finish.score_q8 <= finishes[at -= at == count].score_q8)
+        return count;
+    for (; at && finish.score_q8 > finishes[at - 1].score_q8; at--) finishes[at] = finishes[at - 1];
+    finishes[at] = finish;
+    return count;
+}
+
+int vc_decoder_finishes(const vc_decoder *decoder, int cut_off, vc_finish finishes[VC_FINISHES]) {
+    const vc_node *nodes = decoder->graph->nodes;
+    int count = 0;
+    for (const vc_active_node *active = decoder->nodes; active < decoder->nodes + decoder->node_count; active++) {
+        if (!ends_command(decoder, active->node)) continue;
+        count = rank(finishes, count, (vc_finish){active->score_q8, nodes[active->node].intent, decoder->history.links[active->link]});
+    }
+    for (const vc_active_arc *active = decoder->arcs; cut_off && active < decoder->arcs + decoder->arc_count; active++) {
+        int32_t intent = nodes[decoder->graph->arcs[active->arc].target].intent;
+        for (int s = 0; s < LAST && intent >= 0; s++) {
+            if (active->states[s].score_q8 == DEAD || !active->states[s].fit.frames[1]) continue;
             int32_t score_q8 = active->states[s].score_q8 - (LAST - s) * UNHEARD_STATE_COST_Q8;
-            if (score_q8 <= best_q8 || !active->states[s].fit.frames[1]) continue;
-            best_q8 = score_q8;
-            vc_history_trace(&decoder->history, active->states[s].link, path);
-            if (path->length < VC_MAX_SYLLABLES) path->links[path->length++] = link_for(decoder, active, s);
+            count = rank(finishes, count, (vc_finish){score_q8, intent, link_for(decoder, active, s)});
         }
     }
+    return count;
+}
+
+const vc_link *vc_decoder_at_start(const vc_decoder *decoder) {
+    uint16_t place = decoder->node_places[VC_START], link = place == NOWHERE ? VC_NO_LINK : decoder->nodes[place].link;
+    return link == VC_NO_LINK ? NULL : &decoder->history.links[link];
 }

@@ -4,9 +4,9 @@
 #define VC_DECODER_H
 
 #include "history.h"
-#include "scores.h"
+#include "recording.h"
 
-enum { VC_MAX_FRAMES = 1000 }; /* between starts; it keeps scores and frame numbers in range */
+enum { VC_FINISHES = 4 };
 
 typedef struct {
     int32_t score_q8;
@@ -24,6 +24,7 @@ typedef struct {
     int32_t score_q8, rest_q8; /* of the best path to go on, and of the best to pause: an arrival must pay for that */
     uint16_t link, rest_link;
     uint16_t arriving; /* the active arc that the first comes out of in this frame, if any */
+    uint16_t second;   /* and that of its rival */
 } vc_active_node;
 
 typedef struct {
@@ -34,18 +35,29 @@ typedef struct {
     vc_active_node *nodes;
     uint16_t *arc_places, *node_places; /* where each one of the graph is in those lists */
     uint32_t arc_count, node_count;
+    uint32_t origin;
+    int spotting; /* for the wake phrase, which may begin at any time */
     int frames;
 } vc_decoder;
 
 /* Where the best path that is in a pause has got to. */
 typedef enum { VC_NOT_BEGUN, VC_UNFINISHED, VC_MAY_GO_ON, VC_FINISHED } vc_progress;
 
+/* A path that ends a command. */
+typedef struct {
+    int32_t score_q8, intent;
+    vc_link last;
+} vc_finish;
+
 void vc_decoder_place(vc_decoder *decoder, const vc_model *model, const vc_graph *graph, vc_arena *arena);
-void vc_decoder_start(vc_decoder *decoder);
+void vc_decoder_start(vc_decoder *decoder, uint32_t origin); /* at most VC_MAX_FRAMES steps may follow */
 void vc_decoder_step(vc_decoder *decoder, const vc_scores *scores);
 vc_progress vc_decoder_progress(const vc_decoder *decoder);
 
-/* The best whole command, or an empty path. With `cut_off`, its last final need not have ended. */
-void vc_decoder_best(const vc_decoder *decoder, int cut_off, vc_path *path);
+/* The best few, each with another intent, best first. With `cut_off`, the last final need not have ended. */
+int vc_decoder_finishes(const vc_decoder *decoder, int cut_off, vc_finish finishes[VC_FINISHES]);
+
+/* The last syllable of the best path that stands at VC_START, or NULL. */
+const vc_link *vc_decoder_at_start(const vc_decoder *decoder);
 
 #endif

@@ -16,6 +16,7 @@ typedef struct {
     uint8_t speech[VC_MAX_FRAMES / 8]; /* a bit a frame */
     int frames, speech_frames;
     int first_speech, speech_end;
+    int forgotten;        /* frames at the start that no longer count */
     int run, longest_run; /* of speech frames */
 } vc_endpoint;
 
@@ -29,7 +30,10 @@ vc_ending vc_endpoint_step(vc_endpoint *endpoint, const vc_scores *scores, vc_pr
 /* The verdict if the stream ends here. */
 vc_ending vc_endpoint_now(const vc_endpoint *endpoint);
 
-/* Frames of speech that no syllable of the path covers. */
-int vc_endpoint_unexplained(const vc_endpoint *endpoint, const vc_path *path);
+/* Frames of speech from `start` up to `end`. */
+int vc_endpoint_speech(const vc_endpoint *endpoint, int start, int end);
+
+/* Go on as if there had been no speech before the frame `end`. */
+void vc_endpoint_forget(vc_endpoint *endpoint, int end);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "container.h"
 
-enum { VERSION = 1, MAX_ROOM = 32768, MAX_ARCS = 1 << 24 };
+enum { VERSION = 2, MAX_ROOM = 32768, MAX_ARCS = 1 << 24 };
 
 typedef struct {
     uint32_t syllables, outputs, intents, strings;
@@ -15,8 +15,7 @@ static int nodes_are_sound(const vc_graph *graph, counts count) {
         int32_t intent = graph->nodes[n].intent;
         if (first > end || end > graph->arc_count || intent < -1 || intent >= (int32_t)count.intents) return 0;
         for (const vc_arc *arc = graph->arcs + first; arc < graph->arcs + end; arc++)
-            if (arc->target <= n || arc->target >= graph->node_count || arc->syllable >= count.syllables ||
-                arc->output > count.outputs)
+            if (arc->target >= graph->node_count || arc->syllable >= count.syllables || arc->output > count.outputs)
                 return 0;
     }
     return graph->nodes[VC_START].intent < 0;
@@ -26,7 +25,7 @@ static int labels_are_sound(const vc_graph *graph, counts count, const vc_model 
     for (uint32_t n = 0; n < count.syllables; n++) {
         vc_syllable s = graph->syllables[n];
         if (s.text >= count.strings || s.pinyin >= count.strings || s.initial >= model->unit_count ||
-            s.final >= model->unit_count || !s.tones || s.tones >> model->shape.tones ||
+            s.final >= model->unit_count || !s.tones || s.tones >> model->tones ||
             model->units[s.initial].state_count + model->units[s.final].state_count != VC_SYLLABLE_STATES)
             return 0;
     }
@@ -39,6 +38,17 @@ static int labels_are_sound(const vc_graph *graph, counts count, const vc_model 
     for (uint32_t n = 0; n < count.intents; n++)
         if (graph->intents[n] >= count.strings) return 0;
     return count.strings && !graph->strings[count.strings - 1];
+}
+
+static int read_roles(vc_graph *graph, const void *data, counts count) {
+    uint32_t roles, wakes;
+    graph->roles = vc_container_section(data, "ROLE", 1, &roles);
+    const uint32_t *asleep = vc_container_section(data, "WAKE", sizeof *asleep, &wakes);
+    graph->asleep = wakes ? *asleep : VC_START;
+    for (uint32_t n = 0; n < roles; n++)
+        if (graph->roles[n] >= VC_ROLES) return 0;
+    return (!graph->roles || roles == count.syllables) && graph->asleep < graph->node_count &&
+           graph->nodes[graph->asleep].intent < 0;
 }
 
 static int room_is_sound(uint32_t room) { return room >= 2 && room <= MAX_ROOM; }
@@ -60,6 +70,6 @@ vc_error vc_graph_load(vc_graph *graph, const void *data, size_t size, const vc_
     if (head->units_checksum != model->units_checksum) return VC_ERROR_MISMATCH;
     graph->node_count = nodes - 1; /* the last one only closes the list of arcs */
     int sound = room_is_sound(head->active_arcs) && room_is_sound(head->active_nodes) && room_is_sound(head->links) &&
-                nodes_are_sound(graph, count) && labels_are_sound(graph, count, model);
+                nodes_are_sound(graph, count) && labels_are_sound(graph, count, model) && read_roles(graph, data, count);
     return sound ? VC_OK : VC_ERROR_GRAPH;
 }

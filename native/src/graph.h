@@ -1,10 +1,20 @@
-/* A checked view of a compiled grammar: an acyclic graph with a syllable on each arc. See docs/formats.md. */
+/* A checked view of a compiled grammar: a graph with a syllable on each arc. See docs/formats.md. */
 #ifndef VC_GRAPH_H
 #define VC_GRAPH_H
 
 #include "model.h"
 
-enum { VC_START = 0, VC_MAX_SYLLABLES = 64, VC_SYLLABLE_STATES = 5 };
+enum { VC_START = 0, VC_SYLLABLE_STATES = 5 };
+
+/* What a syllable is there for. A node's arcs of the command come before its others. */
+typedef enum {
+    VC_ROLE_COMMAND,
+    VC_ROLE_FILLER,
+    VC_ROLE_NEGATION,
+    VC_ROLE_WAKE,
+    VC_ROLE_WAKE_END, /* the phrase's last syllable, which leads to the start */
+    VC_ROLES
+} vc_role;
 
 typedef struct {
     uint32_t first_arc; /* its arcs run up to the next node's first */
@@ -43,6 +53,8 @@ typedef struct {
     const vc_output *outputs;
     const uint32_t *intents; /* offsets of their names */
     const char *strings;
+    const uint8_t *roles; /* of the syllables; NULL if all are of the command */
+    uint32_t asleep;      /* the node from which only the wake phrase leads on; VC_START if there is none */
     uint32_t node_count, arc_count;
 } vc_graph;
 
@@ -52,8 +64,13 @@ static inline const vc_syllable *vc_arc_syllable(const vc_graph *graph, uint32_t
     return &graph->syllables[graph->arcs[arc].syllable];
 }
 
+static inline vc_role vc_arc_role(const vc_graph *graph, uint32_t arc) {
+    return graph->roles ? (vc_role)graph->roles[graph->arcs[arc].syllable] : VC_ROLE_COMMAND;
+}
+
 static inline int vc_node_goes_on(const vc_graph *graph, uint32_t node) {
-    return graph->nodes[node].first_arc < graph->nodes[node + 1].first_arc;
+    uint32_t first = graph->nodes[node].first_arc;
+    return first < graph->nodes[node + 1].first_arc && vc_arc_role(graph, first) == VC_ROLE_COMMAND;
 }
 
 #endif

@@ -1,5 +1,7 @@
 #include "history.h"
 
+enum { LIVE = 1, RIVAL };
+
 void vc_history_place(vc_history *history, uint32_t capacity, vc_arena *arena) {
     history->links = vc_take(arena, capacity, sizeof(vc_link));
     history->capacity = capacity;
@@ -18,12 +20,18 @@ uint16_t vc_history_add(vc_history *history, vc_link link) {
     return index;
 }
 
-void vc_history_mark(vc_history *history, uint16_t link) {
-    for (; link != VC_NO_LINK && !history->links[link].marked; link = history->links[link].previous)
-        history->links[link].marked = 1;
+static void mark(vc_history *history, uint16_t link, uint8_t kind) {
+    for (; link != VC_NO_LINK && !history->links[link].marked; link = history->links[link].previous) {
+        history->links[link].marked = kind;
+        if (kind == RIVAL) history->links[link].rival = VC_NO_LINK;
+    }
 }
 
+void vc_history_mark(vc_history *history, uint16_t link) { mark(history, link, LIVE); }
+
 void vc_history_sweep(vc_history *history) {
+    for (uint32_t n = 0; n < history->capacity; n++)
+        if (history->links[n].marked == LIVE) mark(history, history->links[n].rival, RIVAL);
     history->first_spare = VC_NO_LINK;
     history->spare = 0;
     for (uint32_t n = 0; n < history->capacity; n++) {
@@ -36,9 +44,11 @@ void vc_history_sweep(vc_history *history) {
     }
 }
 
-void vc_history_trace(const vc_history *history, uint16_t link, vc_path *path) {
-    int length = 0;
-    for (uint16_t at = link; at != VC_NO_LINK; at = history->links[at].previous) length++;
-    path->length = length <= VC_MAX_SYLLABLES ? length : 0;
-    for (int n = path->length; n--; link = history->links[link].previous) path->links[n] = history->links[link];
+void vc_history_trace(const vc_history *history, const vc_link *last, vc_path *path) {
+    int length = 1;
+    for (uint16_t at = last->previous; at != VC_NO_LINK; at = history->links[at].previous) length++;
+    path->length = length <= VC_LONGEST_PATH ? length : 0;
+    if (!path->length) return;
+    path->links[--length] = *last;
+    for (; length; length--) path->links[length - 1] = history->links[path->links[length].previous];
 }

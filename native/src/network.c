@@ -4,20 +4,20 @@
 
 enum { LIMIT_Q12 = 1 << 23 }; /* activations saturate at 2048 */
 
-void vc_network_place(vc_network *network, const vc_model *model, vc_arena *arena) {
-    size_t widest = (size_t)vc_max(vc_max(2 * model->shape.channels, VC_FEATURES), model->last.rows);
-    network->model = model;
+void vc_network_place(vc_network *network, const vc_layers *layers, vc_arena *arena) {
+    size_t widest = (size_t)vc_max(vc_max(2 * layers->channels, VC_FEATURES), layers->last.rows);
+    network->layers = layers;
     network->matvec = vc_matvec_fastest();
-    network->history = vc_take(arena, (size_t)(model->shape.blocks * VC_TAPS * model->shape.channels), sizeof(int16_t));
+    network->history = vc_take(arena, (size_t)(layers->block_count * VC_TAPS * layers->channels), sizeof(int16_t));
     network->values = vc_take(arena, widest, sizeof(int32_t));
     network->sums = vc_take(arena, widest, sizeof(int32_t));
     network->quantized = vc_take(arena, widest, sizeof(int8_t));
 }
 
 void vc_network_start(vc_network *network) {
-    vc_shape shape = network->model->shape;
-    for (int i = 0; i < shape.blocks * VC_TAPS * shape.channels; i++) network->history[i] = 0;
-    for (int n = 0; n < shape.blocks; n++) network->oldest[n] = network->present[n] = 0;
+    const vc_layers *layers = network->layers;
+    for (int i = 0; i < layers->block_count * VC_TAPS * layers->channels; i++) network->history[i] = 0;
+    for (int n = 0; n < layers->block_count; n++) network->oldest[n] = network->present[n] = 0;
 }
 
 /* Scale the values to a peak of 127, and return the peak they had. */
@@ -56,13 +56,13 @@ static int32_t centre(int32_t *values, int count) {
 
 static int16_t *past_input(const vc_network *network, int block, int tap) {
     int row = block * VC_TAPS + (network->oldest[block] + tap) % VC_TAPS;
-    return network->history + row * network->model->shape.channels;
+    return network->history + row * network->layers->channels;
 }
 
 /* Feed block `n` the values, or padding. If that completes a frame, leave its output in the values and return 1. */
 static int run_block(vc_network *network, int n, int present) {
-    const vc_block *block = &network->model->blocks[n];
-    int channels = network->model->shape.channels, shift = block->shift;
+    const vc_block *block = &network->layers->blocks[n];
+    int channels = network->layers->channels, shift = block->shift;
     int32_t *values = network->values;
     int16_t *newest = past_input(network, n, 0);
     for (int i = 0; i < channels; i++)
@@ -86,27 +86,21 @@ static int run_block(vc_network *network, int n, int present) {
 }
 
 static const int32_t *run_blocks(vc_network *network, int present) {
-    const vc_model *model = network->model;
-    for (int n = 0; n < model->shape.blocks; n++) present = run_block(network, n, present);
+    const vc_layers *layers = network->layers;
+    for (int n = 0; n < layers->block_count; n++) present = run_block(network, n, present);
     if (!present) return NULL;
-    dense(network, &model->last, centre(network->values, model->shape.channels));
+    dense(network, &layers->last, centre(network->values, layers->channels));
     return network->values;
 }
 
 const int32_t *vc_network_push(vc_network *network, const int16_t features[VC_FEATURES]) {
     for (int i = 0; i < VC_FEATURES; i++) network->values[i] = features[i];
-    dense(network, &network->model->first, 1 << 8);
+    dense(network, &network->layers->first, 1 << 8);
     return run_blocks(network, 1);
-}
-
-static int holds_a_frame(const vc_network *network) {
-    for (int n = 0; n < network->model->shape.blocks; n++)
-        if (network->present[n] & ((1 << network->model->blocks[n].lookahead) - 1)) return 1;
-    return 0;
 }
 
 const int32_t *vc_network_drain(vc_network *network) {
     const int32_t *logits = NULL;
-    while (!logits && holds_a_frame(network)) logits = run_blocks(network, 0);
+    while (!logits) logits = run_blocks(network, 0);
     return logits;
 }

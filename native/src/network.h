@@ -1,4 +1,4 @@
-/* The state scorer: a streaming residual network with 8-bit weights and 8-bit inputs to every matrix.
+/* A state scorer: a streaming residual network with 8-bit weights and 8-bit inputs to every matrix.
  * Each input vector is scaled by its own peak, so quantizing a model needs no tuning. */
 #ifndef VC_NETWORK_H
 #define VC_NETWORK_H
@@ -9,7 +9,7 @@
 #include "model.h"
 
 typedef struct {
-    const vc_model *model;
+    const vc_layers *layers;
     vc_matvec *matvec;
     int16_t *history;                /* each block's last VC_TAPS inputs, as a ring */
     uint8_t oldest[VC_MAX_BLOCKS];   /* in that ring */
@@ -18,13 +18,13 @@ typedef struct {
     int8_t *quantized;
 } vc_network;
 
-void vc_network_place(vc_network *network, const vc_model *model, vc_arena *arena);
+void vc_network_place(vc_network *network, const vc_layers *layers, vc_arena *arena);
 void vc_network_start(vc_network *network);
 
 /* Take a frame, and give the logits of an earlier one in Q12, states then tones; NULL while the look-ahead fills. */
 const int32_t *vc_network_push(vc_network *network, const int16_t features[VC_FEATURES]);
 
-/* After the last push, the logits of the frames still inside, one a call, and then NULL. */
+/* After the last push, the logits of the next frame still inside. There must be one. */
 const int32_t *vc_network_drain(vc_network *network);
 
 #endif

@@ -1,19 +1,25 @@
 /* The public calls that take audio, and the order in which the stages run. */
-#include "recognizer.h"
+#include "verdict.h"
 
 enum {
     PRE_ROLL = 16, /* frames given back when the gate opens: its own delay, and a soft first consonant */
-    HANGOVER = 10  /* frames scored after it shuts */
+    HANGOVER = 10, /* frames scored after it shuts */
+    WAKE_WAIT = 3, /* frames after the wake phrase, to see that its last syllable is over */
+    WOKEN = 300    /* and for which it lets a command begin: 6 s */
 };
 
 static void place(vc_recognizer *r, vc_arena *arena, const vc_model *model, const vc_graph *graph) {
-    vc_network network;
-    vc_decoder decoder;
+    union {
+        vc_scorer scorer;
+        vc_scores scores;
+        vc_decoder decoder;
+        vc_free_loop free_loop;
+    } counted; /* stands in when there is no memory yet */
     vc_take(arena, 1, sizeof *r);
-    vc_network_place(r ? &r->network : &network, model, arena);
-    vc_decoder_place(r ? &r->decoder : &decoder, model, graph, arena);
-    int16_t *state_q8 = vc_take(arena, (size_t)model->shape.states, sizeof(int16_t));
-    if (r) r->scores.state_q8 = state_q8;
+    vc_scorer_place(r ? &r->scorer : &counted.scorer, model, arena);
+    vc_scores_place(r ? &r->scores : &counted.scores, model, arena);
+    vc_decoder_place(r ? &r->decoder : &counted.decoder, model, graph, arena);
+    vc_free_loop_place(r ? &r->free_loop : &counted.free_loop, model, arena);
 }
 
 static int platform_is_supported(void) {
@@ -63,29 +69,25 @@ vc_error vc_set_threshold(vc_recognizer *recognizer, int32_t threshold) {
     return VC_OK;
 }
 
-static void begin_utterance(vc_recognizer *r) {
-    vc_decoder_start(&r->decoder);
-    vc_endpoint_start(&r->endpoint);
-}
-
 void vc_reset(vc_recognizer *r) {
     vc_samples_init(&r->samples);
     vc_gate_start(&r->gate);
-    begin_utterance(r);
+    vc_frontend_start(&r->frontend, &r->model.methods, 0);
+    vc_endpoint_start(&r->endpoint);
     r->phase = VC_STREAMING;
-    r->awake = 0;
-    r->fed = r->sound_end = r->scored = 0;
+    r->running = 0;
+    r->fed = r->sound_end = r->scored = r->woken_end = 0;
     r->path.length = r->result.slot_count = 0;
 }
 
 static void watch_gate(vc_recognizer *r) {
     if (!vc_gate_step(&r->gate, &r->samples)) return;
     r->sound_end = r->fed / VC_FRAME;
-    if (r->awake) return;
-    r->awake = 1;
+    if (r->running) return;
+    r->running = 1;
     r->scored = r->sound_end > PRE_ROLL ? r->sound_end - PRE_ROLL : 0;
-    vc_frontend_start(&r->frontend, r->model.warp, (uint32_t)(r->scored * VC_FRAME));
-    vc_network_start(&r->network);
+    vc_frontend_start(&r->frontend, &r->model.methods, (uint32_t)(r->scored * VC_FRAME));
+    vc_scorer_start(&r->scorer);
 }
 
 /* Returns 1 if there is a result. */
@@ -93,40 +95,58 @@ static int end_utterance(vc_recognizer *r, vc_ending ending) {
     if (ending != VC_WAS_NOTHING) {
         vc_conclude(r, ending);
         vc_frontend_forget(&r->frontend); /* the next one may be someone else's */
+        if (r->result.status == VC_ACCEPTED) r->woken_end = 0;
     }
-    begin_utterance(r);
+    vc_endpoint_start(&r->endpoint);
     return ending != VC_WAS_NOTHING;
+}
+
+static int hear_wake(vc_recognizer *r, int wait) {
+    if (r->graph.asleep == VC_START || !r->endpoint.frames || !vc_hear_wake(r, wait)) return 0;
+    r->woken_end = r->result.end / VC_FRAME + WOKEN;
+    return 1;
+}
+
+void vc_search_frame(vc_recognizer *r) {
+    if (!r->endpoint.frames) {
+        vc_decoder_start(&r->decoder, r->scored < r->woken_end ? VC_START : r->graph.asleep);
+        vc_free_loop_start(&r->free_loop);
+    }
+    vc_decoder_step(&r->decoder, &r->scores);
+    vc_record(&r->recording, r->endpoint.frames, &r->scores, r->model.tones, vc_free_loop_step_q4(&r->free_loop, &r->scores));
 }
 
 static int decode_frame(vc_recognizer *r, const int32_t *logits_q12) {
     vc_scores_from_logits(&r->scores, &r->model, logits_q12);
     r->scored++;
-    vc_ending ending = VC_GOES_ON;
+    int found = 0;
     if (r->endpoint.frames || !vc_is_deep_silence(&r->scores)) {
-        vc_decoder_step(&r->decoder, &r->scores);
-        ending = vc_endpoint_step(&r->endpoint, &r->scores, vc_decoder_progress(&r->decoder));
+        vc_scorer_prosody(&r->scorer, &r->scores);
+        vc_search_frame(r);
+        vc_ending ending = vc_endpoint_step(&r->endpoint, &r->scores, vc_decoder_progress(&r->decoder));
+        found = ending == VC_GOES_ON ? hear_wake(r, WAKE_WAIT) : end_utterance(r, ending);
     }
-    int found = ending != VC_GOES_ON && end_utterance(r, ending);
-    if (!r->endpoint.frames && r->scored >= r->sound_end + HANGOVER) r->awake = 0;
+    if (!r->endpoint.frames && r->scored >= r->sound_end + HANGOVER) r->running = 0;
     return found;
 }
 
-/* Run the stages until an utterance ends, which returns 1, or until they need more samples. */
+/* Run the stages until there is a result, which returns 1, or until they need more samples. */
 static int advance(vc_recognizer *r) {
-    while (r->awake && r->phase != VC_DRAINED) {
+    while (r->running && r->phase != VC_DRAINED) {
         int16_t features[VC_FEATURES];
         const int32_t *logits = NULL;
-        if (r->phase == VC_DRAINING_NETWORK) {
-            if (!(logits = vc_network_drain(&r->network))) {
+        if (r->phase == VC_DRAINING_SCORER) {
+            if (!(logits = vc_scorer_drain(&r->scorer))) {
+                if (hear_wake(r, 0)) return 1;
                 r->phase = VC_DRAINED;
                 return end_utterance(r, vc_endpoint_now(&r->endpoint));
             }
         } else if (vc_frontend_next(&r->frontend, &r->samples, r->phase != VC_STREAMING, features)) {
-            logits = vc_network_push(&r->network, features);
+            logits = vc_scorer_push(&r->scorer, features);
         } else if (r->phase == VC_STREAMING) {
             return 0;
         } else {
-            r->phase = VC_DRAINING_NETWORK;
+            r->phase = VC_DRAINING_SCORER;
         }
         if (logits && decode_frame(r, logits)) return 1;
     }

@@ -3,10 +3,12 @@
 #define VC_RECOGNIZER_H
 
 #include "endpoint.h"
+#include "free_loop.h"
 #include "gate.h"
-#include "network.h"
+#include "scorer.h"
+#include "utterance.h"
 
-typedef enum { VC_STREAMING, VC_DRAINING_FRONTEND, VC_DRAINING_NETWORK, VC_DRAINED } vc_phase;
+typedef enum { VC_STREAMING, VC_DRAINING_FRONTEND, VC_DRAINING_SCORER, VC_DRAINED } vc_phase;
 
 struct vc_recognizer {
     vc_model model;
@@ -16,23 +18,29 @@ struct vc_recognizer {
     vc_samples samples;
     vc_gate gate;
     vc_frontend frontend;
-    vc_network network;
+    vc_scorer scorer;
     vc_scores scores;
     vc_decoder decoder;
+    vc_free_loop free_loop;
+    vc_recording recording;
     vc_endpoint endpoint;
 
     vc_phase phase;
-    int awake;
+    int running;        /* the stages behind the gate */
     uint64_t fed;       /* samples of this stream */
     uint64_t sound_end; /* frames: after the last one that the gate passed */
-    uint64_t scored;    /* frames: the next one out of the network */
+    uint64_t scored;    /* frames: the next one out of the scorer */
+    uint64_t woken_end; /* frames: a command that begins before this one needs no wake phrase */
 
     vc_path path;
     int32_t clues_q8[VC_CLUES];
     vc_result result;
 };
 
-/* Fill in `result`, `path` and `clues_q8` for the utterance that has just ended. */
-void vc_conclude(vc_recognizer *recognizer, vc_ending ending);
+/* Take a frame whose scores are in `scores`, without looking for an end. */
+void vc_search_frame(vc_recognizer *recognizer);
+
+/* Those of `path`. */
+int32_t vc_count_slots(const vc_recognizer *recognizer);
 
 #endif

@@ -1,5 +1,4 @@
-/* From the decoder's best path to the verdict, the words and the slots. */
-#include "confidence.h"
+/* The words and the slots of the last result. */
 #include "recognizer.h"
 
 static const vc_output *output_at(const vc_recognizer *r, int n) {
@@ -25,35 +24,7 @@ static int32_t walk_slots(const vc_recognizer *r, int32_t wanted, vc_slot *slot)
     return count;
 }
 
-void vc_conclude(vc_recognizer *r, vc_ending ending) {
-    vc_result *result = &r->result;
-    const vc_path *path = &r->path;
-    int first = r->endpoint.first_speech, end = r->endpoint.speech_end;
-    *result = (vc_result){VC_REJECTED, VC_REASON_NO_MATCH, -1, NULL, 0, 0, 0, 0};
-    vc_decoder_best(&r->decoder, r->phase == VC_DRAINED, &r->path);
-    if (ending == VC_RAN_OVER) {
-        r->path.length = 0;
-        result->reason = VC_REASON_TOO_LONG;
-    }
-    if (path->length) {
-        const vc_link *last = &path->links[path->length - 1];
-        vc_confidence_clues(&r->model, &r->graph, path, vc_endpoint_unexplained(&r->endpoint, path), r->clues_q8);
-        result->confidence = vc_confidence_q15(&r->model, r->clues_q8);
-        result->reason = VC_REASON_LOW_CONFIDENCE;
-        if (result->confidence >= r->threshold) {
-            result->status = VC_ACCEPTED;
-            result->reason = VC_REASON_NONE;
-            result->intent = r->graph.nodes[r->graph.arcs[last->arc].target].intent;
-            result->intent_name = r->graph.strings + r->graph.intents[result->intent];
-            result->slot_count = walk_slots(r, 0, NULL);
-            first = vc_link_start(path->links);
-            end = last->end;
-        }
-    }
-    uint64_t origin = r->scored - (uint64_t)r->endpoint.frames;
-    result->start = (origin + (uint64_t)first) * VC_FRAME;
-    result->end = (origin + (uint64_t)end) * VC_FRAME;
-}
+int32_t vc_count_slots(const vc_recognizer *r) { return walk_slots(r, 0, NULL); }
 
 vc_error vc_result_slot(const vc_recognizer *recognizer, int32_t index, vc_slot *slot) {
     if (!recognizer || !slot || index < 0 || index >= recognizer->result.slot_count) return VC_ERROR_ARGUMENT;

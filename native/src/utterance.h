@@ -1,0 +1,15 @@
+/* What the stages that judge a finished path read. */
+#ifndef VC_UTTERANCE_H
+#define VC_UTTERANCE_H
+
+#include "graph.h"
+#include "recording.h"
+
+typedef struct {
+    const vc_model *model;
+    const vc_graph *graph;
+    const vc_recording *recording;
+    int32_t mean_hz; /* of the speaker's pitch */
+} vc_utterance;
+
+#endif

@@ -1,0 +1,100 @@
+#include "verdict.h"
+
+#include "confidence.h"
+#include "fixed.h"
+#include "rescoring.h"
+
+enum {
+    WORST_FILLER_Q8 = -2 * 256, /* deviations; one that fits worse is other talk */
+    LEAD_GAIN_Q8 = 192          /* a lead of 1.5 nats allows a confidence of one half */
+};
+
+vc_utterance vc_utterance_of(const vc_recognizer *r) {
+    return (vc_utterance){&r->model, &r->graph, &r->recording, vc_frontend_mean_hz(&r->frontend)};
+}
+
+static vc_role role_of(const vc_recognizer *r, const vc_link *link) { return vc_arc_role(&r->graph, link->arc); }
+
+static void set_times(vc_recognizer *r, int first, int end) {
+    uint64_t origin = r->scored - (uint64_t)r->endpoint.frames;
+    r->result.start = (origin + (uint64_t)first) * VC_FRAME;
+    r->result.end = (origin + (uint64_t)end) * VC_FRAME;
+}
+
+/* Leave only the command in the path. Returns the frames of speech that neither it nor a filler explains. */
+static int strip_to_command(vc_recognizer *r, const vc_utterance *utterance, int *negated) {
+    int unexplained = r->endpoint.speech_frames, kept = 0;
+    for (const vc_link *link = r->path.links; link < r->path.links + r->path.length; link++) {
+        vc_role role = role_of(r, link);
+        if (role != VC_ROLE_COMMAND && vc_syllable_fit_q8(utterance, link) < WORST_FILLER_Q8) continue;
+        int speech = vc_endpoint_speech(&r->endpoint, vc_link_start(link), link->end);
+        unexplained -= speech;
+        *negated |= role == VC_ROLE_NEGATION && 2 * speech > link->end - vc_link_start(link);
+        if (role == VC_ROLE_COMMAND) r->path.links[kept++] = *link;
+    }
+    r->path.length = kept;
+    return unexplained;
+}
+
+/* Sets the confidence, and gives the reason to reject. */
+static vc_reason judge(vc_recognizer *r) {
+    vc_utterance utterance = vc_utterance_of(r);
+    int negated = 0;
+    int32_t lead_q8 = vc_choose(&utterance, &r->decoder, r->phase == VC_DRAINED, &r->path);
+    int unexplained = strip_to_command(r, &utterance, &negated);
+    if (!r->path.length) return VC_REASON_NO_MATCH;
+    vc_confidence_clues(&utterance, &r->path, unexplained, VC_CLEAR_LEAD_Q8, r->clues_q8);
+    int32_t unrivalled = vc_confidence_q15(&r->model, r->clues_q8);
+    vc_confidence_clues(&utterance, &r->path, unexplained, lead_q8, r->clues_q8);
+    if (negated) return unrivalled >= r->threshold ? VC_REASON_NEGATED : VC_REASON_LOW_CONFIDENCE;
+    /* However well it fits, a command is no surer than its lead over the next one allows. */
+    int32_t most = 2 * vc_logistic_q15((lead_q8 * LEAD_GAIN_Q8) >> 8) - VC_CONFIDENCE_ONE;
+    r->result.confidence = vc_min(vc_confidence_q15(&r->model, r->clues_q8), most);
+    if (r->result.confidence >= r->threshold) return VC_REASON_NONE;
+    return unrivalled >= r->threshold ? VC_REASON_AMBIGUOUS : VC_REASON_LOW_CONFIDENCE;
+}
+
+void vc_conclude(vc_recognizer *r, vc_ending ending) {
+    vc_result *result = &r->result;
+    *result = (vc_result){VC_REJECTED, VC_REASON_NONE, -1, NULL, 0, 0, 0, 0};
+    r->path.length = 0;
+    result->reason = r->decoder.spotting ? VC_REASON_NO_WAKE : ending == VC_RAN_OVER ? VC_REASON_TOO_LONG : judge(r);
+    set_times(r, r->endpoint.first_speech, r->endpoint.speech_end);
+    if (result->reason) return;
+    const vc_link *last = &r->path.links[r->path.length - 1];
+    int32_t intent = r->graph.nodes[r->graph.arcs[last->arc].target].intent;
+    if (intent < 0) { /* only in a graph whose fillers lead to an end */
+        result->reason = VC_REASON_NO_MATCH;
+        return;
+    }
+    result->status = VC_ACCEPTED;
+    result->intent = intent;
+    result->intent_name = r->graph.strings + r->graph.intents[intent];
+    result->slot_count = vc_count_slots(r);
+    set_times(r, vc_link_start(r->path.links), last->end);
+}
+
+int vc_hear_wake(vc_recognizer *r, int wait) {
+    const vc_link *last = vc_decoder_at_start(&r->decoder);
+    if (!last || role_of(r, last) != VC_ROLE_WAKE_END || (wait && last->end + wait != r->endpoint.frames)) return 0;
+    vc_utterance utterance = vc_utterance_of(r);
+    vc_path *path = &r->path;
+    vc_history_trace(&r->decoder.history, last, path);
+    int first = path->length - 1;
+    if (first < 0) return 0;
+    while (first && role_of(r, &path->links[first - 1]) == VC_ROLE_WAKE) first--;
+    path->length -= first;
+    for (int n = 0; n < path->length; n++) path->links[n] = path->links[first + n];
+    int start = vc_link_start(path->links), unexplained = vc_endpoint_speech(&r->endpoint, start, last->end);
+    for (const vc_link *link = path->links; link < path->links + path->length; link++)
+        unexplained -= vc_endpoint_speech(&r->endpoint, vc_link_start(link), link->end);
+    vc_confidence_clues(&utterance, path, unexplained, VC_CLEAR_LEAD_Q8, r->clues_q8);
+    path->length = 0;
+    int32_t confidence = vc_confidence_q15(&r->model, r->clues_q8);
+    if (confidence < r->threshold || (start + last->end) / 2 < r->endpoint.forgotten) return 0; /* or it is the last one again */
+    r->result = (vc_result){VC_WAKE, VC_REASON_NONE, -1, NULL, 0, confidence, 0, 0};
+    set_times(r, start, last->end);
+    vc_endpoint_forget(&r->endpoint, last->end);
+    r->decoder.spotting = 0;
+    return 1;
+}
