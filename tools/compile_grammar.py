@@ -15,12 +15,13 @@ def main() -> None:
     parser.add_argument("grammar", type=Path)
     parser.add_argument("output", type=Path)
     parser.add_argument("--model", default=DEFAULT_MODEL)
+    parser.add_argument("--wake")
     args = parser.parse_args()
     if args.output.resolve() == args.grammar.resolve():
         parser.exit(2, f"{args.output}: this is the grammar itself. Name another file, such as home.vcg.\n")
     try:
         model = load_model(args.model)
-        graph = compile_grammar(args.grammar, model)
+        graph = compile_grammar(args.grammar, model, args.wake)
         with replacing(args.output) as stream:
             stream.write(graph)
     except VoicecmdError as error:

@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -27,8 +27,15 @@ class Recognizer:
         *,
         model: str | os.PathLike[str] = DEFAULT_MODEL,
         threshold: float | None = None,
+        wake: str | None = None,
     ) -> None:
-        """`grammar` is a path or a list of phrases; with none, the built-in home grammar is used."""
+        """`grammar` is a path or a list of phrases; with none, the built-in home grammar is used.
+
+        `wake` is a phrase that must come before a command. It takes the place of any in this grammar or a later one.
+        """
+        if not isinstance(wake, str | None):
+            raise TypeError(f"the wake phrase must be a string, not {wake!r}")
+        self._wake = wake
         if threshold is not None and not 0 <= threshold <= 1:
             raise ValueError(f"the threshold must be from 0 to 1, not {threshold}")
         self._threshold = DEFAULT_THRESHOLD if threshold is None else threshold
@@ -42,7 +49,7 @@ class Recognizer:
 
     def set_grammar(self, grammar: GrammarSource | None) -> None:
         """Switch grammars, dropping any utterance under way. A bad grammar raises, and leaves the old one in force."""
-        graph = compile_grammar(grammar, self._model)
+        graph = compile_grammar(grammar, self._model, self._wake)
         engine = Engine(self._model, graph, self._threshold)
         with self._lock:
             engine.origin = self._fed
@@ -53,7 +60,7 @@ class Recognizer:
         return list(self._recognize_blocks(stream_file(Path(file)), os.fspath(file)))
 
     def feed(self, samples: ArrayLike | bytes | bytearray | memoryview) -> list[Result]:
-        """Take 16 kHz mono 16-bit samples, and return the utterances that they complete, rejected ones too."""
+        """Take 16 kHz mono 16-bit samples, and return the results that they complete: rejections and wakes too."""
         block = _as_samples(samples)
         with self._lock:
             self._fed += len(block)
@@ -80,13 +87,19 @@ class Recognizer:
                 self._engine.origin = self._fed
             self._paused = False
 
-    def listen(self, device: int | str | None = None) -> Iterator[Result]:
-        """Accepted commands from a microphone, until the caller stops asking."""
+    def listen(
+        self, device: int | str | None = None, *, on_wake: Callable[[Result], object] | None = None
+    ) -> Iterator[Result]:
+        """Accepted commands from a microphone, until the caller stops asking. `on_wake` is for a beep or a light."""
         with Microphone(device) as microphone:
             self._microphone = microphone
             try:
                 while True:
-                    yield from (result for result in self.feed(microphone.read()) if result.status == "accepted")
+                    for result in self.feed(microphone.read()):
+                        if result.status == "accepted":
+                            yield result
+                        elif result.status == "wake" and on_wake:
+                            on_wake(result)
             finally:
                 self._microphone = None
                 self.flush()

@@ -1,4 +1,4 @@
-"""Writes an automaton as the graph that the core reads, with an arc for each reading. See docs/formats.md."""
+"""Writes a net as the graph that the core reads. See docs/formats.md."""
 
 import struct
 from collections.abc import Hashable
@@ -7,16 +7,11 @@ from typing import Generic, TypeVar
 from .. import container
 from ..errors import GrammarError
 from ..model import Model
-from ..units import NEUTRAL_TONE, parse_syllable
-from .automaton import Node
-from .compiler import Compiled
-from .readings import Reading
+from .net import START, Net, Role
 
-MAGIC, VERSION = b"VCMG", 1
+MAGIC, VERSION = b"VCMG", 2
 _MOST_LABELS = 65535
-_ACTIVE_ARCS = 320  # with these the search takes 36 KB
-_ACTIVE_NODES = 128
-_LINKS = 768
+_ROOM = 320, 128, 768  # active arcs, active nodes and links; with these the search takes 38 KB
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -43,64 +38,33 @@ class _Strings:
         return self._offsets[text]
 
 
-def spoken_tones(reading: Reading, following: set[int]) -> set[int]:
-    """Tone sandhi. The cited tone always stays possible, since a pause undoes the change."""
-    tone = parse_syllable(reading.pinyin).tone
-    tones = {tone, *reading.tones}
-    if tone == 3 and 3 in following:
-        tones.add(2)
-    if reading.changes_tone and following & {4, NEUTRAL_TONE}:
-        tones.add(2)
-    if reading.changes_tone and following & {1, 2, 3}:
-        tones.add(4)
-    return tones
-
-
-def write_graph(compiled: Compiled, model: Model) -> bytes:
-    nodes = _reachable(compiled)
-    places = {number: place for place, number in enumerate(nodes)}
-    first_tones = {
-        number: {parse_syllable(r.pinyin).tone for label in node.arcs for r in label.spoken.readings}
-        for number, node in nodes.items()
-    }
-    strings, syllables, outputs = _Strings(), _Table[bytes](), _Table[bytes]()
-    node_records: list[bytes] = []
+def write_graph(net: Net, model: Model, room: tuple[int, int, int] = _ROOM) -> bytes:
+    strings, syllables, outputs = _Strings(), _Table[tuple[bytes, Role]](), _Table[bytes]()
+    nodes: list[bytes] = []
     arcs: list[tuple[int, int, int]] = []
-    for node in nodes.values():
-        node_records.append(struct.pack("<Ii", len(arcs), node.intent))
-        for (spoken, output), target in node.arcs.items():
+    for leaving, intent in zip(net.arcs, net.intents, strict=True):
+        nodes.append(struct.pack("<Ii", len(arcs), intent))
+        for arc in sorted(leaving, key=lambda arc: arc.role):
             filled = 0
-            if output:
+            if output := arc.output:
                 record = struct.pack("<IIii", strings(output.slot), strings(output.text), output.kind, output.integer)
                 filled = 1 + outputs(record)
-            for reading in spoken.readings:
-                initial, final, _ = parse_syllable(reading.pinyin)
-                tones = sum(1 << tone - 1 for tone in spoken_tones(reading, first_tones[target]))
-                sound = model.units[initial], model.units[final], tones, round(16 * reading.cost)
-                record = struct.pack("<II4B", strings(spoken.text), strings(reading.pinyin), *sound)
-                arcs.append((places[target], syllables(record), filled))
-    node_records.append(struct.pack("<Ii", len(arcs), -1))
+            sound = *(model.units[unit] for unit in arc.sound), sum(1 << tone - 1 for tone in arc.tones)
+            record = struct.pack("<II4B", strings(arc.text), strings(arc.pinyin), *sound, round(16 * arc.cost))
+            arcs.append((arc.target, syllables((record, arc.role)), filled))
     if max(len(syllables.numbers), len(outputs.numbers)) > _MOST_LABELS:
-        raise GrammarError(f"{compiled.name}: there are over {_MOST_LABELS:,} distinct values. Use smaller lists.")
-    intents = b"".join(struct.pack("<I", strings(intent)) for intent in compiled.intents)
-    room = min(_ACTIVE_ARCS, 2 * len(arcs)), min(_ACTIVE_NODES, 2 * len(nodes) + 2), min(_LINKS, 32 * len(arcs))
+        raise GrammarError(f"{net.name}: there are over {_MOST_LABELS:,} distinct values. Use smaller lists.")
+    intents = b"".join(struct.pack("<I", strings(intent)) for intent in net.intent_names)
+    needed = 2 * len(arcs), 2 * len(nodes) + 2, 32 * len(arcs)
     sections = {
-        b"HEAD": struct.pack("<4I", model.units_checksum, *room),
-        b"NODE": b"".join(node_records),
+        b"HEAD": struct.pack("<4I", model.units_checksum, *map(min, room, needed)),
+        b"NODE": b"".join(nodes) + struct.pack("<Ii", len(arcs), -1),
         b"ARCS": b"".join(struct.pack("<IHH", *arc) for arc in arcs),
-        b"SYLL": b"".join(syllables.numbers),
+        b"SYLL": b"".join(record for record, _ in syllables.numbers),
+        b"ROLE": bytes(role for _, role in syllables.numbers),
+        b"WAKE": struct.pack("<I", net.asleep) if net.asleep != START else b"",
         b"OUTS": b"".join(outputs.numbers),
         b"INTS": intents,
         b"TEXT": bytes(strings.data),
     }
     return container.pack(MAGIC, VERSION, sections)
-
-
-def _reachable(compiled: Compiled) -> dict[int, Node]:
-    """The nodes in use, the start first and every arc leading forward."""
-    wanted, found = {compiled.start}, {}
-    for number in range(compiled.start, -1, -1):
-        if number in wanted:
-            found[number] = compiled.automaton.nodes[number]
-            wanted.update(found[number].arcs.values())
-    return found

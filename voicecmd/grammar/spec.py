@@ -51,6 +51,7 @@ SlotList = list[Choice] | Range
 class Spec:
     name: str
     commands: list[Command] = field(default_factory=list)
+    wake: list[Text] = field(default_factory=list)
     lists: dict[str, SlotList] = field(default_factory=dict)
     rules: dict[str, list[Text]] = field(default_factory=dict)
     pronunciations: dict[str, list[Text]] = field(default_factory=dict)

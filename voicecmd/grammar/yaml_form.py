@@ -12,7 +12,7 @@ from .keyboard import with_ascii_syntax
 from .spec import Choice, Command, Range, SlotList, Spec, Text, checked_range
 from .spelling import normalized, spoken_part
 
-_SECTIONS = ("commands", "lists", "rules", "pronunciations")
+_SECTIONS = ("commands", "lists", "rules", "pronunciations", "wake")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _NOT_ONE_VALUE = re.compile(r"[\[{<(|;、]|\d(?:\.\.|[-~])\d")
 _RUN_TOGETHER = re.compile(r"[一-龥][ ,/]+[一-龥]")
@@ -47,6 +47,9 @@ class _Reader:
             section = title.text.lower()
             if section not in _SECTIONS:
                 raise GrammarError(f"{title.place}: `{title.text}` is no section. Use {', '.join(_SECTIONS)}.")
+            if section == "wake":
+                spec.wake += self._texts(body)
+                continue
             for key, node in self._entries(body, f"indented `name: ...` lines under `{section}`"):
                 name = normalized(key.text)
                 if section == "commands":

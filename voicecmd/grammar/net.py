@@ -1,0 +1,90 @@
+"""A grammar as sounds: the automaton with an arc for each reading, to which accents and fillers are then added."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+from ..units import NEUTRAL_TONE, parse_syllable
+from .automaton import NO_INTENT, Node, Output
+from .compiler import Compiled
+from .readings import Reading
+
+START = 0
+ANY_TONE = frozenset(range(1, NEUTRAL_TONE + 1))
+
+
+class Role(IntEnum):
+    """vc_role in the core."""
+
+    COMMAND = 0
+    FILLER = 1
+    NEGATION = 2
+    WAKE = 3
+    WAKE_END = 4
+
+
+class Arc(NamedTuple):
+    target: int
+    sound: tuple[str, str]  # an initial and a final
+    tones: frozenset[int]
+    text: str = ""
+    pinyin: str = ""
+    cost: float = 0.0  # nats
+    output: Output | None = None
+    role: Role = Role.COMMAND
+
+
+@dataclass
+class Net:
+    name: str
+    intent_names: list[str]
+    arcs: list[list[Arc]] = field(default_factory=list)  # out of each node
+    intents: list[int] = field(default_factory=list)  # of the command that ends at each node
+    asleep: int = START  # the node from which only the wake phrase leads on
+
+    def add_node(self, intent: int = NO_INTENT) -> int:
+        self.arcs.append([])
+        self.intents.append(intent)
+        return len(self.arcs) - 1
+
+    def ends(self) -> list[int]:
+        return [node for node, intent in enumerate(self.intents) if intent != NO_INTENT]
+
+
+def spoken_tones(reading: Reading, following: set[int]) -> frozenset[int]:
+    """Tone sandhi. The cited tone always stays possible, since a pause undoes the change."""
+    tone = parse_syllable(reading.pinyin).tone
+    tones = {tone, *reading.tones}
+    if tone == 3 and 3 in following:
+        tones.add(2)
+    if reading.changes_tone and following & {4, NEUTRAL_TONE}:
+        tones.add(2)
+    if reading.changes_tone and following & {1, 2, 3}:
+        tones.add(4)
+    return frozenset(tones)
+
+
+def net_of(compiled: Compiled) -> Net:
+    nodes = _reachable(compiled)
+    net = Net(compiled.name, compiled.intents)
+    places = {number: net.add_node(node.intent) for number, node in nodes.items()}
+    first_tones = {
+        number: {parse_syllable(r.pinyin).tone for label in node.arcs for r in label.spoken.readings}
+        for number, node in nodes.items()
+    }
+    for arcs, node in zip(net.arcs, nodes.values(), strict=True):
+        for (spoken, output), target in node.arcs.items():
+            for reading in spoken.readings:
+                sound, tones = parse_syllable(reading.pinyin)[:2], spoken_tones(reading, first_tones[target])
+                arcs.append(Arc(places[target], sound, tones, spoken.text, reading.pinyin, reading.cost, output))
+    return net
+
+
+def _reachable(compiled: Compiled) -> dict[int, Node]:
+    """The nodes in use, the start first and every arc leading forward."""
+    wanted, found = {compiled.start}, {}
+    for number in range(compiled.start, -1, -1):
+        if number in wanted:
+            found[number] = compiled.automaton.nodes[number]
+            wanted.update(found[number].arcs.values())
+    return found
