@@ -6,27 +6,32 @@ from importlib.util import find_spec
 
 from ..errors import TrainingError
 from ..files import explain
+from ..training.recipe import Recipe, read_recipe
 from .report import tell
 
 
 def train(args: argparse.Namespace) -> int:
-    if not (find_spec("torch") and find_spec("tqdm")):
-        raise TrainingError('Training needs PyTorch and tqdm. In the project\'s folder, run: pip install ".[train]"')
-    from ..training.recipe import Recipe, read_recipe
-    from ..training.trainer import train_model
-
     recipes = [path for path in args.inputs if path.suffix.lower() in (".yaml", ".yml")]
     if recipes and len(args.inputs) > 1:
         raise TrainingError(f"{recipes[0]}: a recipe names its own data sets. Give it alone, or give only TSV files.")
     recipe = read_recipe(recipes[0], args.data) if recipes else Recipe(dict.fromkeys(args.inputs, 0.0))
-    flags = {name: value for name in ("noise", "rooms", "steps") if (value := getattr(args, name))}
+    flags = {name: value for name in ("noise", "rooms", "steps", "scorer", "start") if (value := getattr(args, name))}
+    recipe = dataclasses.replace(recipe, **flags)
+    if recipe.start and recipe.scorer != "network":
+        raise TrainingError(f"{recipe.start}: only a network can be trained further. Leave out --from.")
+    extra, modules = ("train", ["torch", "tqdm"]) if recipe.scorer == "network" else ("train-classic", ["tqdm"])
+    if not all(map(find_spec, modules)):
+        needs = " and ".join(modules).replace("torch", "PyTorch")
+        raise TrainingError(f'Training needs {needs}. In the project\'s folder, run: pip install ".[{extra}]"')
+    from ..training.trainer import train_model
+
     if args.output.is_dir() or not args.output.parent.is_dir():
         raise TrainingError(f"{args.output}: the model cannot be written here. Name a file in a folder that exists.")
     if any(args.output.resolve() == path.resolve() for path in (*args.inputs, *recipe.sets)):
         raise TrainingError(f"{args.output}: this is one of the inputs. Give the model another name, such as my.vcm.")
     work = args.work or args.output.with_name(args.output.name + ".work")
     try:
-        train_model(dataclasses.replace(recipe, **flags), args.output, work)
+        train_model(recipe, args.output, work)
     except OSError as problem:
         raise TrainingError(f"{problem.filename or work}: training stopped: {explain(problem)}") from None
     except KeyboardInterrupt:

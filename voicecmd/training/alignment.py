@@ -8,21 +8,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..features import LEVEL, Features
-from ..units import STATES_PER_UNIT, UNITS, Syllable
+from ..units import Syllable
 from .corpus import Clip, Corpus
+from .states import States
 
-STATES = sum(STATES_PER_UNIT)
 TONES = 6  # 0 outside finals
-FIRST_STATE = dict(zip(UNITS, np.cumsum((0, *STATES_PER_UNIT)).tolist(), strict=False))
-UNIT_OF_STATE = np.repeat(np.arange(len(UNITS)), STATES_PER_UNIT)
 IGNORED = -1
-STRIDE = 6  # a chain has a pause, then five states and a pause for each syllable
+STRIDE = 6  # a chain has a pause, then five states and a pause for each syllable; pauses may be skipped
 _BATCH_FRAMES = 20000
 _QUIET = 0.17  # on the scale of loudness()
 _EDGE_FRAMES, _LONGEST_ONSET, _SHORTEST_PAUSE = 2, 7, 3  # a shorter silence is a stop's closure
 
 Scores = NDArray[np.float32]
-Scorer = Callable[[Sequence[Clip]], list[Scores]]
+
+
+class Scorer(NamedTuple):
+    states: States
+    scores: Callable[[Sequence[Clip]], list[Scores]]  # log likelihoods: a row a frame, a column a state
+    pause_cost: float
 
 
 class Alignment(NamedTuple):
@@ -34,15 +37,6 @@ class Alignment(NamedTuple):
     @staticmethod
     def empty(frames: int) -> "Alignment":
         return Alignment(np.zeros(frames, np.int16), np.zeros(frames, np.float32))
-
-
-def chain(syllables: Sequence[Syllable]) -> NDArray[np.int64]:
-    """The states to pass through. The pauses, at every multiple of STRIDE, may be skipped."""
-    states = [0]
-    for syllable in syllables:
-        initial, final = FIRST_STATE[syllable.initial], FIRST_STATE[syllable.final]
-        states += [initial, initial + 1, final, final + 1, final + 2, 0]
-    return np.array(states)
 
 
 def tone_chain(syllables: Sequence[Syllable]) -> NDArray[np.int64]:
@@ -82,12 +76,11 @@ def with_pauses_restored(path: NDArray[np.int64], loud: NDArray[np.float32]) -> 
     return restored
 
 
-def align(
-    corpus: Corpus, clips: Sequence[Clip], scorer: Scorer, pause_cost: float, into: Alignment, pool: Executor
-) -> None:
+def align(corpus: Corpus, clips: Sequence[Clip], scorer: Scorer, into: Alignment, pool: Executor) -> None:
     def one_batch(batch: list[Clip]) -> None:
-        scores, chains = scorer(batch), [chain(clip.syllables) for clip in batch]
-        for clip, score, states, path in zip(batch, scores, chains, viterbi(scores, chains, pause_cost), strict=True):
+        scores, chains = scorer.scores(batch), [scorer.states.chain(clip.syllables) for clip in batch]
+        paths = viterbi(scores, chains, scorer.pause_cost)
+        for clip, score, states, path in zip(batch, scores, chains, paths, strict=True):
             path = with_pauses_restored(path, loudness(corpus.features[clip.frames]))
             into.place[clip.frames] = path
             into.ratio[clip.frames] = score[np.arange(len(path)), states[path]] - score.max(axis=1)

@@ -32,7 +32,7 @@ class Augmenter:
         count = len(speech)
         size = next(size for size in _FFT_SIZES if size >= count + _LONGEST_ROOM)
         spectrum = _spectrum(speech, size)
-        if chance(0.5):
+        if chance(0.55):
             room = _spectrum(self._room(rng), size)
             dry = _energy(spectrum)
             spectrum *= room
@@ -40,8 +40,8 @@ class Augmenter:
         power = _spoken_power(speech)
         noise = rng.random(count, np.float32) - np.float32(0.5)
         noise *= np.sqrt(12 * power * _ratio(-rng.uniform(25, 75)))
-        if chance(0.6) or not speech.any():
-            noise += _at_power(self._background(count, rng), power * _ratio(-rng.triangular(2, 8, 35)))
+        if chance(0.7) or not speech.any():
+            noise += _at_power(self._background(count, rng), power * _ratio(-rng.triangular(0, 7, 32)))
         if chance(0.06):
             noise += _at_power(self._babble(count, rng), power * _ratio(-rng.uniform(10, 25)))
         spectrum += _spectrum(noise, size)
@@ -75,7 +75,9 @@ class Augmenter:
 
     def _background(self, count: int, rng: Generator) -> Floats:
         if self._noise and rng.random() < 0.75:
-            return _stretch_of(self._noise[rng.integers(len(self._noise))], count, rng)
+            speed = np.exp(rng.uniform(-0.4, 0.4))  # there is little recorded noise, so make more of it
+            noise = _stretch_of(self._noise[rng.integers(len(self._noise))], int(count * speed) + 2, rng)
+            return np.interp(np.arange(count) * speed, np.arange(len(noise)), noise).astype(np.float32)
         size = next(size for size in _FFT_SIZES if size >= count)
         white = rng.standard_normal(2 * (size // 2 + 1), np.float32).view(np.complex64)
         colour = _random_curve(rng) - rng.uniform(0, 6) * np.log2(1 + _CURVE_HZ / 100)

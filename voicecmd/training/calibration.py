@@ -1,157 +1,159 @@
-"""Fits the confidence on speakers whom the network never heard, through the fixed-point core.
+"""Fits the confidence on speakers whom the scorer never heard.
 
 Stretches of their sentences stand in for commands. Grammars are drawn from such stretches; those inside a grammar
-should be accepted, and the others should not, nor should whole sentences or commands with more words around them.
+should be accepted. The others should not, nor near twins of commands, whole sentences, or commands inside talk.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
-from tqdm import tqdm
 
-from .._core import ffi, lib
-from ..audio.convert import Samples
-from ..engine import Engine
-from ..grammar.automaton import LONGEST, Automaton, Label
-from ..grammar.compiler import Compiled
-from ..grammar.graph import write_graph
-from ..grammar.readings import Reading, Spoken
+from ..grammar.automaton import LONGEST
+from ..grammar.readings import Reading
 from ..model import Model
-from ..units import UNITS
-from .alignment import STRIDE, Alignment
-from .augment import Augmenter
-from .corpus import Clip, Corpus
-from .examples import excerpt, trusted_places
-from .quantize import Confidence, model_file
+from ..units import NEUTRAL_TONE, UNITS, parse_syllable
+from .corpus import Corpus
+from .model_file import Confidence, PitchGroup
+from .trials import Command, Evidence, Round, Trials, hear
 
 FEWEST_CLIPS = 30
 _GRAMMARS = 16
 _COMMANDS = 300  # in each; most are only there to compete
-_SPOKEN_COMMANDS, _STRETCHES_OF_TALK, _SENTENCES, _EMBEDDED = 120, 120, 15, 30  # heard with each grammar
+_SPOKEN_COMMANDS, _TWINS, _STRETCHES_OF_TALK, _SENTENCES, _EMBEDDED = 120, 30, 100, 15, 30  # heard with each grammar
+_LONGEST_TWIN = 4  # syllables
 _EXTRAS = ((2, 0), (0, 2), (4, 0), (0, 4), (3, 3))  # syllables before and after a command that is embedded in talk
-_LENGTHS = (2, 2, 2, 3, 3, 4, 4, 5, 6, 7, 9)  # syllables
-_SEVERITY = 0.7
 _PRIOR_COUNT = 20  # a rare unit's statistics lean on everyone's, as if on this many samples
+_GROUP_STEP_HZ, _GROUP_SPEAKERS = 10, 4  # section 5.4.3
+_MEAN, _WEAKEST, _LENGTH, _MEAN_BY_LENGTH = 0, 1, 2, 5  # places among the clues
 _FALSE_ACCEPT_WEIGHT = 2.0  # against a miss, at the default threshold
-_CLUES = len(Confidence().weights) - 1
 
-
-class _Stretch(NamedTuple):
-    clip: Clip
-    syllables: range
-
-    @property
-    def spelling(self) -> tuple[str, ...]:
-        return self.clip.pinyin[self.syllables.start : self.syllables.stop]
-
-
-class _Round(NamedTuple):
-    graph: bytes
-    trials: list[tuple[Samples, str]]  # with the pinyin that was said
-
-
-class Evidence(NamedTuple):
-    is_right: bool
-    units: NDArray[np.int32]  # rows of unit, frames, and ratio in Q4
-    clues: NDArray[np.float64]
+Values = NDArray[np.float64]
 
 
 class Calibration:
-    def __init__(self, corpus: Corpus, alignment: Alignment, augmenter: Augmenter, network: bytes) -> None:
-        self._corpus, self._alignment, self._augmenter, self._network = corpus, alignment, augmenter, network
+    def __init__(self, model: Model, trials: Trials, pool: Executor, seed: int) -> None:
+        self._model, self._trials = model, trials
+        self._neighbours = _neighbours(trials.corpus)
+        rounds = list(pool.map(lambda n: self._round(np.random.default_rng([seed, 2, n])), range(_GRAMMARS)))
+        self.heard = hear(model, rounds, pool, "confidence")
 
-    def fit(self, pool: Executor, seed: int) -> Confidence | None:
+    def fit(self, by_unit: bool, by_pitch: bool) -> Confidence | None:
         """None if too few commands were recognized to learn from."""
-        confidence = Confidence()
-        model = self._model(confidence)
-        rounds = list(pool.map(lambda n: self._round(model, np.random.default_rng([seed, 2, n])), range(_GRAMMARS)))
-        right = [evidence.units for evidence in self._hear(rounds, confidence, pool) if evidence.is_right]
-        if len(right) < FEWEST_CLIPS:
+        if sum(evidence.is_right for evidence in self.heard) < FEWEST_CLIPS:
             return None
-        means, deviations = unit_statistics(np.concatenate(right))
-        confidence = replace(confidence, means=means, deviations=deviations)
-        heard = self._hear(rounds, confidence, pool)
-        clues, is_right = np.array([e.clues for e in heard]), np.array([e.is_right for e in heard])
+        confidence = self.statistics(by_unit)
+        return self.weighted(replace(confidence, groups=pitch_groups(self.heard, confidence) if by_pitch else ()))
+
+    def statistics(self, by_unit: bool) -> Confidence:
+        return Confidence(*unit_statistics(np.concatenate([e.units for e in self.heard if e.is_right]), by_unit))
+
+    def weighted(self, confidence: Confidence) -> Confidence:
+        clues = np.array([clues_with(evidence, confidence) for evidence in self.heard])
+        is_right = np.array([evidence.is_right for evidence in self.heard])
         return replace(confidence, weights=logistic_weights(clues, is_right).tolist())
 
-    def _model(self, confidence: Confidence) -> Model:
-        return Model(model_file(self._network, confidence), "the new model")
+    def _round(self, rng: Generator) -> Round:
+        corpus, draw = self._trials.corpus, self._trials.stretches
+        speakers = np.unique([clip.speaker for clip in corpus.held_out], return_inverse=True)[1]
+        held_out = corpus.held_out, 1 / np.sqrt(np.bincount(speakers)[speakers])  # by the root of a speaker's clips
+        spoken, talk = draw(*held_out, _SPOKEN_COMMANDS, rng), draw(*held_out, _STRETCHES_OF_TALK, rng)
+        twinned = [stretch for stretch in draw(*held_out, 2 * _TWINS, rng) if len(stretch.syllables) <= _LONGEST_TWIN]
+        others = draw(corpus.training, corpus.chances, _COMMANDS - _SPOKEN_COMMANDS - _TWINS, rng)
+        commands = [stretch.command for stretch in spoken + others]
+        commands += [self._twin(stretch.command, rng) for stretch in twinned[:_TWINS]]
+        talk += [stretch.widened(LONGEST, LONGEST) for stretch in talk[:_SENTENCES]]
+        talk += [stretch.widened(*_EXTRAS[n % len(_EXTRAS)]) for n, stretch in enumerate(spoken[:_EMBEDDED])]
+        return self._trials.round(self._model, commands, spoken + twinned[:_TWINS] + talk, rng)
 
-    def _round(self, model: Model, rng: Generator) -> _Round:
-        held_out = self._corpus.held_out
-        spoken = self._stretches(held_out, _SPOKEN_COMMANDS, rng)
-        commands = spoken + self._stretches(self._corpus.training, _COMMANDS - _SPOKEN_COMMANDS, rng)
-        talk = self._stretches(held_out, _STRETCHES_OF_TALK, rng)
-        talk += [_widened(stretch, LONGEST, LONGEST) for stretch in talk[:_SENTENCES]]
-        talk += [_widened(stretch, *_EXTRAS[n % len(_EXTRAS)]) for n, stretch in enumerate(spoken[:_EMBEDDED])]
-        trials = []
-        for stretch in spoken + talk:
-            audio = excerpt(self._corpus, self._alignment, stretch.clip, stretch.syllables, rng).audio
-            trials.append((self._augmenter.record(audio, rng, _SEVERITY), " ".join(stretch.spelling)))
-        return _Round(_graph([stretch.spelling for stretch in commands], model), trials)
-
-    def _stretches(self, clips: Sequence[Clip], count: int, rng: Generator) -> list[_Stretch]:
-        """A speaker counts by the square root of their clips. Doubtful transcripts are passed over."""
-        speakers = np.unique([clip.speaker for clip in clips], return_inverse=True)[1]
-        chances = 1 / np.sqrt(np.bincount(speakers)[speakers])
-        found = []
-        for clip in (clips[n] for n in rng.choice(len(clips), 3 * count, p=chances / chances.sum())):
-            length = min(int(rng.choice(_LENGTHS)), len(clip.syllables))
-            start = int(rng.integers(len(clip.syllables) - length + 1))
-            if trusted_places(self._alignment, clip)[1::STRIDE][start : start + length].all():
-                found.append(_Stretch(clip, range(start, start + length)))
-        return sorted(found, key=lambda stretch: len(stretch.syllables) < 2)[:count]
-
-    def _hear(self, rounds: list[_Round], confidence: Confidence, pool: Executor) -> list[Evidence]:
-        model = self._model(confidence)
-
-        def hear_round(one: _Round) -> list[Evidence]:
-            engine = Engine(model, one.graph)
-            return [evidence for samples, said in one.trials for evidence in _evidence(engine, samples, said)]
-
-        heard = tqdm(pool.map(hear_round, rounds), "confidence", len(rounds), unit="grammar")
-        return [evidence for some in heard for evidence in some]
+    def _twin(self, command: Command, rng: Generator) -> Command:
+        """With another initial, final or tone in one syllable."""
+        n, part = int(rng.integers(len(command))), int(rng.integers(3))
+        said = command[n].pinyin
+        choices = [other for other in self._neighbours[_apart_from(said, part)] if other != said] or [said]
+        return (*command[:n], Reading(choices[rng.integers(len(choices))]), *command[n + 1 :])
 
 
-def _widened(stretch: _Stretch, before: int, after: int) -> _Stretch:
-    start, stop = stretch.syllables.start - before, stretch.syllables.stop + after
-    return _Stretch(stretch.clip, range(max(start, 0), min(stop, len(stretch.clip.syllables))))
+def _apart_from(pinyin: str, part: int) -> tuple[object, ...]:
+    return tuple(None if n == part else value for n, value in enumerate(parse_syllable(pinyin)))
 
 
-def _graph(commands: list[tuple[str, ...]], model: Model) -> bytes:
-    automaton = Automaton()
-    starts = [
-        automaton.before([Label(Spoken("", (Reading(syllable),))) for syllable in command[:LONGEST]], automaton.end(n))
-        for n, command in enumerate(commands)
-    ]
-    return write_graph(Compiled("calibration", automaton, automaton.union(starts), [""] * len(commands)), model)
-
-
-def _evidence(engine: Engine, samples: Samples, said: str) -> list[Evidence]:
-    found = []
-    units, clues = np.zeros((2 * LONGEST, 3), np.int32), np.zeros(_CLUES, np.int32)
-    for result in engine.hear([samples]):
-        count = lib.vc_probe_evidence(engine.handle, *(ffi.from_buffer("int32_t[]", a) for a in (units, clues)))
-        if count:
-            found.append(Evidence(result.pinyin == said, units[:count].copy(), clues / 256))
+def _neighbours(corpus: Corpus) -> dict[tuple[object, ...], list[str]]:
+    found = defaultdict(list)
+    for pinyin in sorted({pinyin for clip in corpus.clips for pinyin in clip.pinyin}):
+        for part in range(3 if parse_syllable(pinyin).tone != NEUTRAL_TONE else 2):
+            found[_apart_from(pinyin, part)].append(pinyin)
     return found
 
 
-def unit_statistics(units: NDArray[np.int32]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The mean and deviation of each unit's ratio per frame (Liu 2011, section 5.5.2)."""
-    unit, ratio = units[:, 0], units[:, 2] / 16 / units[:, 1]
+def _ratios(units: NDArray[np.int32]) -> Values:
+    return np.asarray(units[:, 2] / 16 / units[:, 1])
 
-    def smoothed_mean(values: NDArray[np.float64]) -> NDArray[np.float64]:
-        total = np.bincount(unit, values, len(UNITS)) + _PRIOR_COUNT * values.mean()
-        return np.asarray(total / (np.bincount(unit, minlength=len(UNITS)) + _PRIOR_COUNT))
+
+def unit_statistics(units: NDArray[np.int32], by_unit: bool) -> tuple[Values, Values]:
+    """The mean and deviation of each unit's ratio per frame (Liu 2011, section 5.5.2), or the same pair for all."""
+    unit, ratio = units[:, 0], _ratios(units)
+
+    def smoothed_mean(values: Values) -> Values:
+        total = by_unit * np.bincount(unit, values, len(UNITS)) + _PRIOR_COUNT * values.mean()
+        return np.asarray(total / (by_unit * np.bincount(unit, minlength=len(UNITS)) + _PRIOR_COUNT))
 
     means = smoothed_mean(ratio)
     return means, np.sqrt(smoothed_mean((ratio - means[unit]) ** 2))
+
+
+def _scores(evidence: Evidence, confidence: Confidence) -> Values:
+    """Equations 5-19 and 5-15, as native/src/confidence.c has them."""
+    units = evidence.units[:, 0]
+    scores = ((_ratios(evidence.units) - confidence.means[units]) / confidence.deviations[units]).clip(-16, 16)
+    group = next((group for group in confidence.groups if evidence.mean_hz <= group.highest_hz), PitchGroup(0, 0, 1))
+    return np.asarray((scores - group.mean) / group.deviation)
+
+
+def clues_with(evidence: Evidence, confidence: Confidence) -> Values:
+    """The clues that the core would have found with these statistics."""
+    clues, scores = evidence.clues.copy(), _scores(evidence, confidence)
+    clues[[_MEAN, _WEAKEST, _MEAN_BY_LENGTH]] = scores.mean(), scores.min(), scores.mean() * clues[_LENGTH]
+    return clues
+
+
+def pitch_groups(heard: Sequence[Evidence], confidence: Confidence, by_boundary: bool = False) -> list[PitchGroup]:
+    """Section 5.4.3, with equation 5-17 or, `by_boundary`, 5-18."""
+    voices = defaultdict(list)
+    for evidence in heard:
+        voices[evidence.said.clip.speaker].append(evidence.mean_hz)
+    ordered = sorted(voices, key=lambda speaker: np.median(voices[speaker]))
+    groups: list[PitchGroup] = []
+    members: set[str] = set()
+    for n, speaker in enumerate(ordered):
+        members.add(speaker)
+        step = int(np.median(voices[speaker])) // _GROUP_STEP_HZ
+        left = ordered[n + 1 :]
+        closes = len(left) >= _GROUP_SPEAKERS and int(np.median(voices[left[0]])) // _GROUP_STEP_HZ > step
+        if not left or (closes and len(members) >= _GROUP_SPEAKERS):
+            own = [evidence for evidence in heard if evidence.said.clip.speaker in members]
+            right, wrong = (_normalized([e for e in own if e.is_right == kind], confidence) for kind in (True, False))
+            highest_hz = (step + 1) * _GROUP_STEP_HZ - 1 if left else 2**15
+            groups.append(PitchGroup(highest_hz, *(boundary(right, wrong) if by_boundary else right)))
+            members = set()
+    return groups
+
+
+def _normalized(heard: list[Evidence], confidence: Confidence) -> tuple[float, float]:
+    """The mean and deviation of their units' normalized ratios."""
+    if not heard:
+        return 0, 1
+    scores = np.concatenate([_scores(evidence, confidence) for evidence in heard])
+    return float(scores.mean()), max(float(scores.std()), 0.25)
+
+
+def boundary(right: tuple[float, float], wrong: tuple[float, float]) -> tuple[float, float]:
+    """Equation 5-18: the point that is as many deviations from both means, and the deviations' geometric mean."""
+    return (right[0] * wrong[1] + wrong[0] * right[1]) / (right[1] + wrong[1]), (right[1] * wrong[1]) ** 0.5
 
 
 def logistic_weights(clues: NDArray[np.float64], is_right: NDArray[np.bool_]) -> NDArray[np.float64]:

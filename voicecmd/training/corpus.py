@@ -1,5 +1,6 @@
 """The clips of a recipe, with their audio and clean features cached in the work folder."""
 
+import hashlib
 import sys
 import zlib
 from collections import Counter
@@ -18,6 +19,7 @@ from ..files import replacing
 from ..units import Syllable
 from .recipe import Recipe
 from .sounds import Sounds
+from .states import States
 from .transcripts import transcribe
 
 _STATES_PER_SYLLABLE = 5
@@ -53,21 +55,30 @@ class Corpus:
                 print(f"{row.place}: skipped, because the recording is too short for its text.", file=sys.stderr)
         if not self.clips:
             raise TrainingError("No recording is long enough for its text. Check that the rows name the right files.")
+        self.methods, self._shares = recipe.methods, [*recipe.sets.values()]
         self.features = self._clean_features(work, pool)
         unseen = _held_out_speakers(self.clips)
         self.held_out = [clip for clip in self.clips if clip.speaker in unseen]
         self.training = [clip for clip in self.clips if clip.speaker not in unseen]
+        self.states = States.for_speech(clip.syllables for clip in self.training)
+        self.chances = self._chances(recipe)
+
+    def identity(self, *settings: object) -> str:
+        """Changes with the recordings, their labels and shares, the front end, or the `settings`."""
+        sounds = [sounds.fingerprint for sounds in (self.speech, self.noise, self.rooms)]
+        labels = [(clip.speaker, clip.syllables) for clip in self.clips]
+        return hashlib.sha256(repr((settings, sounds, labels, self._shares, self.methods)).encode()).hexdigest()
 
     def _clean_features(self, work: Path, pool: Executor) -> Features:
-        path = work / f"features-{self.speech.fingerprint}.i16"
+        path = work / f"features-{self.speech.fingerprint}-{zlib.crc32(self.methods.pack()):08x}.i16"
         if not path.exists():
             with replacing(path) as stream:
-                batches = pool.map(lambda n: extract(self.speech[n]), range(len(self.speech)))
+                batches = pool.map(lambda n: extract(self.speech[n], self.methods), range(len(self.speech)))
                 for features in tqdm(batches, "features", len(self.speech), unit="clip"):
                     stream.write(features.tobytes())
         return np.asarray(np.memmap(path, np.int16, "r")).reshape(-1, FEATURES)
 
-    def chances(self, recipe: Recipe) -> NDArray[np.float64]:
+    def _chances(self, recipe: Recipe) -> NDArray[np.float64]:
         """How often to draw each training clip. A speaker counts by the square root of their time."""
         frames = np.array([clip.frames.stop - clip.frames.start for clip in self.training], float)
         spoken: Counter[tuple[Path, str]] = Counter()

@@ -1,27 +1,29 @@
 """Draws labelled examples: a few syllables of a clip, augmented, through the core's front end."""
 
+from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
 import soxr
 from numpy.random import Generator
 from numpy.typing import NDArray
+from tqdm import tqdm
 
 from ..audio.convert import RATE, Floats
-from ..features import BANDS, FEATURES, FRAME, extract, pitch_hz
-from .alignment import IGNORED, STRIDE, Alignment, chain, tone_chain
+from ..features import BANDS, FEATURES, FRAME, Features, extract, pitch_hz
+from .alignment import IGNORED, STRIDE, Alignment, tone_chain
 from .augment import Augmenter
 from .corpus import Clip, Corpus
-from .network import TAPS
+from .frames import Example
+from .states import Labels
 from .voices import revoiced
 
+TAPS = 7  # of each block of the network
 ROW_FRAMES = 768  # a row's activations then stay in a core's cache
 _DOUBTFUL = -4.0  # a syllable that fits this badly, in nats a frame, is probably not what was said
 _FADE = np.linspace(0, 1, 80, dtype=np.float32)
 _LONGEST_PAUSE = 20  # frames
 _TILTS = np.cos(np.pi * np.outer(np.arange(1, 5), np.arange(BANDS) + 0.5) / BANDS)
-
-Labels = NDArray[np.int64]
 
 
 class Excerpt(NamedTuple):
@@ -79,9 +81,9 @@ def _in_another_voice(piece: Excerpt, rng: Generator) -> tuple[Floats, Labels]:
 
 
 class Examples:
-    def __init__(self, corpus: Corpus, chances: NDArray[np.float64], augmenter: Augmenter) -> None:
-        self._corpus, self._augmenter = corpus, augmenter
-        self._cumulative = np.cumsum(chances)
+    def __init__(self, corpus: Corpus) -> None:
+        self._corpus, self._cumulative = corpus, np.cumsum(corpus.chances)
+        self.augmenter = Augmenter(corpus.noise, corpus.rooms, [corpus.speech[c.sound] for c in corpus.training])
 
     def row(self, alignment: Alignment, rng: Generator) -> Row:
         row = Row(
@@ -92,13 +94,23 @@ class Examples:
         )
         at = 0
         while at < ROW_FRAMES - 20:
-            audio, states, tones = self._speech(alignment, rng) if rng.random() < 0.97 else _nothing()
-            count = min(len(states), ROW_FRAMES - at)  # the last one is cut off, as some recordings are
-            span = slice(at, at + count)
-            row.features[span] = extract(self._augmenter.record(audio[: count * FRAME], rng))
-            row.present[span], row.states[span], row.tones[span] = 1, states[:count], tones[:count]
-            at += count + TAPS - 2
+            features, states, tones = self.draw(alignment, rng, longest=ROW_FRAMES - at)  # cut, as some recordings are
+            span = slice(at, at + len(states))
+            row.features[span], row.present[span], row.states[span], row.tones[span] = features, 1, states, tones
+            at += len(states) + TAPS - 2
         return row
+
+    def many(
+        self, alignment: Alignment, count: int, severity: float, seed: tuple[int, ...], pool: Executor
+    ) -> list[Example]:
+        drawn = pool.map(lambda n: self.draw(alignment, np.random.default_rng([*seed, n]), severity), range(count))
+        return list(tqdm(drawn, "examples", count, unit="example"))
+
+    def draw(self, alignment: Alignment, rng: Generator, severity: float = 1, longest: int = ROW_FRAMES) -> Example:
+        audio, states, tones = self._speech(alignment, rng) if rng.random() < 0.97 else _nothing()
+        count = min(len(states), longest)
+        recording = self.augmenter.record(audio[: count * FRAME], rng, severity)
+        return Example(extract(recording, self._corpus.methods), states[:count], tones[:count])
 
     def _speech(self, alignment: Alignment, rng: Generator) -> tuple[Floats, Labels, Labels]:
         clip = self._corpus.training[int(np.searchsorted(self._cumulative[:-1], rng.random()))]
@@ -107,9 +119,18 @@ class Examples:
         start = max(min(start, total - wanted), 0)
         piece = excerpt(self._corpus, alignment, clip, range(start, min(start + wanted, total)), rng)
         audio, place = _in_another_voice(piece, rng)
-        trusted = trusted_places(alignment, clip)[place]
-        states, tones = chain(clip.syllables)[place], tone_chain(clip.syllables)[place]
-        return audio, np.where(trusted, states, IGNORED), np.where(trusted, tones, IGNORED)
+        return audio, *_labels(self._corpus, alignment, clip, place)
+
+
+def _labels(corpus: Corpus, alignment: Alignment, clip: Clip, place: Labels) -> tuple[Labels, Labels]:
+    trusted = trusted_places(alignment, clip)[place]
+    states, tones = corpus.states.chain(clip.syllables)[place], tone_chain(clip.syllables)[place]
+    return np.where(trusted, states, IGNORED), np.where(trusted, tones, IGNORED)
+
+
+def whole_clip(corpus: Corpus, alignment: Alignment, clip: Clip, features: Features) -> Example:
+    """As it was recorded."""
+    return Example(features, *_labels(corpus, alignment, clip, alignment.place[clip.frames].astype(np.int64)))
 
 
 def trusted_places(alignment: Alignment, clip: Clip) -> NDArray[np.bool_]:

@@ -1,6 +1,5 @@
 """The training loop: frame-level cross-entropy, re-alignment by the network itself, checkpoints and resume."""
 
-import hashlib
 import pickle
 import time
 from collections.abc import Sequence
@@ -16,21 +15,25 @@ from tqdm import tqdm
 from ..errors import TrainingError
 from ..features import FEATURES
 from ..files import replacing
-from .alignment import IGNORED, STATES, Alignment, Scores, align
-from .augment import Augmenter
+from ..model import load_model
+from .alignment import IGNORED, TONES, Alignment, Scorer, Scores, align
 from .corpus import Clip, Corpus
-from .examples import ROW_FRAMES, Examples, Row, varied
+from .examples import ROW_FRAMES, TAPS, Examples, Row, varied
 from .flat_start import flat_start
-from .network import TAPS, Network
+from .network import Network
 from .optimizer import Optimizer
+from .quantize import quantized
 from .recipe import Recipe
+from .warm_start import network_from
 
 _REALIGN_AT = (0.06, 0.2, 0.5)  # shares of the run
 _USES, _REUSE_GAP = 3, 40
 _PAUSE_COST = 4.0
 _TONE_WEIGHT = 0.5
+_PRIOR_WEIGHT = 0.8  # how much of each state's log prior is taken out of its score
+_RANGE_ROWS = 16  # that set the range of the network's 16-bit buffers
 _CHECKPOINT_SECONDS = 60
-_CHECKPOINT_VERSION = 1
+_CHECKPOINT_VERSION = 2
 
 
 class Fitting:
@@ -38,23 +41,35 @@ class Fitting:
 
     def __init__(self, recipe: Recipe, corpus: Corpus, path: Path, pool: Executor) -> None:
         self._recipe, self._corpus, self._path, self._pool = recipe, corpus, path, pool
+        # A row to a thread keeps the cores busier than PyTorch's own threads do on matrices this small.
+        torch.set_num_threads(1)
         torch.manual_seed(recipe.seed)
-        self.network = Network(recipe.blocks, recipe.channels)
-        self.augmenter = Augmenter(corpus.noise, corpus.rooms, [corpus.speech[c.sound] for c in corpus.training])
-        self.examples = Examples(corpus, corpus.chances(recipe), self.augmenter)
+        start = load_model(recipe.start) if recipe.start else None
+        states = corpus.states
+        self.network = network_from(start, states) if start else Network(recipe.blocks, recipe.channels, states.count)
+        self._scorer = Scorer(states, self._scores, _PAUSE_COST)
+        self.examples = Examples(corpus)
         self._optimizer = Optimizer(self.network)
-        self._counts = np.ones(STATES)  # of recent labels
+        self._counts = np.ones(states.count)  # of recent labels
         self._rows: dict[tuple[int, int], Row] = {}
         self.step = 0
-        settings = (recipe.steps, recipe.rows, recipe.blocks, recipe.channels, recipe.seed, [*recipe.sets.values()])
-        sounds = [sounds.fingerprint for sounds in (corpus.speech, corpus.noise, corpus.rooms)]
-        labels = [(clip.speaker, clip.syllables) for clip in corpus.clips]
-        self._identity = hashlib.sha256(repr((settings, sounds, labels)).encode()).hexdigest()
+        settings = recipe.steps, recipe.rows, recipe.blocks, recipe.channels, recipe.seed, start and start.data
+        self._identity = corpus.identity(*settings)
         if path.exists():
             self._restore()
+        elif start:
+            self.alignment = Alignment.empty(len(corpus.features))
+            align(corpus, corpus.clips, self._scorer, self.alignment, pool)
+            self._save()
         else:
             self.alignment = flat_start(corpus, pool, recipe.seed)
             self._save()
+
+    def section(self) -> bytes:
+        """The network as a model file holds it."""
+        rng = np.random.default_rng(self._recipe.seed)
+        rows = [self.examples.row(self.alignment, rng) for _ in range(_RANGE_ROWS)]
+        return quantized(self.network, self.score_offsets(_PRIOR_WEIGHT), rows)
 
     def score_offsets(self, weight: float) -> Scores:
         """What turns posteriors into scaled likelihoods. Silence stays as likely as the network finds it."""
@@ -64,7 +79,8 @@ class Fitting:
 
     def run(self) -> None:
         steps = self._recipe.steps
-        realign_at = {round(share * steps) for share in _REALIGN_AT if share * steps >= 50}
+        shares = _REALIGN_AT[-1:] if self._recipe.start else _REALIGN_AT
+        realign_at = {round(share * steps) for share in shares if share * steps >= 50}
         saved, mean_loss, rows = time.monotonic(), 0.0, self._draw(self.step)
         with tqdm(desc="training", total=steps, initial=self.step, unit="step", smoothing=0.02, mininterval=1) as bar:
             while self.step < steps:
@@ -76,7 +92,7 @@ class Fitting:
                 self.step += 1
                 if realign:
                     bar.set_postfix_str("aligning")
-                    align(self._corpus, self._corpus.clips, self._scores, _PAUSE_COST, self.alignment, self._pool)
+                    align(self._corpus, self._corpus.clips, self._scorer, self.alignment, self._pool)
                     self._rows.clear()
                     rows = self._draw(self.step)
                 if self.step == steps or time.monotonic() - saved > _CHECKPOINT_SECONDS:
@@ -101,10 +117,11 @@ class Fitting:
         return np.random.default_rng([self._recipe.seed, *keys])
 
     def _gradients(self, row: Row) -> tuple[Row, float, Sequence[Tensor]]:
+        torch.set_num_threads(1)  # it holds for one thread of the pool
         features, present, states, tones = map(torch.from_numpy, row)
         logits = self.network(features, present)
-        loss = functional.cross_entropy(logits[:, :STATES], states, ignore_index=IGNORED, reduction="sum")
-        tone_loss = functional.cross_entropy(logits[:, STATES:], tones, ignore_index=IGNORED, reduction="sum")
+        loss = functional.cross_entropy(logits[:, :-TONES], states, ignore_index=IGNORED, reduction="sum")
+        tone_loss = functional.cross_entropy(logits[:, -TONES:], tones, ignore_index=IGNORED, reduction="sum")
         loss = (loss + _TONE_WEIGHT * tone_loss) / (ROW_FRAMES * self._recipe.rows)
         return row, loss.item(), torch.autograd.grad(loss, list(self.network.parameters()))
 
@@ -114,7 +131,7 @@ class Fitting:
         total = 0.0
         for row, loss, gradients in (one.result() for one in passes):
             total += loss
-            self._counts += np.bincount(row.states[row.states != IGNORED], minlength=STATES)
+            self._counts += np.bincount(row.states[row.states != IGNORED], minlength=len(self._counts))
             for parameter, gradient in zip(self.network.parameters(), gradients, strict=True):
                 parameter.grad = gradient.contiguous() if parameter.grad is None else parameter.grad.add_(gradient)
         done = self.step / self._recipe.steps
@@ -123,6 +140,7 @@ class Fitting:
 
     def _scores(self, clips: Sequence[Clip]) -> list[Scores]:
         """The network's log likelihoods on clean features, a few clips to a pass."""
+        torch.set_num_threads(1)
         scores: list[Scores] = []
         offsets = self.score_offsets(1)
         length = max(clip.frames.stop - clip.frames.start for clip in clips) + TAPS
@@ -135,7 +153,7 @@ class Fitting:
                 features[n, : len(piece)], present[n, : len(piece)] = piece, 1
             with torch.no_grad():
                 logits = self.network(torch.from_numpy(features).flatten(0, 1), torch.from_numpy(present).flatten(0, 1))
-            ratios = logits[:, :STATES].numpy().reshape(together, length, STATES) + offsets
+            ratios = logits[:, :-TONES].numpy().reshape(together, length, -1) + offsets
             scores += [ratios[n, : len(piece)] for n, piece in enumerate(pieces)]
         return scores
 

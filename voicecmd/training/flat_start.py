@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from tqdm import tqdm
 
 from ..features import BANDS, PERIODICITY, Features
-from .alignment import STATES, STRIDE, Alignment, Scores, align, chain, loudness
+from .alignment import STRIDE, Alignment, Scorer, Scores, align, loudness
 from .corpus import Clip, Corpus
+from .states import UNIT_STATES, States
 
 _PASSES = 12
 _SAMPLE = 6000  # clips in each pass but the last
@@ -29,10 +30,10 @@ def cepstra(features: Features) -> NDArray[np.float32]:
 
 class Gaussians:
     def __init__(self, frames: NDArray[np.float32], states: NDArray[np.int64]) -> None:
-        count = np.bincount(states, minlength=STATES)[:, None]
+        count = np.bincount(states, minlength=UNIT_STATES)[:, None]
 
         def smoothed_mean(values: NDArray[np.float32]) -> NDArray[np.float64]:
-            sums = np.column_stack([np.bincount(states, column, STATES) for column in values.T])
+            sums = np.column_stack([np.bincount(states, column, UNIT_STATES) for column in values.T])
             return np.asarray((sums + 10 * values.mean(axis=0)) / (count + 10))
 
         mean = smoothed_mean(frames)
@@ -59,13 +60,16 @@ def flat_start(corpus: Corpus, pool: Executor, seed: int) -> Alignment:
     for clip in sample:
         alignment.place[clip.frames] = _even_split(clip, corpus.features[clip.frames])
 
-    def scorer(clips: Sequence[Clip]) -> list[Scores]:
+    def scores(clips: Sequence[Clip]) -> list[Scores]:
         return [
             model.score(cached[c.sound] if c.sound in cached else cepstra(corpus.features[c.frames])) for c in clips
         ]
 
+    states = States()
+    scorer = Scorer(states, scores, _PAUSE_COST)
     for n in tqdm(range(_PASSES), "flat start", unit="pass"):
-        model = Gaussians(frames, np.concatenate([chain(c.syllables)[alignment.place[c.frames]] for c in sample]))
-        align(corpus, corpus.clips if n == _PASSES - 1 else sample, scorer, _PAUSE_COST, alignment, pool)
+        labels = [states.chain(clip.syllables)[alignment.place[clip.frames]] for clip in sample]
+        model = Gaussians(frames, np.concatenate(labels))
+        align(corpus, corpus.clips if n == _PASSES - 1 else sample, scorer, alignment, pool)
     alignment.ratio[:] = 0  # Gaussians are too crude to say which transcripts are wrong
     return alignment

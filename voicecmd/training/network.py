@@ -5,9 +5,10 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from ..features import FEATURES
-from .alignment import STATES, TONES
+from .alignment import TONES
+from .examples import TAPS
 
-TAPS = 7
+TAP_SPREAD = 0.25
 INPUT_SCALE = 1 / 1024  # Q8 features have a spread of about four
 
 
@@ -17,7 +18,7 @@ class Block(nn.Module):
     def __init__(self, channels: int, lookahead: int) -> None:
         super().__init__()
         self.lookahead = lookahead
-        self.taps = nn.Parameter(0.25 * torch.randn(channels, 1, TAPS, 1))
+        self.taps = nn.Parameter(TAP_SPREAD * torch.randn(channels, 1, TAPS, 1))
         self.expand = nn.Linear(channels, 2 * channels)
         self.project = nn.Linear(2 * channels, channels)
 
@@ -31,12 +32,12 @@ class Block(nn.Module):
 
 
 class Network(nn.Module):
-    def __init__(self, blocks: int, channels: int) -> None:
+    def __init__(self, blocks: int, channels: int, states: int) -> None:
         super().__init__()
         self.first = nn.Linear(FEATURES, channels)
         self.blocks = [Block(channels, lookahead=2 if n == 0 else 1) for n in range(blocks)]
         self._registered = nn.ModuleList(self.blocks)
-        self.last = nn.Linear(channels, STATES + TONES)
+        self.last = nn.Linear(channels, states + TONES)
 
     def streams(self, features: Tensor, present: Tensor) -> list[Tensor]:
         """The residual stream before the first block and after each. Frames not `present` count as padding."""

@@ -1,4 +1,4 @@
-"""What to train on and for how long: a YAML file, or the defaults around some TSV sets."""
+"""What to train on, with which methods and for how long: a YAML file, or the defaults around some TSV sets."""
 
 from dataclasses import dataclass, field, fields
 from pathlib import Path
@@ -7,9 +7,12 @@ from typing import Any
 import yaml
 
 from ..errors import TrainingError
+from ..features import DEFAULT_METHODS, FOLD_FADE, FUNCTIONS, NO_WARP, TRACKINGS, Methods, pitch_method
 from ..files import read_text
 
+SCORERS = ("network", "mixtures")
 _LIMITS = {"steps": (1, 10**8), "rows": (1, 1024), "blocks": (1, 16), "channels": (32, 256), "seed": (0, 2**32)}
+_CHOICES = {"scorer": SCORERS, "pitch": FUNCTIONS, "tracking": TRACKINGS}
 
 
 @dataclass(frozen=True)
@@ -17,11 +20,32 @@ class Recipe:
     sets: dict[Path, float] = field(default_factory=dict)  # each set's share of the examples; 0 means by its size
     noise: Path | None = None  # folders of recordings
     rooms: Path | None = None
+    scorer: str = "network"
     steps: int = 6500
     rows: int = 9  # of 15 s each, in a step
     blocks: int = 9
     channels: int = 128
     seed: int = 1
+    pitch: str = DEFAULT_METHODS.function
+    tracking: str = DEFAULT_METHODS.tracking
+    warp: bool = True
+    folding: bool = False
+    prediction: bool = True
+    tone_stream: bool = True
+    tone_classifier: bool = True
+    rhythm: bool = True
+    unit_normalization: bool = True
+    pitch_groups: bool = False
+    start: str | None = None  # a model to go on from, whose size overrides `blocks` and `channels`
+
+    @property
+    def methods(self) -> Methods:
+        return pitch_method(self.pitch, self.tracking, lenient=True)._replace(
+            warp=DEFAULT_METHODS.warp if self.warp else NO_WARP, fold=FOLD_FADE * self.folding
+        )
+
+
+_KINDS = {setting.name: setting.type for setting in fields(Recipe) if setting.name != "start"}
 
 
 def read_recipe(path: Path, data: Path | None) -> Recipe:
@@ -30,21 +54,29 @@ def read_recipe(path: Path, data: Path | None) -> Recipe:
         entries = yaml.safe_load(read_text(path, "recipe", TrainingError))
     except yaml.YAMLError as problem:
         raise TrainingError(f"{path}: the recipe is not valid YAML. Correct this: {problem}") from None
-    if not isinstance(entries, dict) or not isinstance(entries.get("sets"), dict):
+    entries = {str(key).lower(): value for key, value in entries.items()} if isinstance(entries, dict) else {}
+    if not isinstance(entries.get("sets"), dict):
         raise TrainingError(f"{path}: a recipe needs `sets`, a map from each TSV file to its share of the examples.")
-    root = data or path.parent
-    return Recipe(**{str(key): _setting(path, root, str(key), value) for key, value in entries.items()})
+    return Recipe(**{key: _setting(path, data or path.parent, key, value) for key, value in entries.items()})
 
 
 def _setting(path: Path, root: Path, key: str, value: Any) -> Any:
+    if key not in _KINDS:
+        raise TrainingError(f"{path}: `{key}` is no setting. Use {', '.join(_KINDS)}.")
     if key == "sets":
         if not value or not all(isinstance(share, int | float) and share > 0 for share in value.values()):
             raise TrainingError(f"{path}: give each entry of `sets` a share above 0, as in `words.tsv: 0.25`.")
         return {root / str(name): float(share) for name, share in value.items()}
     if key in ("noise", "rooms"):
         return None if value is None else root / str(value)
-    if key not in _LIMITS:
-        raise TrainingError(f"{path}: `{key}` is no setting. Use {', '.join(f.name for f in fields(Recipe))}.")
+    if key in _CHOICES:
+        if str(value).lower() not in _CHOICES[key]:
+            raise TrainingError(f"{path}: `{key}` is {value}. Make it one of {', '.join(_CHOICES[key])}.")
+        return str(value).lower()
+    if _KINDS[key] is bool:
+        if not isinstance(value, bool):
+            raise TrainingError(f"{path}: `{key}` is {value}. Make it true or false.")
+        return value
     low, high = _LIMITS[key]
     step = 32 if key == "channels" else 1
     if type(value) is not int or not low <= value <= high or value % step:

@@ -2,46 +2,85 @@
 
 import os
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
-
-import numpy as np
-import torch
+from typing import NamedTuple
 
 from ..files import replacing
 from ..model import Model
+from . import classic
+from .alignment import Alignment
 from .calibration import FEWEST_CLIPS, Calibration
 from .corpus import Corpus
-from .fitting import Fitting
-from .quantize import PRIOR_WEIGHT, Confidence, model_file, quantized
+from .examples import Examples
+from .frames import Frames
+from .mixtures import Design, fit_mixtures
+from .model_file import Search, changed, new_model
 from .recipe import Recipe
+from .rhythm import Weights, fit_rhythm
+from .tone_classifier import fit_tone_classifier
+from .trials import Trials
 
-_RANGE_ROWS = 16  # that set the range of the network's 16-bit buffers
+RHYTHM_WEIGHTS = {"network": Weights(), "mixtures": Weights()}
+_RHYTHM_EXAMPLES = 5000
+
+
+class Scored(NamedTuple):
+    """A model that has only its scorer, and what the later stages learn from."""
+
+    model: Model
+    alignment: Alignment
+    frames: Frames | None
+
+
+@contextmanager
+def workers() -> Iterator[Executor]:
+    pool = ThreadPoolExecutor(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count())
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def train_model(recipe: Recipe, output: Path, work: Path) -> None:
     """Resumes from what the folder `work` holds."""
-    threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    # A row to a thread keeps the cores busier than PyTorch's own threads do on matrices this small.
-    torch.set_num_threads(1)
-    pool = ThreadPoolExecutor(threads, initializer=torch.set_num_threads, initargs=(1,))
-    try:
+    with workers() as pool:
         corpus = Corpus(recipe, work, pool)
-        fitting = Fitting(recipe, corpus, work / "checkpoint.pt", pool)
-        fitting.run()
-        rng = np.random.default_rng(recipe.seed)
-        rows = [fitting.examples.row(fitting.alignment, rng) for _ in range(_RANGE_ROWS)]
-        network = quantized(fitting.network, fitting.score_offsets(PRIOR_WEIGHT), rows)
+        model, alignment, frames = train_scorer(recipe, corpus, work, pool)
+        if recipe.rhythm and frames:
+            model = changed(model, {b"RHYT": fit_rhythm(frames, corpus.states).pack(RHYTHM_WEIGHTS[recipe.scorer])})
+        trials = Trials(corpus, alignment, Examples(corpus).augmenter)
+        if recipe.tone_classifier:
+            model = changed(model, {b"TONE": fit_tone_classifier(model, trials, pool, recipe.seed)})
         confidence = None
         if len(corpus.held_out) >= FEWEST_CLIPS:
-            confidence = Calibration(corpus, fitting.alignment, fitting.augmenter, network).fit(pool, recipe.seed)
-        if not confidence:
-            print(
-                "Too few speakers, or too short a run, to fit the confidence: it keeps its defaults.", file=sys.stderr
-            )
-    finally:
-        pool.shutdown(cancel_futures=True)
-    data = model_file(network, confidence or Confidence())
-    Model(data, str(output))  # the core checks it before it replaces anything
+            calibration = Calibration(model, trials, pool, recipe.seed)
+            confidence = calibration.fit(recipe.unit_normalization, recipe.pitch_groups)
+    if confidence:
+        model = changed(model, confidence.sections())
+    else:
+        print("Too few speakers, or too short a run, to fit the confidence: it keeps its defaults.", file=sys.stderr)
     with replacing(output) as stream:
-        stream.write(data)
+        stream.write(model.data)
+
+
+def train_scorer(recipe: Recipe, corpus: Corpus, work: Path, pool: Executor) -> Scored:
+    frames = None
+    if recipe.scorer == "mixtures":
+        alignment = classic.classic_alignment(recipe, corpus, work, pool)
+        frames = classic.training_frames(recipe, corpus, alignment, pool)
+        design = Design() if recipe.prediction else Design(lag=0)
+        search, scorer = classic.SEARCH, {b"MIXT": fit_mixtures(frames, corpus.states, design, pool).pack()}
+    else:
+        from .fitting import Fitting  # only the network needs PyTorch
+
+        fitting = Fitting(recipe, corpus, work / "checkpoint.pt", pool)
+        fitting.run()
+        alignment, search, scorer = fitting.alignment, Search(), {b"NETW": fitting.section()}
+        if recipe.rhythm:
+            examples = fitting.examples.many(alignment, min(recipe.steps, _RHYTHM_EXAMPLES), 1, (recipe.seed, 5), pool)
+            frames = Frames(examples, sum(block.lookahead for block in fitting.network.blocks))
+    search = search if recipe.tone_stream else search._replace(tone_weight=0)
+    return Scored(new_model(recipe.methods, corpus.states, search, scorer), alignment, frames)

@@ -1,0 +1,75 @@
+"""Puts a model's parts together as a file. docs/formats.md has the layout."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import container
+from ..features import Methods
+from ..model import MAGIC, VERSION, Model
+from ..units import STATES_PER_UNIT, UNITS
+from .states import CONTEXT_OF, FIRST_STATE, States
+from .tables import fixed, packed
+
+CLUES = 10  # VC_CLUES in the core
+
+
+class Search(NamedTuple):
+    """vc_search in native/src/model.h, in nats."""
+
+    tone_weight: float = 0.3
+    worst_state: float = 12
+    worst_tone: float = 5
+    worst_pause: float = 5
+    pause_cost: float = 3
+    beam: float = 96
+
+
+class PitchGroup(NamedTuple):
+    highest_hz: int
+    mean: float
+    deviation: float
+
+
+@dataclass(frozen=True)
+class Confidence:
+    """The defaults stand where there is too little speech to fit them."""
+
+    means: NDArray[np.float64] = field(default_factory=lambda: np.full(len(UNITS), -0.75))
+    deviations: NDArray[np.float64] = field(default_factory=lambda: np.full(len(UNITS), 1.2))
+    groups: Sequence[PitchGroup] = ()
+    weights: Sequence[float] = (2.0, 0.2, 2.0, -2.0, 1.0, -4.0)  # the first clues of confidence.h, then the bias
+
+    def sections(self) -> dict[bytes, bytes]:
+        statistics = fixed(self.means, 8), np.maximum(fixed(self.deviations, 8), 1)
+        units = np.column_stack([list(FIRST_STATE.values()), STATES_PER_UNIT, *statistics])
+        groups = [(hz, round(256 * mean), max(round(256 * deviation), 1)) for hz, mean, deviation in self.groups]
+        return {
+            b"CONF": fixed(self.weights, 8).clip(-32767, 32767).tobytes(),
+            b"UNIT": units.astype("<i2").tobytes(),
+            b"GRPS": packed(groups, 0, "<i4"),
+        }
+
+
+def new_model(methods: Methods, states: States, search: Search, scorer: dict[bytes, bytes]) -> Model:
+    """With the default confidence. `scorer` is the section of the network or of the mixtures."""
+    sections = {
+        b"FRNT": methods.pack(),
+        b"SRCH": fixed(search, 8).tobytes(),
+        b"NAME": " ".join(UNITS).encode(),
+        b"TIES": states.ties.astype("<u2").tobytes(),
+        b"CTXT": bytes(CONTEXT_OF[unit] for unit in UNITS),
+    }
+    return _checked(sections | scorer | Confidence().sections())
+
+
+def changed(model: Model, sections: dict[bytes, bytes]) -> Model:
+    """An empty section is left out."""
+    return _checked(model.sections | sections)
+
+
+def _checked(sections: dict[bytes, bytes]) -> Model:
+    return Model(container.pack(MAGIC, VERSION, {tag: data for tag, data in sections.items() if data}), "the new model")

@@ -1,0 +1,125 @@
+"""Plays stretches of the corpus to a new model, through the fixed-point core, and keeps what it judged them by."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+from tqdm import tqdm
+
+from .._core import ffi, lib
+from ..audio.convert import Samples
+from ..engine import Engine
+from ..grammar import as_spoken
+from ..grammar.automaton import LONGEST, Automaton, Label
+from ..grammar.compiler import Compiled
+from ..grammar.graph import write_graph
+from ..grammar.net import ANY_TONE
+from ..grammar.readings import Reading, Spoken
+from ..model import Model
+from .alignment import STRIDE, Alignment
+from .augment import Augmenter
+from .corpus import Clip, Corpus
+from .examples import excerpt, trusted_places
+from .model_file import CLUES
+from .transcripts import UNKNOWN_TONE
+
+TONE_INPUTS = 31  # VC_TONE_INPUTS
+_LONGEST_PATH = 84  # VC_LONGEST_PATH
+_LENGTHS = (2, 2, 2, 3, 3, 4, 4, 5, 6, 7, 9)  # syllables
+_SEVERITY = 0.7
+
+Command = tuple[Reading, ...]
+
+
+class Stretch(NamedTuple):
+    clip: Clip
+    syllables: range
+
+    @property
+    def tones(self) -> list[int]:
+        return [self.clip.syllables[n].tone for n in self.syllables]
+
+    @property
+    def command(self) -> Command:
+        return tuple(
+            Reading(self.clip.pinyin[n], tones=ANY_TONE if tone == UNKNOWN_TONE else frozenset({tone}))
+            for n, tone in zip(self.syllables, self.tones, strict=True)
+        )
+
+    def widened(self, before: int, after: int) -> "Stretch":
+        start, stop = self.syllables.start - before, self.syllables.stop + after
+        return Stretch(self.clip, range(max(start, 0), min(stop, len(self.clip.syllables))))
+
+
+class Round(NamedTuple):
+    graph: bytes
+    trials: list[tuple[Samples, Stretch]]
+
+
+class Evidence(NamedTuple):
+    said: Stretch
+    is_right: bool
+    units: NDArray[np.int32]  # rows of unit, frames, and ratio in Q4
+    clues: NDArray[np.float64]
+    mean_hz: int
+    tone_inputs: NDArray[np.float32]  # a row a syllable
+
+
+class Trials(NamedTuple):
+    corpus: Corpus
+    alignment: Alignment
+    augmenter: Augmenter
+
+    def stretches(
+        self, clips: Sequence[Clip], chances: NDArray[np.float64], count: int, rng: Generator
+    ) -> list[Stretch]:
+        """Doubtful transcripts are passed over."""
+        found = []
+        for clip in (clips[n] for n in rng.choice(len(clips), 2 * count, p=chances / chances.sum())):
+            length = min(int(rng.choice(_LENGTHS)), len(clip.syllables))
+            start = int(rng.integers(len(clip.syllables) - length + 1))
+            if trusted_places(self.alignment, clip)[1::STRIDE][start : start + length].all():
+                found.append(Stretch(clip, range(start, start + length)))
+        return sorted(found, key=lambda stretch: len(stretch.syllables) < 2)[:count]
+
+    def round(self, model: Model, commands: list[Command], said: list[Stretch], rng: Generator) -> Round:
+        recordings = [
+            self.augmenter.record(excerpt(self.corpus, self.alignment, *stretch, rng).audio, rng, _SEVERITY)
+            for stretch in said
+        ]
+        return Round(_graph(commands, model), list(zip(recordings, said, strict=True)))
+
+
+def hear(model: Model, rounds: Sequence[Round], pool: Executor, purpose: str) -> list[Evidence]:
+    def hear_round(one: Round) -> list[Evidence]:
+        engine = Engine(model, one.graph)
+        return [evidence for samples, said in one.trials for evidence in _evidence(engine, samples, said)]
+
+    heard = tqdm(pool.map(hear_round, rounds), purpose, len(rounds), unit="grammar")
+    return [evidence for some in heard for evidence in some]
+
+
+def _graph(commands: list[Command], model: Model) -> bytes:
+    automaton = Automaton()
+    starts = [
+        automaton.before([Label(Spoken("", (reading,))) for reading in command[:LONGEST]], automaton.end(n))
+        for n, command in enumerate(commands)
+    ]
+    return write_graph(as_spoken(Compiled("trials", automaton, automaton.union(starts), [""] * len(commands))), model)
+
+
+def _evidence(engine: Engine, samples: Samples, said: Stretch) -> list[Evidence]:
+    found, spelling = [], " ".join(reading.pinyin for reading in said.command)
+    units, clues = np.zeros((2 * _LONGEST_PATH, 3), np.int32), np.zeros(CLUES + 1, np.int32)
+    tones = np.zeros((_LONGEST_PATH, TONE_INPUTS), np.int16)
+    buffers = [ffi.from_buffer(f"{array.dtype.name}_t[]", array) for array in (units, clues, tones)]
+    for result in engine.hear([samples]):
+        if count := lib.vc_probe_evidence(engine.handle, *buffers):
+            inputs = tones[: count // 2] / np.float32(256)
+            found.append(
+                Evidence(said, result.pinyin == spelling, units[:count].copy(), clues[:-1] / 256, clues[-1], inputs)
+            )
+    return found
