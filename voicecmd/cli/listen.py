@@ -37,7 +37,7 @@ def listen(args: argparse.Namespace) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a service manager's stop is as clean as Ctrl-C
     meter = _Meter()
     with contextlib.suppress(KeyboardInterrupt):
-        recognizer = Recognizer(args.grammar, model=args.model, threshold=args.threshold)
+        recognizer = Recognizer(args.grammar, model=args.model, threshold=args.threshold, wake=args.wake)
         with Microphone(args.device) as microphone:
             tell(f"Listening on '{microphone.device.name}' at {microphone.rate} Hz. Ctrl-C stops.")
             if args.grammar is None:

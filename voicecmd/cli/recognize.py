@@ -16,11 +16,11 @@ from .report import BAD_INPUT, complain, show, tell
 
 
 def recognize(args: argparse.Namespace) -> int:
-    recognizer = Recognizer(args.grammar, model=args.model, threshold=args.threshold)
+    recognizer = Recognizer(args.grammar, model=args.model, threshold=args.threshold, wake=args.wake)
     status = 0
     for name in args.files:
         try:
-            for result in recognizer._recognize_blocks(_blocks(name), name):
+            for result in recognizer._recognize_blocks(blocks_of(name), name):
                 show(result, args.json)
         except AudioError as error:
             complain(error)
@@ -28,7 +28,7 @@ def recognize(args: argparse.Namespace) -> int:
     return status
 
 
-def _blocks(name: str) -> Iterator[Samples]:
+def blocks_of(name: str) -> Iterator[Samples]:
     if name != "-":
         return stream_file(Path(name))
     if sys.stdin is None or sys.stdin.isatty() or not isinstance(sys.stdin.buffer, io.BufferedIOBase):

@@ -12,7 +12,14 @@ from ..result import Result
 
 BAD_INPUT = 2
 _REPEAT_SECONDS = 5
-_REASONS = {"low_confidence": "not sure enough", "no_match": "no command fits", "too_long": "too long for a command"}
+_REASONS = {
+    "low_confidence": "not sure enough",
+    "no_match": "no command fits",
+    "too_long": "too long for a command",
+    "ambiguous": "another command fits as well",
+    "negated": "called off",
+    "no_wake": "no wake phrase",
+}
 
 
 def printable(text: str) -> str:
@@ -38,6 +45,8 @@ def _in_words(result: Result) -> str:
     if result.status == "no_speech":
         return f"{file}no speech"
     span = f"{file}{result.start:.2f}-{result.end:.2f}s"
+    if result.status == "wake":
+        return f"{span}  wake phrase  ({result.confidence:.2f})"
     if result.status == "accepted":
         slots = "".join(f" {name}={value}" for name, value in result.slots.items())
         return f"{span}  {result.text}  ->  {result.intent}{slots}  ({result.confidence:.2f})"
