@@ -58,13 +58,12 @@ void vc_probe_scorer(vc_recognizer *r, const int16_t *features, size_t frames, i
     }
 }
 
-const vc_result *vc_probe_decode(vc_recognizer *r, const int32_t *logits_q12, const int16_t *rhythm_q8,
-                                 const int16_t *log_hz_q8, size_t frames) {
+const vc_result *vc_probe_decode(vc_recognizer *r, const int32_t *logits_q12, const int16_t *rhythm_q8, size_t frames) {
     vc_reset(r);
     for (; r->scored < frames && r->scored < VC_MAX_FRAMES; r->scored++, logits_q12 += logit_count(&r->model)) {
         vc_scores_from_logits(&r->scores, &r->model, logits_q12);
         for (int i = 0; i < vc_rhythm_count(&r->model.rhythm); i++) r->scores.rhythm_q8[i] = rhythm_q8 ? *rhythm_q8++ : 0;
-        r->scores.log_hz_q8 = log_hz_q8 ? *log_hz_q8++ : 0;
+        r->scores.log_hz_q8 = r->scores.level_q8 = 0;
         vc_search_frame(r);
         vc_endpoint_step(&r->endpoint, &r->scores, VC_UNFINISHED);
     }

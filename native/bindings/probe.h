@@ -20,9 +20,9 @@ void vc_probe_context(const int16_t *features, size_t frames, int16_t *statics, 
 void vc_probe_scorer(vc_recognizer *recognizer, const int16_t *features, size_t frames, int32_t *logits_q12,
                      int16_t *rhythm_q8);
 
-/* Run the search alone over one utterance of at least a frame, and conclude it. Rhythm and pitch may be NULL. */
+/* Run the search alone over one utterance of at least a frame, and conclude it. The rhythm may be NULL. */
 const vc_result *vc_probe_decode(vc_recognizer *recognizer, const int32_t *logits_q12, const int16_t *rhythm_q8,
-                                 const int16_t *log_hz_q8, size_t frames);
+                                 size_t frames);
 
 /* What the last result's confidence was made from. Each initial and final gives its unit, frames and ratio in Q4, and
  * each syllable its 31 inputs of the tone classifier; there may be 84 syllables. The clues are followed by the

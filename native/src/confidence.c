@@ -3,7 +3,13 @@
 #include "fixed.h"
 #include "tones.h"
 
-enum { FARTHEST_Q8 = 16 * 256, SURE_TONE_Q8 = 2 * 256 };
+enum {
+    FARTHEST_Q8 = 16 * 256, /* deviations */
+    SURE_TONE_Q8 = 2 * 256,
+    BESIDE = 4,             /* frames */
+    UNHEEDED_Q8 = 4 * 256,  /* 12 dB below the path; a frame counts in full from 9 dB above that */
+    HEEDED_Q8 = 3 * 256
+};
 
 static int32_t deviations_q8(int32_t x_q8, int32_t mean_q8, int32_t deviation_q8) {
     return vc_clamp((x_q8 - mean_q8) * 256 / deviation_q8, -FARTHEST_Q8, FARTHEST_Q8);
@@ -25,11 +31,8 @@ int32_t vc_syllable_fit_q8(const vc_utterance *utterance, const vc_link *link) {
     return (normalized_q8(utterance, link, 0) + normalized_q8(utterance, link, 1)) / 2;
 }
 
-static int32_t root_q8(int32_t x_q8) { return (int32_t)vc_sqrt((uint64_t)vc_max(x_q8, 0) << 8); }
-
-void vc_confidence_clues(const vc_utterance *utterance, const vc_path *path, int unexplained, int32_t lead_q8,
-                         int32_t clues_q8[VC_CLUES]) {
-    int32_t sum = 0, weakest = FARTHEST_Q8, frames = 0, free_loop = 0, most_lost = 0, tone = SURE_TONE_Q8;
+void vc_command_clues(const vc_utterance *utterance, const vc_path *path, int32_t clues_q8[VC_CLUES]) {
+    int32_t sum = 0, weakest = FARTHEST_Q8, frames = 0, free_loop = 0, tones = 0;
     for (int n = 0; n < path->length; n++) {
         const vc_link *link = &path->links[n];
         for (int half = 0; half < 2; half++) {
@@ -38,21 +41,43 @@ void vc_confidence_clues(const vc_utterance *utterance, const vc_path *path, int
             weakest = vc_min(weakest, score);
             frames += link->fit.frames[half];
         }
-        int32_t free_q8 = vc_recorded_free_loop_q8(utterance->recording, vc_link_start(link), link->end);
-        free_loop += free_q8;
-        most_lost = vc_max(most_lost, free_q8 - 16 * (link->fit.ratio_q4[0] + link->fit.ratio_q4[1]));
-        tone = vc_min(tone, vc_tone_odds_q8(utterance, path, n));
+        free_loop += vc_recorded_free_loop_q8(utterance->recording, vc_link_start(link), link->end);
+        tones += vc_min(vc_tone_odds_q8(utterance, path, n), SURE_TONE_Q8);
     }
     clues_q8[VC_CLUE_MEAN] = sum / (2 * path->length);
     clues_q8[VC_CLUE_WEAKEST] = weakest;
     clues_q8[VC_CLUE_LENGTH] = vc_log2_q8((uint64_t)path->length);
-    clues_q8[VC_CLUE_UNEXPLAINED] = vc_log2_q8((uint64_t)(16 + unexplained * unexplained)) - 4 * 256;
     clues_q8[VC_CLUE_PACE] = vc_log2_q8((uint64_t)frames) - clues_q8[VC_CLUE_LENGTH];
-    clues_q8[VC_CLUE_MEAN_BY_LENGTH] = clues_q8[VC_CLUE_MEAN] * clues_q8[VC_CLUE_LENGTH] / 256;
     clues_q8[VC_CLUE_FREE_LOOP] = -free_loop / frames;
-    clues_q8[VC_CLUE_WORST_SYLLABLE] = root_q8(most_lost);
-    clues_q8[VC_CLUE_TONE] = tone;
-    clues_q8[VC_CLUE_LEAD] = root_q8(lead_q8) - root_q8(VC_CLEAR_LEAD_Q8);
+    clues_q8[VC_CLUE_TONES] = tones / path->length;
+}
+
+int32_t vc_lead_clue_q8(int32_t lead_q8) {
+    return (int32_t)vc_sqrt((uint64_t)lead_q8 << 8) - (int32_t)vc_sqrt((uint64_t)VC_CLEAR_LEAD_Q8 << 8);
+}
+
+static int32_t mean_level_q8(const vc_recording *recording, const vc_path *path) {
+    int32_t sum = 0, frames = 0;
+    for (const vc_link *link = path->links; link < path->links + path->length; link++)
+        for (int frame = vc_link_start(link); frame < link->end; frame++, frames++) sum += vc_recorded_level(recording, frame);
+    return sum * 256 / frames;
+}
+
+/* log2(1 + (x / unit)^2) */
+static int32_t softened_q8(int64_t x, int64_t unit) { return vc_log2_q8((uint64_t)(unit * unit + x * x)) - vc_log2_q8((uint64_t)(unit * unit)); }
+
+void vc_outside_clues(const vc_utterance *utterance, const vc_path *path, int start, int end, int32_t clues_q8[VC_CLUES]) {
+    const vc_recording *recording = utterance->recording;
+    int32_t unexplained = 0, intrusion = 0, unheeded_q8 = mean_level_q8(recording, path) - UNHEEDED_Q8;
+    for (int n = 0; n <= path->length; n++) {
+        int from = n ? path->links[n - 1].end : start, to = n < path->length ? vc_link_start(&path->links[n]) : end;
+        unexplained += vc_endpoint_speech(utterance->endpoint, from, to);
+        for (int frame = vc_max(from + (n ? BESIDE : 0), start); frame < to - (n < path->length ? BESIDE : 0); frame++)
+            intrusion += vc_recorded_sureness(recording, frame) *
+                         vc_clamp(256 * vc_recorded_level(recording, frame) - unheeded_q8, 0, HEEDED_Q8);
+    }
+    clues_q8[VC_CLUE_UNEXPLAINED] = softened_q8(unexplained, 4);
+    clues_q8[VC_CLUE_INTRUSION] = softened_q8(intrusion, 2 * VC_SURELY_SPEECH * HEEDED_Q8);
 }
 
 int32_t vc_confidence_q15(const vc_model *model, const int32_t clues_q8[VC_CLUES]) {

@@ -8,24 +8,27 @@
 #include "utterance.h"
 
 enum {
-    VC_CLUE_MEAN,         /* of the normalized ratios: equation 5-19 */
-    VC_CLUE_WEAKEST,      /* the lowest of them */
-    VC_CLUE_LENGTH,       /* log2 of the number of syllables: talk seldom fits a long command by chance */
-    VC_CLUE_UNEXPLAINED,  /* log2(1 + (n / 4)^2) for n frames of speech outside it: a breath is not a word */
-    VC_CLUE_PACE,         /* log2 of the frames in a syllable: a forced fit hurries through its states */
-    VC_CLUE_MEAN_BY_LENGTH, /* the product of those two: the mean of many units is the surer */
-    VC_CLUE_FREE_LOOP,    /* what the free loop loses in a frame: where nothing fits well, less can be asked */
-    VC_CLUE_WORST_SYLLABLE, /* the root of the most that one syllable loses against the free loop */
-    VC_CLUE_TONE,         /* the tone classifier's lowest odds */
-    VC_CLUE_LEAD          /* the root of the lead over the next command, less that of a clear lead */
+    VC_CLUE_MEAN,        /* of the normalized ratios: equation 5-19 */
+    VC_CLUE_WEAKEST,     /* the lowest of them */
+    VC_CLUE_LENGTH,      /* log2 of the number of syllables: talk seldom fits a long command by chance */
+    VC_CLUE_UNEXPLAINED, /* log2(1 + (n / 4)^2) for n frames of speech outside it; version 2 has the intrusion instead */
+    VC_CLUE_PACE,        /* log2 of the frames in a syllable: a forced fit hurries through its states */
+    VC_CLUE_FREE_LOOP,   /* what the free loop loses in a frame: where nothing fits well, less can be asked */
+    VC_CLUE_TONES,       /* the mean of the tone classifier's odds */
+    VC_CLUE_LEAD,        /* the root of the lead over the next command, less that of a clear lead */
+    VC_CLUE_INTRUSION    /* log2(1 + (n / 2)^2) for n frames of other words: see vc_outside_clues */
 };
 
 /* The mean normalized ratio of a syllable. */
 int32_t vc_syllable_fit_q8(const vc_utterance *utterance, const vc_link *link);
 
-/* The path must not be empty. */
-void vc_confidence_clues(const vc_utterance *utterance, const vc_path *path, int unexplained, int32_t lead_q8,
-                         int32_t clues_q8[VC_CLUES]);
+/* Each of these fills in its own clues. No path may be empty. */
+void vc_command_clues(const vc_utterance *utterance, const vc_path *path, int32_t clues_q8[VC_CLUES]);
+int32_t vc_lead_clue_q8(int32_t lead_q8);
+
+/* Of the frames from `start` up to `end` that no syllable of `path` covers. Breaths, echoes and distant voices are not
+ * other words, so a frame intrudes only as far as it is surely speech, about as loud as the path, and not beside it. */
+void vc_outside_clues(const vc_utterance *utterance, const vc_path *path, int start, int end, int32_t clues_q8[VC_CLUES]);
 
 int32_t vc_confidence_q15(const vc_model *model, const int32_t clues_q8[VC_CLUES]);
 

@@ -13,7 +13,7 @@ enum {
     VC_MAX_ROWS = 64, /* of a vc_affine */
     VC_CONTEXTS = 8,
     VC_SILENCE = 0, /* the first unit, and its one state */
-    VC_CLUES = 10   /* inputs of the confidence, see confidence.h */
+    VC_CLUES = 9    /* inputs of the confidence, see confidence.h */
 };
 
 /* Scores and costs are in nats. */

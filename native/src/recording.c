@@ -13,7 +13,13 @@ void vc_record(vc_recording *recording, int frame, const vc_scores *scores, int 
     int32_t owed = (frame ? recording->owed_q4 : 0) + free_loss_q4, paid = vc_min(owed / 8, 15);
     recording->owed_q4 = owed - 8 * paid;
     recording->frames[frame] = bits | (uint32_t)paid << place_of(FREE_LOOP);
+    int level = vc_clamp(((scores->level_q8 + 128) >> 8) + 15, 0, 31);
+    recording->sounds[frame] = (uint8_t)(level << 3 | vc_clamp(((scores->speech_q8 + 128) >> 8) - 2, 0, VC_SURELY_SPEECH));
 }
+
+int vc_recorded_level(const vc_recording *recording, int frame) { return recording->sounds[frame] >> 3; }
+
+int vc_recorded_sureness(const vc_recording *recording, int frame) { return recording->sounds[frame] & 7; }
 
 int32_t vc_recorded_log_hz_q8(const vc_recording *recording, int frame) {
     int32_t steps = (int32_t)(recording->frames[frame] & 255);

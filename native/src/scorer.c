@@ -42,6 +42,8 @@ const int32_t *vc_scorer_drain(vc_scorer *scorer) {
 }
 
 void vc_scorer_prosody(const vc_scorer *scorer, vc_scores *scores) {
-    scores->log_hz_q8 = vc_context_frame(&scorer->context, scorer->waiting)[VC_STATIC_PITCH];
+    const int16_t *frame = vc_context_frame(&scorer->context, scorer->waiting);
+    scores->level_q8 = frame[0];
+    scores->log_hz_q8 = frame[VC_STATIC_PITCH];
     vc_rhythm_score(&scorer->model->rhythm, &scorer->context, scorer->waiting, scores->rhythm_q8);
 }

@@ -13,7 +13,7 @@ typedef struct {
     int16_t pause_q8;
     int16_t speech_q8;  /* how far the best state of speech is above silence */
     int16_t *rhythm_q8; /* see rhythm.h */
-    int16_t log_hz_q8;
+    int16_t log_hz_q8, level_q8;
 } vc_scores;
 
 void vc_scores_place(vc_scores *scores, const vc_model *model, vc_arena *arena);

@@ -2,13 +2,13 @@
 #ifndef VC_UTTERANCE_H
 #define VC_UTTERANCE_H
 
-#include "graph.h"
-#include "recording.h"
+#include "endpoint.h"
 
 typedef struct {
     const vc_model *model;
     const vc_graph *graph;
     const vc_recording *recording;
+    const vc_endpoint *endpoint;
     int32_t mean_hz; /* of the speaker's pitch */
 } vc_utterance;
 

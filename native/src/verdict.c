@@ -10,7 +10,7 @@ enum {
 };
 
 vc_utterance vc_utterance_of(const vc_recognizer *r) {
-    return (vc_utterance){&r->model, &r->graph, &r->recording, vc_frontend_mean_hz(&r->frontend)};
+    return (vc_utterance){&r->model, &r->graph, &r->recording, &r->endpoint, vc_frontend_mean_hz(&r->frontend)};
 }
 
 static vc_role role_of(const vc_recognizer *r, const vc_link *link) { return vc_arc_role(&r->graph, link->arc); }
@@ -21,31 +21,38 @@ static void set_times(vc_recognizer *r, int first, int end) {
     r->result.end = (origin + (uint64_t)end) * VC_FRAME;
 }
 
-/* Leave only the command in the path. Returns the frames of speech that neither it nor a filler explains. */
-static int strip_to_command(vc_recognizer *r, const vc_utterance *utterance, int *negated) {
-    int unexplained = r->endpoint.speech_frames, kept = 0;
-    for (const vc_link *link = r->path.links; link < r->path.links + r->path.length; link++) {
-        vc_role role = role_of(r, link);
-        if (role != VC_ROLE_COMMAND && vc_syllable_fit_q8(utterance, link) < WORST_FILLER_Q8) continue;
-        int speech = vc_endpoint_speech(&r->endpoint, vc_link_start(link), link->end);
-        unexplained -= speech;
-        *negated |= role == VC_ROLE_NEGATION && 2 * speech > link->end - vc_link_start(link);
-        if (role == VC_ROLE_COMMAND) r->path.links[kept++] = *link;
-    }
+static void keep_command(vc_recognizer *r) {
+    int kept = 0;
+    for (const vc_link *link = r->path.links; link < r->path.links + r->path.length; link++)
+        if (role_of(r, link) == VC_ROLE_COMMAND) r->path.links[kept++] = *link;
     r->path.length = kept;
-    return unexplained;
 }
 
-/* Sets the confidence, and gives the reason to reject. */
+/* Drop the words around the command that fit too badly to have been said. Returns whether a negation is left. */
+static int drop_doubtful_fillers(vc_recognizer *r, const vc_utterance *utterance) {
+    int kept = 0, negated = 0;
+    for (const vc_link *link = r->path.links; link < r->path.links + r->path.length; link++) {
+        if (role_of(r, link) != VC_ROLE_COMMAND && vc_syllable_fit_q8(utterance, link) < WORST_FILLER_Q8) continue;
+        int start = vc_link_start(link), is_speech = 2 * vc_endpoint_speech(&r->endpoint, start, link->end) > link->end - start;
+        negated |= role_of(r, link) == VC_ROLE_NEGATION && is_speech;
+        r->path.links[kept++] = *link;
+    }
+    r->path.length = kept;
+    return negated;
+}
+
+/* Leaves the command in the path, sets the confidence, and gives the reason to reject. */
 static vc_reason judge(vc_recognizer *r) {
     vc_utterance utterance = vc_utterance_of(r);
-    int negated = 0;
     int32_t lead_q8 = vc_choose(&utterance, &r->decoder, r->phase == VC_DRAINED, &r->path);
-    int unexplained = strip_to_command(r, &utterance, &negated);
+    int negated = drop_doubtful_fillers(r, &utterance);
+    if (r->path.length) vc_outside_clues(&utterance, &r->path, r->endpoint.forgotten, r->endpoint.frames, r->clues_q8);
+    keep_command(r);
     if (!r->path.length) return VC_REASON_NO_MATCH;
-    vc_confidence_clues(&utterance, &r->path, unexplained, VC_CLEAR_LEAD_Q8, r->clues_q8);
+    vc_command_clues(&utterance, &r->path, r->clues_q8);
+    r->clues_q8[VC_CLUE_LEAD] = 0;
     int32_t unrivalled = vc_confidence_q15(&r->model, r->clues_q8);
-    vc_confidence_clues(&utterance, &r->path, unexplained, lead_q8, r->clues_q8);
+    r->clues_q8[VC_CLUE_LEAD] = vc_lead_clue_q8(lead_q8);
     if (negated) return unrivalled >= r->threshold ? VC_REASON_NEGATED : VC_REASON_LOW_CONFIDENCE;
     /* However well it fits, a command is no surer than its lead over the next one allows. */
     int32_t most = 2 * vc_logistic_q15((lead_q8 * LEAD_GAIN_Q8) >> 8) - VC_CONFIDENCE_ONE;
@@ -85,10 +92,10 @@ int vc_hear_wake(vc_recognizer *r, int wait) {
     while (first && role_of(r, &path->links[first - 1]) == VC_ROLE_WAKE) first--;
     path->length -= first;
     for (int n = 0; n < path->length; n++) path->links[n] = path->links[first + n];
-    int start = vc_link_start(path->links), unexplained = vc_endpoint_speech(&r->endpoint, start, last->end);
-    for (const vc_link *link = path->links; link < path->links + path->length; link++)
-        unexplained -= vc_endpoint_speech(&r->endpoint, vc_link_start(link), link->end);
-    vc_confidence_clues(&utterance, path, unexplained, VC_CLEAR_LEAD_Q8, r->clues_q8);
+    int start = vc_link_start(path->links);
+    vc_outside_clues(&utterance, path, start, last->end, r->clues_q8);
+    vc_command_clues(&utterance, path, r->clues_q8);
+    r->clues_q8[VC_CLUE_LEAD] = 0;
     path->length = 0;
     int32_t confidence = vc_confidence_q15(&r->model, r->clues_q8);
     if (confidence < r->threshold || (start + last->end) / 2 < r->endpoint.forgotten) return 0; /* or it is the last one again */

@@ -59,16 +59,16 @@ class Augmenter:
         return to_samples(audio * np.float32(np.sqrt(_ratio(peak_db))))
 
     def _room(self, rng: Generator) -> Floats:
-        if self._rooms and rng.random() < 0.55:
+        if self._rooms and rng.random() < 0.5:
             room = self._rooms[rng.integers(len(self._rooms))].copy()
-            room[40:] *= rng.uniform(0.3, 1.2)  # a nearer or a farther speaker
+            room[40:] *= rng.uniform(0.5, 1.7)  # a nearer or a farther speaker
             return room
         # The measured responses come from few rooms, so add decaying noise with some distinct early echoes.
         seconds = np.arange(_LONGEST_ROOM, dtype=np.float32) / RATE
-        tail = rng.standard_normal(_LONGEST_ROOM, np.float32) * np.exp(-6.9 * seconds / rng.uniform(0.1, 0.9))
+        tail = rng.standard_normal(_LONGEST_ROOM, np.float32) * np.exp(-6.9 * seconds / rng.triangular(0.1, 0.6, 1.0))
         tail = np.convolve(tail, np.hanning(rng.integers(3, 7)).astype(np.float32))[:_LONGEST_ROOM]
         tail[: rng.integers(16, 200)] = 0
-        room = _at_power(tail, _ratio(rng.uniform(-14, 6)) / _LONGEST_ROOM)
+        room = _at_power(tail, _ratio(rng.triangular(-12, 8, 14)) / _LONGEST_ROOM)
         room[rng.integers(8, 320, 4)] += rng.uniform(-0.5, 0.5, 4)
         room[0] = 1
         return room

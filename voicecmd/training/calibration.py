@@ -29,8 +29,8 @@ _LONGEST_TWIN = 4  # syllables
 _EXTRAS = ((2, 0), (0, 2), (4, 0), (0, 4), (3, 3))  # syllables before and after a command that is embedded in talk
 _PRIOR_COUNT = 20  # a rare unit's statistics lean on everyone's, as if on this many samples
 _GROUP_STEP_HZ, _GROUP_SPEAKERS = 10, 4  # section 5.4.3
-_MEAN, _WEAKEST, _LENGTH, _MEAN_BY_LENGTH = 0, 1, 2, 5  # places among the clues
-_FALSE_ACCEPT_WEIGHT = 2.0  # against a miss, at the default threshold
+_MEAN, _WEAKEST, _UNEXPLAINED = 0, 1, 3  # places among the clues
+_FALSE_ACCEPT_WEIGHT = 1.0  # against a miss, at the default threshold
 
 Values = NDArray[np.float64]
 
@@ -54,6 +54,7 @@ class Calibration:
 
     def weighted(self, confidence: Confidence) -> Confidence:
         clues = np.array([clues_with(evidence, confidence) for evidence in self.heard])
+        clues[:, _UNEXPLAINED] = 0  # it counts breaths and echoes too, which these stretches lack
         is_right = np.array([evidence.is_right for evidence in self.heard])
         return replace(confidence, weights=logistic_weights(clues, is_right).tolist())
 
@@ -68,7 +69,7 @@ class Calibration:
         commands += [self._twin(stretch.command, rng) for stretch in twinned[:_TWINS]]
         talk += [stretch.widened(LONGEST, LONGEST) for stretch in talk[:_SENTENCES]]
         talk += [stretch.widened(*_EXTRAS[n % len(_EXTRAS)]) for n, stretch in enumerate(spoken[:_EMBEDDED])]
-        return self._trials.round(self._model, commands, spoken + twinned[:_TWINS] + talk, rng)
+        return self._trials.round(self._model, commands, spoken + twinned[:_TWINS], talk, rng)
 
     def _twin(self, command: Command, rng: Generator) -> Command:
         """With another initial, final or tone in one syllable."""
@@ -117,7 +118,7 @@ def _scores(evidence: Evidence, confidence: Confidence) -> Values:
 def clues_with(evidence: Evidence, confidence: Confidence) -> Values:
     """The clues that the core would have found with these statistics."""
     clues, scores = evidence.clues.copy(), _scores(evidence, confidence)
-    clues[[_MEAN, _WEAKEST, _MEAN_BY_LENGTH]] = scores.mean(), scores.min(), scores.mean() * clues[_LENGTH]
+    clues[[_MEAN, _WEAKEST]] = scores.mean(), scores.min()
     return clues
 
 

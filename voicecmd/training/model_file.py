@@ -14,7 +14,7 @@ from ..units import STATES_PER_UNIT, UNITS
 from .states import CONTEXT_OF, FIRST_STATE, States
 from .tables import fixed, packed
 
-CLUES = 10  # VC_CLUES in the core
+CLUES = 9  # VC_CLUES in the core
 
 
 class Search(NamedTuple):
@@ -41,7 +41,7 @@ class Confidence:
     means: NDArray[np.float64] = field(default_factory=lambda: np.full(len(UNITS), -0.75))
     deviations: NDArray[np.float64] = field(default_factory=lambda: np.full(len(UNITS), 1.2))
     groups: Sequence[PitchGroup] = ()
-    weights: Sequence[float] = (2.0, 0.2, 2.0, -2.0, 1.0, -4.0)  # the first clues of confidence.h, then the bias
+    weights: Sequence[float] = (1.5, 0.2, 1.5, 0, 0.5, 0.5, 0.5, 0.4, -3.0, -3.0)  # of confidence.h's clues, then the bias
 
     def sections(self) -> dict[bytes, bytes]:
         statistics = fixed(self.means, 8), np.maximum(fixed(self.deviations, 8), 1)

@@ -26,7 +26,7 @@ def fit_tone_classifier(model: Model, trials: Trials, pool: Executor, seed: int)
     def one_round(n: int) -> Round:
         rng = np.random.default_rng([seed, 3, n])
         said = trials.stretches(corpus.training, corpus.chances, min(_COMMANDS, len(corpus.training)), rng)
-        return trials.round(model, [stretch.command for stretch in said], said, rng)
+        return trials.round(model, [stretch.command for stretch in said], said, [], rng)
 
     rounds = list(pool.map(one_round, range(min(_GRAMMARS, 1 + len(corpus.training) // _COMMANDS))))
     right = [evidence for evidence in hear(model, rounds, pool, "tones") if evidence.is_right]

@@ -25,11 +25,13 @@ from .corpus import Clip, Corpus
 from .examples import excerpt, trusted_places
 from .model_file import CLUES
 from .transcripts import UNKNOWN_TONE
+from .voices import revoiced
 
 TONE_INPUTS = 31  # VC_TONE_INPUTS
 _LONGEST_PATH = 84  # VC_LONGEST_PATH
 _LENGTHS = (2, 2, 2, 3, 3, 4, 4, 5, 6, 7, 9)  # syllables
 _SEVERITY = 0.7
+_SLOWED, _TEMPO = 0.6, (0.6, 0.9)
 
 Command = tuple[Reading, ...]
 
@@ -85,12 +87,15 @@ class Trials(NamedTuple):
                 found.append(Stretch(clip, range(start, start + length)))
         return sorted(found, key=lambda stretch: len(stretch.syllables) < 2)[:count]
 
-    def round(self, model: Model, commands: list[Command], said: list[Stretch], rng: Generator) -> Round:
-        recordings = [
-            self.augmenter.record(excerpt(self.corpus, self.alignment, *stretch, rng).audio, rng, _SEVERITY)
-            for stretch in said
-        ]
-        return Round(_graph(commands, model), list(zip(recordings, said, strict=True)))
+    def round(self, model: Model, commands: list[Command], said: list[Stretch], talk: list[Stretch], rng: Generator) -> Round:
+        """What is `said` to the recognizer may be slowed, as commands are; `talk` keeps its pace."""
+        trials = []
+        for n, stretch in enumerate(said + talk):
+            audio, _, pitch_hz = excerpt(self.corpus, self.alignment, *stretch, rng)
+            if n < len(said) and rng.random() < _SLOWED:
+                audio = revoiced(audio, pitch_hz, 1, rng.uniform(*_TEMPO), rng)
+            trials.append((self.augmenter.record(audio, rng, _SEVERITY), stretch))
+        return Round(_graph(commands, model), trials)
 
 
 def hear(model: Model, rounds: Sequence[Round], pool: Executor, purpose: str) -> list[Evidence]:
