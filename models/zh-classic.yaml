@@ -1,4 +1,4 @@
-# The recipe of zh-classic.vcm. Its paths are relative to the folder given with --data; zh.md has the command.
+# The recipe of zh-classic.vcm. Its paths are relative to the folder given with --data; zh-classic.md has the command.
 sets:  # each one's share of the examples
   speech/train/common-voice.tsv: 0.55
   speech/train/read-speech.tsv: 0.07
@@ -9,4 +9,3 @@ noise: noise/train
 rooms: rooms/train
 scorer: mixtures
 steps: 6500
-folding: true

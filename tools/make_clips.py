@@ -1,4 +1,4 @@
-"""Synthesize the demo clips and the test fixtures with Kokoro-82M (Apache 2.0).
+"""Synthesize the demo clips and the test fixtures with Kokoro-82M (Apache 2.0). Delete a clip to remake it.
 
 pip install onnxruntime "misaki[zh]" huggingface_hub soundfile soxr
 npm pack kokoro-js && tar xzf kokoro-js-*.tgz
@@ -39,6 +39,11 @@ FIXTURES = [
     ("timer-two", "zm_yunyang", "定时两分钟", "ding4shi2 liang3 fen1zhong1"),
     ("long-press", "zm_yunxi", "长按开关", "chang2an4 kai1guan1"),
     ("air-on", "zm_yunxi", "打开空调", "da3kai1 kong1tiao2"),
+    ("wake", "zm_yunxi", "小智小智", "xiao3zhi4 xiao3zhi4"),
+    ("wake-air-on", "zm_yunxi", "小智小智打开空调", "xiao3zhi4 xiao3zhi4 da3kai1 kong1tiao2"),
+    ("air-on-fillers", "zm_yunxi", "那个帮我打开空调吧", "na4ge5 bang1wo3 da3kai1 kong1tiao2 ba5"),
+    ("air-on-negated", "zm_yunxi", "不要打开空调", "bu2yao4 da3kai1 kong1tiao2"),
+    ("curtain-accent", "zf_xiaobei", "把卧室的窗帘关上", "ba3 wo4si4 de5 cuang1nian2 guan1sang4"),
     ("phone", "zm_yunxia", "幺三八零五七二九六四幺", "yao1 san1 ba1 ling2 wu3 qi1 er4 jiu3 liu4 si4 yao1"),
 ]
 
@@ -66,8 +71,9 @@ def main() -> None:
     for folder, clips in ((ROOT / "voicecmd/data", DEMO), (ROOT / "tests/clips", FIXTURES)):
         folder.mkdir(exist_ok=True)
         for name, voice, text, pinyin in clips:
-            soundfile.write(folder / f"{name}.ogg", kokoro.speak(voice, pinyin), RATE, "VORBIS")
-            print(name, text)
+            if not (folder / f"{name}.ogg").exists():
+                soundfile.write(folder / f"{name}.ogg", kokoro.speak(voice, pinyin), RATE, "VORBIS")
+                print(name, text)
 
 
 if __name__ == "__main__":

@@ -18,16 +18,20 @@ void vc_decoder_place(vc_decoder *decoder, const vc_model *model, const vc_graph
     vc_history_place(&decoder->history, graph->head->links, arena);
     decoder->arcs = vc_take(arena, graph->head->active_arcs, sizeof(vc_active_arc));
     decoder->nodes = vc_take(arena, graph->head->active_nodes, sizeof(vc_active_node));
-    decoder->arc_places = vc_take(arena, graph->arc_count, sizeof(uint16_t));
+    decoder->arc_bits = vc_take(arena, graph->arc_count / 8 + 1, 1);
     decoder->node_places = vc_take(arena, graph->node_count, sizeof(uint16_t));
     decoder->arc_count = decoder->node_count = 0;
     if (!arena->base) return;
-    for (uint32_t n = 0; n < graph->arc_count; n++) decoder->arc_places[n] = NOWHERE;
+    for (uint32_t n = 0; n <= graph->arc_count / 8; n++) decoder->arc_bits[n] = 0;
     for (uint32_t n = 0; n < graph->node_count; n++) decoder->node_places[n] = NOWHERE;
 }
 
+static int is_active(const vc_decoder *decoder, uint32_t arc) { return decoder->arc_bits[arc / 8] >> arc % 8 & 1; }
+
+static void toggle(vc_decoder *decoder, uint32_t arc) { decoder->arc_bits[arc / 8] ^= (uint8_t)(1 << arc % 8); }
+
 void vc_decoder_start(vc_decoder *decoder, uint32_t origin) {
-    while (decoder->arc_count) decoder->arc_places[decoder->arcs[--decoder->arc_count].arc] = NOWHERE;
+    while (decoder->arc_count) toggle(decoder, decoder->arcs[--decoder->arc_count].arc);
     while (decoder->node_count) decoder->node_places[decoder->nodes[--decoder->node_count].node] = NOWHERE;
     vc_history_start(&decoder->history);
     decoder->nodes[0] = (vc_active_node){origin, 0, 0, VC_NO_LINK, VC_NO_LINK, NOWHERE, NOWHERE};
@@ -74,9 +78,9 @@ static void advance_arc(const vc_decoder *decoder, vc_active_arc *active, const 
     }
 }
 
-/* The final that a node's path has come out of in the last frame, or VC_SILENCE. */
+/* The final that a node's path has come out of in the last frame, or VC_SILENCE. Only the rhythm asks. */
 static int unit_before(const vc_decoder *decoder, const vc_active_node *from) {
-    if (from->link == VC_NO_LINK) return VC_SILENCE;
+    if (!decoder->model->rhythm.head || from->link == VC_NO_LINK) return VC_SILENCE;
     const vc_link *link = &decoder->history.links[from->link];
     return link->end + 1 == decoder->frames ? vc_arc_syllable(decoder->graph, link->arc)->final : VC_SILENCE;
 }
@@ -90,20 +94,21 @@ static vc_token entering(const vc_decoder *decoder, const vc_active_node *from, 
     return token;
 }
 
-/* Pass each node's token to those of its arcs that are active, and count the ones that would become so. */
-static void enter_active_arcs(vc_decoder *decoder, const vc_scores *scores, vc_beam *newcomers) {
+static void enter_again(const vc_decoder *decoder, vc_active_arc *active, const vc_scores *scores) {
+    uint16_t place = decoder->node_places[active->source];
+    if (place == NOWHERE) return;
+    const vc_active_node *from = &decoder->nodes[place];
+    vc_token token = entering(decoder, from, unit_before(decoder, from), active->arc, scores);
+    if (token.score_q8 > active->states[0].score_q8) active->states[0] = token;
+}
+
+/* Count the arcs that the nodes' tokens would make active. */
+static void count_newcomers(const vc_decoder *decoder, const vc_scores *scores, vc_beam *beam) {
     for (const vc_active_node *from = decoder->nodes; from < decoder->nodes + decoder->node_count; from++) {
         const vc_node *node = &decoder->graph->nodes[from->node];
         int before = unit_before(decoder, from);
-        for (uint32_t arc = node[0].first_arc; arc < node[1].first_arc; arc++) {
-            vc_token token = entering(decoder, from, before, arc, scores);
-            if (decoder->arc_places[arc] == NOWHERE) {
-                vc_beam_add(newcomers, token.score_q8);
-            } else {
-                vc_token *first = decoder->arcs[decoder->arc_places[arc]].states;
-                if (token.score_q8 > first->score_q8) *first = token;
-            }
-        }
+        for (uint32_t arc = node[0].first_arc; arc < node[1].first_arc; arc++)
+            if (!is_active(decoder, arc)) vc_beam_add(beam, entering(decoder, from, before, arc, scores).score_q8);
     }
 }
 
@@ -112,9 +117,10 @@ static void prune_arcs(vc_decoder *decoder, int32_t cutoff_q8) {
     for (vc_active_arc *active = decoder->arcs; active < decoder->arcs + decoder->arc_count; active++) {
         for (int s = 0; s <= LAST; s++)
             if (active->states[s].score_q8 <= cutoff_q8) active->states[s].score_q8 = DEAD;
-        int alive = best_state_q8(active) != DEAD;
-        decoder->arc_places[active->arc] = (uint16_t)(alive ? kept : NOWHERE);
-        if (alive) decoder->arcs[kept++] = *active;
+        if (best_state_q8(active) == DEAD)
+            toggle(decoder, active->arc);
+        else
+            decoder->arcs[kept++] = *active;
     }
     decoder->arc_count = kept;
 }
@@ -124,12 +130,13 @@ static void enter_new_arcs(vc_decoder *decoder, const vc_scores *scores, int32_t
         const vc_node *node = &decoder->graph->nodes[from->node];
         int before = unit_before(decoder, from);
         for (uint32_t arc = node[0].first_arc; arc < node[1].first_arc && from->score_q8 > cutoff_q8; arc++) {
-            if (decoder->arc_places[arc] != NOWHERE) continue;
+            if (is_active(decoder, arc)) continue;
             vc_token token = entering(decoder, from, before, arc, scores);
             if (token.score_q8 <= cutoff_q8 || decoder->arc_count == decoder->graph->head->active_arcs) continue;
-            vc_active_arc *active = &decoder->arcs[decoder->arc_count];
-            decoder->arc_places[arc] = (uint16_t)decoder->arc_count++;
+            vc_active_arc *active = &decoder->arcs[decoder->arc_count++];
+            toggle(decoder, arc);
             active->arc = arc;
+            active->source = from->node;
             for (int s = 0; s <= LAST; s++) active->states[s] = token;
             for (int s = 1; s <= LAST; s++) active->states[s].score_q8 = DEAD;
         }
@@ -268,11 +275,12 @@ static int32_t step_arcs(vc_decoder *decoder, const vc_scores *scores) {
     int32_t best_q8 = best_node(decoder, 0)->score_q8;
     for (uint32_t n = 0; n < decoder->arc_count; n++) {
         advance_arc(decoder, &decoder->arcs[n], scores);
+        enter_again(decoder, &decoder->arcs[n], scores);
         best_q8 = vc_max(best_q8, best_state_q8(&decoder->arcs[n]));
     }
     vc_beam arcs;
     vc_beam_start(&arcs, decoder->model->search->beam_q8, best_q8);
-    enter_active_arcs(decoder, scores, &arcs);
+    count_newcomers(decoder, scores, &arcs);
     for (uint32_t n = 0; n < decoder->arc_count; n++) vc_beam_add(&arcs, best_state_q8(&decoder->arcs[n]));
     int32_t cutoff_q8 = vc_beam_cutoff(&arcs, decoder->graph->head->active_arcs);
     prune_arcs(decoder, cutoff_q8);

@@ -15,7 +15,7 @@ typedef struct {
 } vc_token;
 
 typedef struct {
-    uint32_t arc;
+    uint32_t arc, source; /* the node that it leaves */
     vc_token states[VC_SYLLABLE_STATES];
 } vc_active_arc;
 
@@ -33,7 +33,8 @@ typedef struct {
     vc_history history;
     vc_active_arc *arcs;
     vc_active_node *nodes;
-    uint16_t *arc_places, *node_places; /* where each one of the graph is in those lists */
+    uint8_t *arc_bits;     /* whether each arc of the graph is in that list */
+    uint16_t *node_places; /* where each node is in its own */
     uint32_t arc_count, node_count;
     uint32_t origin;
     int spotting; /* for the wake phrase, which may begin at any time */

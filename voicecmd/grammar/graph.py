@@ -11,7 +11,7 @@ from .net import START, Net, Role
 
 MAGIC, VERSION = b"VCMG", 2
 _MOST_LABELS = 65535
-_ROOM = 320, 128, 768  # active arcs, active nodes and links; with these the search takes 38 KB
+_ROOM = 320, 128, 576  # active arcs, active nodes and links; with these the search takes 36 KB
 
 Key = TypeVar("Key", bound=Hashable)
 

@@ -77,7 +77,7 @@ class Augmenter:
         if self._noise and rng.random() < 0.75:
             speed = np.exp(rng.uniform(-0.4, 0.4))  # there is little recorded noise, so make more of it
             noise = _stretch_of(self._noise[rng.integers(len(self._noise))], int(count * speed) + 2, rng)
-            return np.interp(np.arange(count) * speed, np.arange(len(noise)), noise).astype(np.float32)
+            return np.asarray(np.interp(np.arange(count) * speed, np.arange(len(noise)), noise), np.float32)
         size = next(size for size in _FFT_SIZES if size >= count)
         white = rng.standard_normal(2 * (size // 2 + 1), np.float32).view(np.complex64)
         colour = _random_curve(rng) - rng.uniform(0, 6) * np.log2(1 + _CURVE_HZ / 100)

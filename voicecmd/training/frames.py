@@ -50,7 +50,8 @@ class Frames:
         """vc_context_vector, for the frames `lag` after the chosen ones."""
         around = chosen[:, None] + np.arange(lag - REACH, lag + REACH + 1)
         statics = self.statics[around.clip(self.first[chosen, None], self.last[chosen, None])]
-        return np.hstack([statics.reshape(len(chosen), -1), self._running[chosen]]) / np.float32(256)
+        vectors = np.hstack([statics.reshape(-1, CONTEXT_SIZE - RUNNING), self._running[chosen]])
+        return np.asarray(vectors / np.float32(256), np.float32)
 
     def projected(self, projection: Projection, chosen: Labels, lag: int = 0) -> Floats:
         """vc_project."""

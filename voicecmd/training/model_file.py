@@ -41,7 +41,18 @@ class Confidence:
     means: NDArray[np.float64] = field(default_factory=lambda: np.full(len(UNITS), -0.75))
     deviations: NDArray[np.float64] = field(default_factory=lambda: np.full(len(UNITS), 1.2))
     groups: Sequence[PitchGroup] = ()
-    weights: Sequence[float] = (1.5, 0.2, 1.5, 0, 0.5, 0.5, 0.5, 0.4, -3.0, -3.0)  # of confidence.h's clues, then the bias
+    weights: Sequence[float] = (
+        1.5,
+        0.2,
+        1.5,
+        0,
+        0.5,
+        0.5,
+        0.5,
+        0.4,
+        -3.0,
+        -3.0,
+    )  # of confidence.h's clues, then the bias
 
     def sections(self) -> dict[bytes, bytes]:
         statistics = fixed(self.means, 8), np.maximum(fixed(self.deviations, 8), 1)

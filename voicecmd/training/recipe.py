@@ -29,19 +29,26 @@ class Recipe:
     pitch: str = DEFAULT_METHODS.function
     tracking: str = DEFAULT_METHODS.tracking
     warp: bool = True
-    folding: bool = False
+    folding: bool | None = None  # this and the rhythm help mixtures and not a network, and None follows that
     prediction: bool = True
     tone_stream: bool = True
     tone_classifier: bool = True
-    rhythm: bool = True
+    rhythm: bool | None = None
     unit_normalization: bool = True
     pitch_groups: bool = False
     start: str | None = None  # a model to go on from, whose size overrides `blocks` and `channels`
 
+    def _or_by_scorer(self, switch: bool | None) -> bool:
+        return self.scorer == "mixtures" if switch is None else switch
+
+    @property
+    def has_rhythm(self) -> bool:
+        return self._or_by_scorer(self.rhythm)
+
     @property
     def methods(self) -> Methods:
         return pitch_method(self.pitch, self.tracking, lenient=True)._replace(
-            warp=DEFAULT_METHODS.warp if self.warp else NO_WARP, fold=FOLD_FADE * self.folding
+            warp=DEFAULT_METHODS.warp if self.warp else NO_WARP, fold=FOLD_FADE * self._or_by_scorer(self.folding)
         )
 
 
@@ -73,7 +80,7 @@ def _setting(path: Path, root: Path, key: str, value: Any) -> Any:
         if str(value).lower() not in _CHOICES[key]:
             raise TrainingError(f"{path}: `{key}` is {value}. Make it one of {', '.join(_CHOICES[key])}.")
         return str(value).lower()
-    if _KINDS[key] is bool:
+    if _KINDS[key] in (bool, bool | None):
         if not isinstance(value, bool):
             raise TrainingError(f"{path}: `{key}` is {value}. Make it true or false.")
         return value

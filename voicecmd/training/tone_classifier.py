@@ -47,7 +47,7 @@ def perceptron(inputs: Floats, labels: Labels, rng: Generator) -> list[Floats]:
     The priors are taken out of the last bias, since the grammar says which tones to expect.
     """
     shapes = (_HIDDEN, inputs.shape[1]), (_HIDDEN,), (TONES - 1, _HIDDEN), (TONES - 1,)
-    layers = [rng.standard_normal(shape, np.float32) / 8 for shape in shapes]
+    layers = [rng.normal(0, 1 / 8, shape).astype(np.float32) for shape in shapes]
     means, squares = [np.zeros_like(layer) for layer in layers], [np.zeros_like(layer) for layer in layers]
     for step in range(_STEPS):
         batch = rng.integers(len(inputs), size=_BATCH)

@@ -49,7 +49,7 @@ def train_model(recipe: Recipe, output: Path, work: Path) -> None:
     with workers() as pool:
         corpus = Corpus(recipe, work, pool)
         model, alignment, frames = train_scorer(recipe, corpus, work, pool)
-        if recipe.rhythm and frames:
+        if recipe.has_rhythm and frames:
             model = changed(model, {b"RHYT": fit_rhythm(frames, corpus.states).pack(RHYTHM_WEIGHTS[recipe.scorer])})
         trials = Trials(corpus, alignment, Examples(corpus).augmenter)
         if recipe.tone_classifier:
@@ -79,7 +79,7 @@ def train_scorer(recipe: Recipe, corpus: Corpus, work: Path, pool: Executor) -> 
         fitting = Fitting(recipe, corpus, work / "checkpoint.pt", pool)
         fitting.run()
         alignment, search, scorer = fitting.alignment, Search(), {b"NETW": fitting.section()}
-        if recipe.rhythm:
+        if recipe.has_rhythm:
             examples = fitting.examples.many(alignment, min(recipe.steps, _RHYTHM_EXAMPLES), 1, (recipe.seed, 5), pool)
             frames = Frames(examples, sum(block.lookahead for block in fitting.network.blocks))
     search = search if recipe.tone_stream else search._replace(tone_weight=0)

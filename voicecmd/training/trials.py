@@ -87,7 +87,9 @@ class Trials(NamedTuple):
                 found.append(Stretch(clip, range(start, start + length)))
         return sorted(found, key=lambda stretch: len(stretch.syllables) < 2)[:count]
 
-    def round(self, model: Model, commands: list[Command], said: list[Stretch], talk: list[Stretch], rng: Generator) -> Round:
+    def round(
+        self, model: Model, commands: list[Command], said: list[Stretch], talk: list[Stretch], rng: Generator
+    ) -> Round:
         """What is `said` to the recognizer may be slowed, as commands are; `talk` keeps its pace."""
         trials = []
         for n, stretch in enumerate(said + talk):
@@ -123,7 +125,7 @@ def _evidence(engine: Engine, samples: Samples, said: Stretch) -> list[Evidence]
     buffers = [ffi.from_buffer(f"{array.dtype.name}_t[]", array) for array in (units, clues, tones)]
     for result in engine.hear([samples]):
         if count := lib.vc_probe_evidence(engine.handle, *buffers):
-            inputs = tones[: count // 2] / np.float32(256)
+            inputs = (tones[: count // 2] / 256).astype(np.float32)
             found.append(
                 Evidence(said, result.pinyin == spelling, units[:count].copy(), clues[:-1] / 256, clues[-1], inputs)
             )

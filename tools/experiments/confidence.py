@@ -1,0 +1,74 @@
+"""Confidence normalized per initial and final, and per pitch group (Liu 2011, chapter 5)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from voicecmd.grammar import compile_grammar
+from voicecmd.model import Model
+from voicecmd.training.calibration import Calibration, pitch_groups
+from voicecmd.training.examples import Examples
+from voicecmd.training.model_file import Confidence, changed
+from voicecmd.training.trials import Trials
+
+from .lab import Lab, best_guess, samples_of
+from .table import line
+
+_DRAWS = 2000
+_MEAN_ALONE = (1.0, 0.0)
+
+Values = NDArray[np.float64]
+
+
+def twin_test(lab: Lab, model: Model) -> tuple[Values, Values]:
+    """Every other word is in the grammar. The confidences of those, -1 if misheard, and of the words outside it."""
+    inside, words = lab.words[::2], lab.dev("words")
+    guesses = map(best_guess, lab.hear(model, compile_grammar([*lab.home, *inside], model), samples_of(words)))
+    heard = [(row.text, guess) for (row, _), guess in zip(words, guesses, strict=True)]
+    good = [guess.confidence if guess.text == text else -1 for text, guess in heard if text in inside]
+    return np.array(good), np.array(
+        [guess.confidence if guess.text else -1 for text, guess in heard if text not in inside]
+    )
+
+
+def equal_error(good: Values, bad: Values) -> float:
+    thresholds = good[good >= 0]
+    missed, let_in = (np.searchsorted(np.sort(values), thresholds) / len(values) for values in (good, bad))
+    return float(100 * np.maximum(missed, 1 - let_in).min(initial=1))
+
+
+def _compared(label: str, off: tuple[Values, Values], on: tuple[Values, Values]) -> str:
+    """The chance comes from a paired bootstrap over the recordings."""
+    rng, differences = np.random.default_rng(0), []
+    for _ in range(_DRAWS):
+        good, bad = (rng.integers(len(values), size=len(values)) for values in off)
+        differences.append(equal_error(off[0][good], off[1][bad]) - equal_error(on[0][good], on[1][bad]))
+    p = min(1, 2 * (1 + min(np.sum(np.array(differences) <= 0), np.sum(np.array(differences) >= 0))) / (1 + _DRAWS))
+    return line(label, equal_error(*off), equal_error(*on), sum(map(len, off)), float(p))
+
+
+def normalization(lab: Lab) -> Iterator[str]:
+    trials = Trials(lab.corpus, lab.alignment, Examples(lab.corpus).augmenter)
+    for name, model in lab.models.items():
+        calibration = Calibration(model, trials, lab.pool, lab.recipe.seed)
+        plain, by_unit = calibration.statistics(by_unit=False), calibration.statistics(by_unit=True)
+        variants: dict[str, Confidence] = {
+            "off": plain,
+            "per unit": by_unit,
+            "per pitch group, 5-17": replace(plain, groups=pitch_groups(calibration.heard, plain)),
+            "per pitch group, 5-18": replace(plain, groups=pitch_groups(calibration.heard, plain, by_boundary=True)),
+            "per unit and group": replace(by_unit, groups=pitch_groups(calibration.heard, by_unit)),
+        }
+        for form in ("the mean alone", "all clues"):
+            tests = {}
+            for variant, confidence in variants.items():
+                weighted = (
+                    calibration.weighted(confidence)
+                    if form == "all clues"
+                    else replace(confidence, weights=_MEAN_ALONE)
+                )
+                tests[variant] = twin_test(lab, changed(model, weighted.sections()))
+                if variant != "off":
+                    yield _compared(f"{name}, {form}, {variant}", tests["off"], tests[variant])

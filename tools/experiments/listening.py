@@ -1,0 +1,121 @@
+"""How the recognizer listens: the wake phrase, the delay of a result, and misses against false accepts."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from voicecmd import Result
+from voicecmd.audio.convert import RATE, Samples
+from voicecmd.audio.recordings import read_file
+from voicecmd.engine import DEFAULT_THRESHOLD, Engine
+from voicecmd.features import FRAME
+from voicecmd.grammar import compile_grammar
+from voicecmd.plots import figure
+
+from .lab import Lab, best_guess, samples_of
+
+_WAKE_WORDS = ("上海", "饭店")
+_TALK = ("chatter", "sentences", "english-words")
+_GAPS = {"in the same breath": 0.0, "after 2 s": 2.0}
+_THRESHOLDS = (0.3, DEFAULT_THRESHOLD, 0.7)
+
+
+def _sounding(samples: Samples) -> slice:
+    """From the first frame within 25 dB of the loudest to the last."""
+    powers = np.square(samples[: len(samples) // FRAME * FRAME].reshape(-1, FRAME), dtype=float).mean(axis=1)
+    loud = np.flatnonzero(powers > max(powers.max() / 316, 4 * np.quantile(powers, 0.1)))
+    return slice(loud[0] * FRAME, (loud[-1] + 1) * FRAME) if len(loud) else slice(0, len(samples))
+
+
+def _quiet(samples: Samples, seconds: float) -> Samples:
+    """The clip's own background: its quietest tenth of a second, over and over."""
+    pieces = samples[: len(samples) // 1600 * 1600].reshape(-1, 1600)
+    piece = pieces[np.square(pieces, dtype=float).sum(axis=1).argmin()]
+    return np.resize(np.concatenate([piece, piece[::-1]]), round(seconds * RATE))
+
+
+def _talk(lab: Lab) -> list[Samples]:
+    return [samples for name in _TALK for samples in samples_of(lab.dev(name))]
+
+
+def _hours(clips: list[Samples]) -> float:
+    return sum(map(len, clips)) / RATE / 3600
+
+
+def _accepted(results: list[Result]) -> list[str]:
+    return [result.text for result in results if result.status == "accepted"]
+
+
+def wake(lab: Lab) -> Iterator[str]:
+    """No recording has a wake phrase, so two words of a speaker are joined into one, and a third is the command."""
+    takes: dict[tuple[str, str], list[Samples]] = defaultdict(list)
+    for row, samples in lab.dev("words"):
+        takes[row.speaker, row.text].append(samples)
+    commands = [word for word in lab.words if word not in _WAKE_WORDS]
+    trials = [
+        (text, [takes[speaker, word][n] for word in _WAKE_WORDS], samples)
+        for (speaker, text), some in takes.items()
+        for n, samples in enumerate(some)
+        if text in commands
+    ]
+    others = _talk(lab) + [read_file(path) for path in sorted(lab.data.glob("noise/dev/*")) if path.suffix != ".tsv"]
+    for name, model in lab.models.items():
+        graph = compile_grammar([*lab.home, *commands], model, "".join(_WAKE_WORDS))
+        heard = [result.status for results in lab.hear(model, graph, others) for result in results]
+        wakes, obeyed = heard.count("wake"), heard.count("accepted")
+        yield f"{name}: {wakes} wakes and {obeyed} commands in {_hours(others):.2f} hours"
+        for manner, gap in _GAPS.items():
+            joined = [
+                np.concatenate([a[: _sounding(a).stop], b[_sounding(b)], _quiet(b, gap), c[_sounding(c).start :]])
+                for _, (a, b), c in trials
+            ]
+            results = lab.hear(model, graph, joined)
+            woken = np.mean([any(result.status == "wake" for result in some) for some in results])
+            right = np.mean([_accepted(some) == [text] for (text, *_), some in zip(trials, results, strict=True)])
+            yield f"{name}, {manner}: woken {100 * woken:.1f}%, command right {100 * right:.1f}% of {len(trials)}"
+
+
+def delay(lab: Lab) -> Iterator[str]:
+    """From the end of the sound to the sample at which feed gives the result."""
+    for name, model in lab.models.items():
+        for recordings in (lab.dev("phrases"), lab.dev("words")[::5]):
+            engine = Engine(model, compile_grammar([*lab.home, *(row.text for row, _ in recordings)], model))
+            delays = []
+            for samples in samples_of(recordings):
+                audio = np.concatenate([samples, _quiet(samples, 1.5)])
+                for at in range(0, len(audio), FRAME // 2):
+                    if _accepted(list(engine.feed(audio[at : at + FRAME // 2]))):
+                        delays.append(1000 * (at + FRAME // 2 - _sounding(samples).stop) / RATE)
+                engine.reset()
+            median, most = np.percentile(delays, [50, 90])
+            yield f"{name}: median {median:.0f} ms, nine in ten within {most:.0f} ms, of {len(delays)} accepted"
+
+
+def trade_off(lab: Lab) -> Iterator[str]:
+    talk, thresholds, path = _talk(lab), np.arange(2, 99) / 100, lab.work / "trade-off.svg"
+    lab.work.mkdir(parents=True, exist_ok=True)
+    with figure(path, 6.4, 4) as drawing:
+        axes = drawing.add_subplot(xlabel="False accepts in an hour of talk", ylabel="Commands missed (%)")
+        for colour, (name, model) in enumerate(lab.models.items()):
+            heard = lab.hear(model, compile_grammar(lab.home, model), talk)
+            false = np.array([result.confidence for results in heard for result in results])
+            an_hour = (false >= thresholds[:, None]).sum(axis=1) / _hours(talk)
+            for title, style, recordings in (
+                ("two syllables", "-", lab.dev("words")),
+                ("longer", "--", lab.dev("phrases")),
+            ):
+                graph = compile_grammar([*lab.home, *(row.text for row, _ in recordings)], model)
+                guesses = [best_guess(results) for results in lab.hear(model, graph, samples_of(recordings))]
+                is_right = np.array(
+                    [guess.text == row.text for guess, (row, _) in zip(guesses, recordings, strict=True)]
+                )
+                sure = np.array([guess.confidence for guess in guesses]) >= thresholds[:, None]
+                right, wrong = 100 * (sure & is_right).mean(axis=1), 100 * (sure & ~is_right).mean(axis=1)
+                default = np.flatnonzero(thresholds == DEFAULT_THRESHOLD).tolist()
+                axes.plot(an_hour, 100 - right, f"C{colour}{style}o", markevery=default, label=f"{name}, {title}")
+                for n in np.flatnonzero(np.isin(thresholds, _THRESHOLDS)):
+                    yield f"| {name}, {title} | {thresholds[n]} | {right[n]:.1f} | {wrong[n]:.1f} | {an_hour[n]:.1f} |"
+        axes.set(xlim=(-0.3, 12), ylim=(-1, 70), title="Dots mark the default threshold")
+        axes.legend()
+    yield f"wrote {path}"

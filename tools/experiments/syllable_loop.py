@@ -1,0 +1,63 @@
+"""Recognition with no grammar: any syllable may follow any other."""
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from voicecmd import Result
+from voicecmd.grammar.automaton import Output
+from voicecmd.grammar.graph import write_graph
+from voicecmd.grammar.net import ANY_TONE, Arc, Net
+from voicecmd.model import Model
+from voicecmd.training.transcripts import UNKNOWN_TONE, transcribe
+from voicecmd.units import Syllable, parse_syllable
+
+from .lab import Lab, samples_of
+from .table import Rate
+
+COST = 6.0  # nats a syllable: the thesis's insertion penalty
+_ROOM = 600, 8, 2000
+
+
+class Errors(NamedTuple):
+    syllables: Rate  # substitutions, insertions and deletions, tones aside
+    slips: Rate  # the insertions and deletions alone
+    tones: Rate  # substitutions and deletions in the string of tones, as Ni counts them
+
+
+def loop_graph(lab: Lab, model: Model, cost: float = COST, tonal: bool = False) -> bytes:
+    """Of the syllables in the training speech. Each fills a slot, so that the search keeps its rivals."""
+    known = {parse_syllable(pinyin): pinyin for clip in lab.corpus.clips for pinyin in clip.pinyin}
+    sounds = {(s[:2], frozenset({s.tone}) if tonal else ANY_TONE): pinyin for s, pinyin in sorted(known.items())}
+    net = Net("the syllable loop", ["any"])
+    start, end = net.add_node(), net.add_node(intent=0)
+    net.arcs[start] = net.arcs[end] = [
+        Arc(end, sound, tones, pinyin, pinyin, cost, Output("syllable", 0, pinyin))
+        for (sound, tones), pinyin in sounds.items()
+    ]
+    return write_graph(net, model, _ROOM)
+
+
+def on_sentences(lab: Lab, model: Model, cost: float = COST, tonal: bool = False) -> Errors:
+    sentences = lab.dev("sentences")
+    heard = lab.hear(model, loop_graph(lab, model, cost, tonal), samples_of(sentences))
+    return errors([transcribe(row)[1] for row, _ in sentences], heard)
+
+
+def errors(said: Sequence[Sequence[Syllable]], heard: Sequence[list[Result]]) -> Errors:
+    counts = []
+    for truth, results in zip(said, heard, strict=True):
+        found = [parse_syllable(pinyin) for result in results for pinyin in result.pinyin.split()]
+        sounds = _edits([s[:2] for s in truth], [s[:2] for s in found])
+        tones = _edits([s.tone for s in truth], [s.tone for s in found])
+        missed = sum(kind != "insert" and truth[at].tone != UNKNOWN_TONE for kind, at in tones)
+        counts.append((len(sounds), sum(kind != "replace" for kind, _ in sounds), missed))
+    syllables, slips, wrong_tones = np.array(counts, float).T
+    known = sum(s.tone != UNKNOWN_TONE for truth in said for s in truth)
+    return Errors(Rate(syllables, sum(map(len, said))), Rate(slips, sum(map(len, said))), Rate(wrong_tones, known))
+
+
+def _edits(truth: list[Hashable], found: list[Hashable]) -> list[tuple[str, int]]:
+    return [(edit.tag, edit.src_pos) for edit in Levenshtein.editops(truth, found)]
