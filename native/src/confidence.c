@@ -80,8 +80,8 @@ void vc_outside_clues(const vc_utterance *utterance, const vc_path *path, int st
     clues_q8[VC_CLUE_INTRUSION] = softened_q8(intrusion, 2 * VC_SURELY_SPEECH * HEEDED_Q8);
 }
 
-int32_t vc_confidence_q15(const vc_model *model, const int32_t clues_q8[VC_CLUES]) {
+int32_t vc_confidence_q15(const vc_model *model, const int32_t clues_q8[VC_CLUES], int32_t prior_q8) {
     int64_t logit_q16 = 0;
     for (uint32_t n = 0; n < model->clue_count; n++) logit_q16 += model->confidence_q8[n] * clues_q8[n];
-    return vc_logistic_q15((int32_t)(logit_q16 >> 8) + model->confidence_q8[model->clue_count]);
+    return vc_logistic_q15((int32_t)(logit_q16 >> 8) + model->confidence_q8[model->clue_count] + prior_q8);
 }

@@ -30,6 +30,7 @@ int32_t vc_lead_clue_q8(int32_t lead_q8);
  * other words, so a frame intrudes only as far as it is surely speech, about as loud as the path, and not beside it. */
 void vc_outside_clues(const vc_utterance *utterance, const vc_path *path, int start, int end, int32_t clues_q8[VC_CLUES]);
 
-int32_t vc_confidence_q15(const vc_model *model, const int32_t clues_q8[VC_CLUES]);
+/* `prior_q8` is added to the log odds. */
+int32_t vc_confidence_q15(const vc_model *model, const int32_t clues_q8[VC_CLUES], int32_t prior_q8);
 
 #endif

@@ -9,7 +9,7 @@ enum {
     DEAD = -(1 << 30),
     LAST = VC_SYLLABLE_STATES - 1,
     UNHEARD_STATE_COST_Q8 = 2 * 256,
-    SPOTTING_LAG_Q8 = 16 * 256 /* the farthest that the origin may fall behind the best path */
+    SPOTTING_LAG_Q8 = 16 * 256 /* the farthest that a path which waits for the wake phrase may fall behind */
 };
 
 void vc_decoder_place(vc_decoder *decoder, const vc_model *model, const vc_graph *graph, vc_arena *arena) {
@@ -30,21 +30,23 @@ static int is_active(const vc_decoder *decoder, uint32_t arc) { return decoder->
 
 static void toggle(vc_decoder *decoder, uint32_t arc) { decoder->arc_bits[arc / 8] ^= (uint8_t)(1 << arc % 8); }
 
-void vc_decoder_start(vc_decoder *decoder, uint32_t origin) {
+static void add_node(vc_decoder *decoder, uint32_t node, int32_t score_q8) {
+    decoder->node_places[node] = (uint16_t)decoder->node_count;
+    decoder->nodes[decoder->node_count++] = (vc_active_node){node, score_q8, score_q8, VC_NO_LINK, VC_NO_LINK, NOWHERE, NOWHERE};
+}
+
+void vc_decoder_start(vc_decoder *decoder, int woken) {
     while (decoder->arc_count) toggle(decoder, decoder->arcs[--decoder->arc_count].arc);
     while (decoder->node_count) decoder->node_places[decoder->nodes[--decoder->node_count].node] = NOWHERE;
     vc_history_start(&decoder->history);
-    decoder->nodes[0] = (vc_active_node){origin, 0, 0, VC_NO_LINK, VC_NO_LINK, NOWHERE, NOWHERE};
-    decoder->node_places[origin] = 0;
-    decoder->origin = origin;
-    decoder->spotting = origin != VC_START;
-    decoder->node_count = 1;
+    if (woken && decoder->graph->asleep != VC_START) add_node(decoder, VC_START, 0);
+    add_node(decoder, decoder->graph->asleep, 0);
     decoder->frames = 0;
 }
 
 static int ends_command(const vc_decoder *decoder, uint32_t node) { return decoder->graph->nodes[node].intent >= 0; }
 
-static int is_before_command(const vc_decoder *decoder, uint32_t node) { return node == VC_START || node == decoder->origin; }
+static int is_before_command(const vc_decoder *decoder, uint32_t node) { return node == VC_START || node == decoder->graph->asleep; }
 
 static int32_t best_state_q8(const vc_active_arc *active) {
     int32_t best = DEAD;
@@ -160,7 +162,7 @@ static void pause_at_nodes(vc_decoder *decoder, const vc_scores *scores, int32_t
             active->rest_link = active->link;
         }
         active->rest_q8 += scores->pause_q8;
-        if (decoder->spotting && active->node == decoder->origin)
+        if (active->node != VC_START && active->node == decoder->graph->asleep)
             active->rest_q8 = vc_max(active->rest_q8, best_q8 - SPOTTING_LAG_Q8);
         active->score_q8 = active->rest_q8;
         active->link = active->rest_link;
@@ -197,8 +199,7 @@ static void compete(const vc_decoder *decoder, vc_active_node *active, uint16_t 
     uint16_t first = active->arriving;
     int differs = first != NOWHERE &&
                   meaning_of(decoder, &decoder->arcs[place], LAST) != meaning_of(decoder, &decoder->arcs[first], LAST);
-    if (leaving_q8(decoder, place) > active->score_q8) {
-        active->score_q8 = leaving_q8(decoder, place);
+    if (first == NOWHERE || leaving_q8(decoder, place) > leaving_q8(decoder, first)) {
         active->arriving = place;
         if (differs) active->second = first;
     } else if (differs && (active->second == NOWHERE || leaving_q8(decoder, place) > leaving_q8(decoder, active->second))) {
@@ -214,10 +215,15 @@ static void arrive_at_nodes(vc_decoder *decoder, int32_t cutoff_q8) {
         if (token->score_q8 <= cutoff_q8) continue;
         if (*place == NOWHERE) {
             if (decoder->node_count == decoder->graph->head->active_nodes) continue;
-            *place = (uint16_t)decoder->node_count++;
-            decoder->nodes[*place] = (vc_active_node){node, DEAD, DEAD, VC_NO_LINK, VC_NO_LINK, NOWHERE, NOWHERE};
+            add_node(decoder, node, DEAD);
         }
         compete(decoder, &decoder->nodes[*place], (uint16_t)n);
+    }
+    for (vc_active_node *active = decoder->nodes; active < decoder->nodes + decoder->node_count; active++) {
+        if (active->arriving != NOWHERE && leaving_q8(decoder, active->arriving) > active->score_q8)
+            active->score_q8 = leaving_q8(decoder, active->arriving);
+        else
+            active->arriving = NOWHERE;
     }
 }
 
@@ -316,10 +322,10 @@ vc_progress vc_decoder_progress(const vc_decoder *decoder) {
     return vc_node_goes_on(decoder->graph, node) ? VC_MAY_GO_ON : VC_FINISHED;
 }
 
-/* Insert in order of score, in place of a worse one with the same intent. Returns the new count. */
+/* Insert in order of score, in place of a worse one with the same meaning. Returns the new count. */
 static int rank(vc_finish *finishes, int count, vc_finish finish) {
     int at = 0;
-    while (at < count && finishes[at].intent != finish.intent) at++;
+    while (at < count && (finishes[at].intent != finish.intent || finishes[at].last.meaning != finish.last.meaning)) at++;
     if (at == count && count < VC_FINISHES)
         count++;
     else if (finish.score_q8 <= finishes[at -= at == count].score_q8)
@@ -350,4 +356,11 @@ int vc_decoder_finishes(const vc_decoder *decoder, int cut_off, vc_finish finish
 const vc_link *vc_decoder_at_start(const vc_decoder *decoder) {
     uint16_t place = decoder->node_places[VC_START], link = place == NOWHERE ? VC_NO_LINK : decoder->nodes[place].link;
     return link == VC_NO_LINK ? NULL : &decoder->history.links[link];
+}
+
+int vc_decoder_in_wake(const vc_decoder *decoder) {
+    int32_t waiting_q8 = decoder->nodes[decoder->node_places[decoder->graph->asleep]].score_q8;
+    for (const vc_active_arc *active = decoder->arcs; active < decoder->arcs + decoder->arc_count; active++)
+        if (vc_arc_role(decoder->graph, active->arc) >= VC_ROLE_WAKE && best_state_q8(active) > waiting_q8) return 1;
+    return 0;
 }

@@ -36,8 +36,6 @@ typedef struct {
     uint8_t *arc_bits;     /* whether each arc of the graph is in that list */
     uint16_t *node_places; /* where each node is in its own */
     uint32_t arc_count, node_count;
-    uint32_t origin;
-    int spotting; /* for the wake phrase, which may begin at any time */
     int frames;
 } vc_decoder;
 
@@ -51,14 +49,17 @@ typedef struct {
 } vc_finish;
 
 void vc_decoder_place(vc_decoder *decoder, const vc_model *model, const vc_graph *graph, vc_arena *arena);
-void vc_decoder_start(vc_decoder *decoder, uint32_t origin); /* at most VC_MAX_FRAMES steps may follow */
+void vc_decoder_start(vc_decoder *decoder, int woken); /* at most VC_MAX_FRAMES steps may follow */
 void vc_decoder_step(vc_decoder *decoder, const vc_scores *scores);
 vc_progress vc_decoder_progress(const vc_decoder *decoder);
 
-/* The best few, each with another intent, best first. With `cut_off`, the last final need not have ended. */
+/* The best few, each with another meaning, best first. With `cut_off`, the last final need not have ended. */
 int vc_decoder_finishes(const vc_decoder *decoder, int cut_off, vc_finish finishes[VC_FINISHES]);
 
 /* The last syllable of the best path that stands at VC_START, or NULL. */
 const vc_link *vc_decoder_at_start(const vc_decoder *decoder);
+
+/* Whether some path is doing better inside the wake phrase than by waiting for it. */
+int vc_decoder_in_wake(const vc_decoder *decoder);
 
 #endif

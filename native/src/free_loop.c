@@ -53,9 +53,9 @@ int32_t vc_free_loop_step_q4(vc_free_loop *loop, const vc_scores *scores) {
         for (int c = 0; c < VC_CONTEXTS; c++) between = vc_max(between, loop->cells_q4[unit.first_state + unit.state_count - 1][c]);
     }
     int32_t best = between;
-    for (uint32_t row = 0; row < rows(model); row++)
+    for (uint32_t row = VC_SILENCE + 1; row < rows(model); row++)
         for (int c = 0; c < VC_CONTEXTS; c++) best = vc_max(best, loop->cells_q4[row][c]);
-    for (uint32_t row = 0; row < rows(model); row++)
+    for (uint32_t row = VC_SILENCE + 1; row < rows(model); row++)
         for (int c = 0; c < VC_CONTEXTS; c++) loop->cells_q4[row][c] = (int16_t)(loop->cells_q4[row][c] - best);
     loop->between_q4 = between - best;
     return -best;

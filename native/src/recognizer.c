@@ -109,11 +109,20 @@ static int hear_wake(vc_recognizer *r, int wait) {
 
 void vc_search_frame(vc_recognizer *r) {
     if (!r->endpoint.frames) {
-        vc_decoder_start(&r->decoder, r->scored < r->woken_end ? VC_START : r->graph.asleep);
+        r->woken = r->graph.asleep == VC_START || r->scored < r->woken_end;
+        r->wake_tried = 0;
+        vc_decoder_start(&r->decoder, r->woken);
         vc_free_loop_start(&r->free_loop);
     }
     vc_decoder_step(&r->decoder, &r->scores);
     vc_record(&r->recording, r->endpoint.frames, &r->scores, r->model.tones, vc_free_loop_step_q4(&r->free_loop, &r->scores));
+}
+
+/* Talk with no wake is cut where no wake phrase is under way or just over, before the limit can cut one in two. */
+static int is_time_to_cut(const vc_recognizer *r) {
+    if (r->woken || r->endpoint.frames < VC_MAX_FRAMES / 2) return 0;
+    const vc_link *last = vc_decoder_at_start(&r->decoder);
+    return !vc_decoder_in_wake(&r->decoder) && !(last && last->end + WAKE_WAIT >= r->endpoint.frames);
 }
 
 static int decode_frame(vc_recognizer *r, const int32_t *logits_q12) {
@@ -124,6 +133,7 @@ static int decode_frame(vc_recognizer *r, const int32_t *logits_q12) {
         vc_scorer_prosody(&r->scorer, &r->scores);
         vc_search_frame(r);
         vc_ending ending = vc_endpoint_step(&r->endpoint, &r->scores, vc_decoder_progress(&r->decoder));
+        if (ending == VC_GOES_ON && is_time_to_cut(r)) ending = vc_endpoint_now(&r->endpoint);
         found = ending == VC_GOES_ON ? hear_wake(r, WAKE_WAIT) : end_utterance(r, ending);
     }
     if (!r->endpoint.frames && r->scored >= r->sound_end + HANGOVER) r->running = 0;

@@ -27,6 +27,8 @@ struct vc_recognizer {
 
     vc_phase phase;
     int running;        /* the stages behind the gate */
+    int woken;          /* this utterance began within the time of a wake, or has had one */
+    int wake_tried;     /* the frame at which the last would-be wake phrase of this utterance ended */
     uint64_t fed;       /* samples of this stream */
     uint64_t sound_end; /* frames: after the last one that the gate passed */
     uint64_t scored;    /* frames: the next one out of the scorer */

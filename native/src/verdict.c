@@ -6,6 +6,7 @@
 
 enum {
     WORST_FILLER_Q8 = -2 * 256, /* deviations; one that fits worse is other talk */
+    WOKEN_PRIOR_Q8 = 3 * 256,   /* log odds: what follows a wake phrase is far likelier to be a command */
     LEAD_GAIN_Q8 = 192          /* a lead of 1.5 nats allows a confidence of one half */
 };
 
@@ -48,15 +49,17 @@ static vc_reason judge(vc_recognizer *r) {
     int negated = drop_doubtful_fillers(r, &utterance);
     if (r->path.length) vc_outside_clues(&utterance, &r->path, r->endpoint.forgotten, r->endpoint.frames, r->clues_q8);
     keep_command(r);
+    if (r->path.length && r->path.links[0].end <= r->endpoint.forgotten) r->path.length = 0; /* before the wake */
     if (!r->path.length) return VC_REASON_NO_MATCH;
     vc_command_clues(&utterance, &r->path, r->clues_q8);
     r->clues_q8[VC_CLUE_LEAD] = 0;
-    int32_t unrivalled = vc_confidence_q15(&r->model, r->clues_q8);
+    int32_t prior_q8 = r->graph.asleep == VC_START ? 0 : WOKEN_PRIOR_Q8;
+    int32_t unrivalled = vc_confidence_q15(&r->model, r->clues_q8, prior_q8);
     r->clues_q8[VC_CLUE_LEAD] = vc_lead_clue_q8(lead_q8);
     if (negated) return unrivalled >= r->threshold ? VC_REASON_NEGATED : VC_REASON_LOW_CONFIDENCE;
     /* However well it fits, a command is no surer than its lead over the next one allows. */
     int32_t most = 2 * vc_logistic_q15((lead_q8 * LEAD_GAIN_Q8) >> 8) - VC_CONFIDENCE_ONE;
-    r->result.confidence = vc_min(vc_confidence_q15(&r->model, r->clues_q8), most);
+    r->result.confidence = vc_min(vc_confidence_q15(&r->model, r->clues_q8, prior_q8), most);
     if (r->result.confidence >= r->threshold) return VC_REASON_NONE;
     return unrivalled >= r->threshold ? VC_REASON_AMBIGUOUS : VC_REASON_LOW_CONFIDENCE;
 }
@@ -65,7 +68,7 @@ void vc_conclude(vc_recognizer *r, vc_ending ending) {
     vc_result *result = &r->result;
     *result = (vc_result){VC_REJECTED, VC_REASON_NONE, -1, NULL, 0, 0, 0, 0};
     r->path.length = 0;
-    result->reason = r->decoder.spotting ? VC_REASON_NO_WAKE : ending == VC_RAN_OVER ? VC_REASON_TOO_LONG : judge(r);
+    result->reason = !r->woken ? VC_REASON_NO_WAKE : ending == VC_RAN_OVER ? VC_REASON_TOO_LONG : judge(r);
     set_times(r, r->endpoint.first_speech, r->endpoint.speech_end);
     if (result->reason) return;
     const vc_link *last = &r->path.links[r->path.length - 1];
@@ -83,7 +86,9 @@ void vc_conclude(vc_recognizer *r, vc_ending ending) {
 
 int vc_hear_wake(vc_recognizer *r, int wait) {
     const vc_link *last = vc_decoder_at_start(&r->decoder);
-    if (!last || role_of(r, last) != VC_ROLE_WAKE_END || (wait && last->end + wait != r->endpoint.frames)) return 0;
+    if (!last || role_of(r, last) != VC_ROLE_WAKE_END || last->end + wait > r->endpoint.frames || last->end == r->wake_tried)
+        return 0;
+    r->wake_tried = last->end;
     vc_utterance utterance = vc_utterance_of(r);
     vc_path *path = &r->path;
     vc_history_trace(&r->decoder.history, last, path);
@@ -97,11 +102,11 @@ int vc_hear_wake(vc_recognizer *r, int wait) {
     vc_command_clues(&utterance, path, r->clues_q8);
     r->clues_q8[VC_CLUE_LEAD] = 0;
     path->length = 0;
-    int32_t confidence = vc_confidence_q15(&r->model, r->clues_q8);
+    int32_t confidence = vc_confidence_q15(&r->model, r->clues_q8, 0);
     if (confidence < r->threshold || (start + last->end) / 2 < r->endpoint.forgotten) return 0; /* or it is the last one again */
     r->result = (vc_result){VC_WAKE, VC_REASON_NONE, -1, NULL, 0, confidence, 0, 0};
     set_times(r, start, last->end);
     vc_endpoint_forget(&r->endpoint, last->end);
-    r->decoder.spotting = 0;
+    r->woken = 1;
     return 1;
 }

@@ -7,7 +7,7 @@
 /* Fill in `result`, `path` and `clues_q8` for the utterance that has just ended. */
 void vc_conclude(vc_recognizer *recognizer, vc_ending ending);
 
-/* If the wake phrase ended `wait` frames ago or, with 0, at any time, and is sure enough: fill them in and return 1. */
+/* If a new wake phrase ended at least `wait` frames ago, and is sure enough: fill them in and return 1. */
 int vc_hear_wake(vc_recognizer *recognizer, int wait);
 
 vc_utterance vc_utterance_of(const vc_recognizer *recognizer);

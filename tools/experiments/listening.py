@@ -1,5 +1,6 @@
 """How the recognizer listens: the wake phrase, the delay of a result, and misses against false accepts."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -47,37 +48,41 @@ def _accepted(results: list[Result]) -> list[str]:
     return [result.text for result in results if result.status == "accepted"]
 
 
+def _joined(pieces: list[Samples]) -> Samples:
+    """Without the silence between them."""
+    first, last = pieces[0][: _sounding(pieces[0]).start], pieces[-1][_sounding(pieces[-1]).stop :]
+    return np.concatenate([first, *(piece[_sounding(piece)] for piece in pieces), last])
+
+
 def wake(lab: Lab) -> Iterator[str]:
-    """No recording has a wake phrase, so two words of a speaker are joined into one, and a third is the command."""
-    takes: dict[tuple[str, str], list[Samples]] = defaultdict(list)
-    for row, samples in lab.dev("words"):
-        takes[row.speaker, row.text].append(samples)
-    commands = [word for word in lab.words if word not in _WAKE_WORDS]
-    trials = [
-        (text, [takes[speaker, word][n] for word in _WAKE_WORDS], samples)
-        for (speaker, text), some in takes.items()
-        for n, samples in enumerate(some)
-        if text in commands
-    ]
+    """No recording has a wake phrase, so two words of a speaker are joined into one. One or two more are the command."""
+    takes: dict[str, list[Samples]] = defaultdict(list)  # in the same order of speakers for each word
+    for row, samples in sorted(lab.dev("words"), key=lambda recording: recording.row.speaker):
+        takes[row.text].append(samples)
+    words = [word for word in lab.words if word not in _WAKE_WORDS]
+    commands = {"two": [[word] for word in words], "four": [[word, words[n - 3]] for n, word in enumerate(words)]}
     others = _talk(lab) + [read_file(path) for path in sorted(lab.data.glob("noise/dev/*")) if path.suffix != ".tsv"]
     for name, model in lab.models.items():
-        graph = compile_grammar([*lab.home, *commands], model, "".join(_WAKE_WORDS))
+        texts = ["".join(command) for some in commands.values() for command in some]
+        graph = compile_grammar([*lab.home, *texts], model, "".join(_WAKE_WORDS))
         heard = [result.status for results in lab.hear(model, graph, others) for result in results]
         wakes, obeyed = heard.count("wake"), heard.count("accepted")
         yield f"{name}: {wakes} wakes and {obeyed} commands in {_hours(others):.2f} hours"
-        for manner, gap in _GAPS.items():
-            joined = [
-                np.concatenate([a[: _sounding(a).stop], b[_sounding(b)], _quiet(b, gap), c[_sounding(c).start :]])
-                for _, (a, b), c in trials
-            ]
-            results = lab.hear(model, graph, joined)
-            woken = np.mean([any(result.status == "wake" for result in some) for some in results])
-            right = np.mean([_accepted(some) == [text] for (text, *_), some in zip(trials, results, strict=True)])
-            yield f"{name}, {manner}: woken {100 * woken:.1f}%, command right {100 * right:.1f}% of {len(trials)}"
+        for (length, some), (manner, gap) in itertools.product(commands.items(), _GAPS.items()):
+            trials = [(command, n) for k, command in enumerate(some) for n in range(k % 2, len(takes[words[0]]), 2)]
+            clips = []
+            for command, n in trials:
+                phrase, said = (_joined([takes[word][n] for word in part]) for part in (_WAKE_WORDS, command))
+                pieces = phrase[: _sounding(phrase).stop], _quiet(phrase, gap), said[_sounding(said).start :]
+                clips.append(np.concatenate(pieces))
+            results = lab.hear(model, graph, clips)
+            woken = np.mean([any(result.status == "wake" for result in found) for found in results])
+            right = np.mean([_accepted(found) == ["".join(c)] for (c, _), found in zip(trials, results, strict=True)])
+            yield f"| {name}, {length} syllables, {manner} | {100 * woken:.1f} | {100 * right:.1f} | {len(trials)} |"
 
 
 def delay(lab: Lab) -> Iterator[str]:
-    """From the end of the sound to the sample at which feed gives the result."""
+    """To the sample at which feed gives the result, from the end of the sound or of the command if that is earlier."""
     for name, model in lab.models.items():
         for recordings in (lab.dev("phrases"), lab.dev("words")[::5]):
             engine = Engine(model, compile_grammar([*lab.home, *(row.text for row, _ in recordings)], model))
@@ -85,8 +90,9 @@ def delay(lab: Lab) -> Iterator[str]:
             for samples in samples_of(recordings):
                 audio = np.concatenate([samples, _quiet(samples, 1.5)])
                 for at in range(0, len(audio), FRAME // 2):
-                    if _accepted(list(engine.feed(audio[at : at + FRAME // 2]))):
-                        delays.append(1000 * (at + FRAME // 2 - _sounding(samples).stop) / RATE)
+                    for result in engine.feed(audio[at : at + FRAME // 2]):
+                        end = min(_sounding(samples).stop / RATE, result.end)
+                        delays += [1000 * ((at + FRAME // 2) / RATE - end)] * (result.status == "accepted")
                 engine.reset()
             median, most = np.percentile(delays, [50, 90])
             yield f"{name}: median {median:.0f} ms, nine in ten within {most:.0f} ms, of {len(delays)} accepted"

@@ -89,7 +89,9 @@ class _Reader:
         return Text(node.value.strip(), self._place(node))
 
     def _texts(self, node: yaml.Node) -> list[Text]:
-        if isinstance(node, yaml.SequenceNode) and node.value:
+        if isinstance(node, yaml.SequenceNode):
+            if not node.value:
+                raise GrammarError(f"{self._place(node)}: this list is empty. Fill it in, or remove it.")
             return [self._text(item) for item in node.value]
         return [self._text(node)]
 

@@ -59,7 +59,7 @@ def read_recipe(path: Path, data: Path | None) -> Recipe:
     """Paths in the recipe are relative to `data`, or else to the recipe's own folder."""
     try:
         entries = yaml.safe_load(read_text(path, "recipe", TrainingError))
-    except yaml.YAMLError as problem:
+    except (yaml.YAMLError, ValueError) as problem:
         raise TrainingError(f"{path}: the recipe is not valid YAML. Correct this: {problem}") from None
     entries = {str(key).lower(): value for key, value in entries.items()} if isinstance(entries, dict) else {}
     if not isinstance(entries.get("sets"), dict):
