@@ -7,8 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from voicecmd._core import ffi
+from voicecmd._core import ffi, lib
 from voicecmd.audio.recordings import read_file
+from voicecmd.engine import Engine
+from voicecmd.grammar import compile_grammar
 
 ROOT = Path(__file__).resolve().parent.parent
 RATE = 16000
@@ -49,6 +51,36 @@ def json_lines(text):
 
 def pointer(array):
     return ffi.from_buffer(f"{array.dtype.name}_t[]", array)
+
+
+def voice(hz, seconds=1.0, level=3000):
+    phase = 2 * np.pi * np.cumsum(np.broadcast_to(hz, round(seconds * RATE))) / RATE
+    return level * sum(np.sin(n * phase + n * n) / n for n in range(1, 14))
+
+
+def trimmed(name):
+    audio = clip(name)
+    loud = np.flatnonzero(np.abs(audio) > 300)
+    return audio[loud[0] : loud[-1]]
+
+
+SAID = {"1-light": "打开客厅的灯", "4-timer": "定时十五分钟", "3-curtain": "把卧室的窗帘关上", "light-on": "开灯"}
+
+
+def write_set(path, speakers=1):
+    rows = [f"{clip_path(name)}\ts{n}\t{text}" for n in range(speakers) for name, text in SAID.items()]
+    path.write_text("\n".join(["audio\tspeaker\ttext", *rows]), encoding="utf-8")
+    return path
+
+
+def core_scores(model, features, outputs, rhythms=0):
+    """Each frame's logits, and its rhythm scores."""
+    engine = Engine(model, compile_grammar(["开灯"], model))
+    logits, rhythm = np.zeros((len(features), outputs), np.int32), np.zeros((len(features), rhythms), np.int16)
+    lib.vc_probe_scorer(
+        engine.handle, pointer(features), len(features), pointer(logits), pointer(rhythm) if rhythms else ffi.NULL
+    )
+    return logits / 4096, rhythm / 256
 
 
 def need(present, what):

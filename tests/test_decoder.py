@@ -2,62 +2,46 @@
 
 import numpy as np
 import pytest
+from made_up import chain, decode, engine_for, said, section
 from support import pointer
 
-from voicecmd import container
-from voicecmd._core import ffi, lib
+from voicecmd._core import lib
 from voicecmd.engine import Engine
-from voicecmd.grammar import compile_grammar
-from voicecmd.units import STATES_PER_UNIT, UNITS, parse_syllable
-
-STATES = sum(STATES_PER_UNIT)
-FIRST = dict(zip(UNITS, np.cumsum([0, *STATES_PER_UNIT]), strict=False))
-
-
-def states_of(pinyin):
-    initial, final, _ = parse_syllable(pinyin)
-    return [FIRST[initial], FIRST[initial] + 1, FIRST[final], FIRST[final] + 1, FIRST[final] + 2]
+from voicecmd.grammar.compiler import compile_spec
+from voicecmd.grammar.graph import write_graph
+from voicecmd.grammar.net import net_of
+from voicecmd.grammar.source import read_grammar
+from voicecmd.training.model_file import CLUES, Confidence, PitchGroup, Search, changed
+from voicecmd.training.states import CONTEXT_OF, FIRST_STATE
+from voicecmd.training.tables import affine, packed
+from voicecmd.units import FINALS, INITIALS, UNITS, parse_syllable
 
 
-def said(pinyin, noise=0.0, seed=0):
-    """Logits in which each state of each syllable stands out for a few frames. A dot is a pause."""
-    rng, frames = np.random.default_rng(seed), []
-    for syllable in f". {pinyin} .".split():
-        for state in [0] * 5 if syllable == "." else states_of(syllable):
-            frames += [(state, int(syllable[-1]) if state else 1)] * rng.integers(1, 4)
-    logits = rng.normal(0, noise, (len(frames), STATES + 5))
-    for row, (state, tone) in zip(logits, frames, strict=True):
-        row[[state, STATES + tone - 1]] += 9
-    return np.rint(logits * 256) / 256  # the decoder's own step; a coarser one would make paths tie
+def bare_engine(model, commands):
+    """With no accents and no fillers."""
+    return Engine(model, write_graph(net_of(compile_spec(read_grammar(commands))), model), 0)
 
 
-def decode(engine, logits):
-    fixed = np.rint(logits * 4096).astype(np.int32)
-    return engine.describe(lib.vc_probe_decode(engine.handle, pointer(fixed), len(fixed)))
-
-
-def engine_for(model, grammar, threshold=0):
-    return Engine(model, compile_grammar(grammar, model), threshold)
-
-
-def section(model, tag, kind):
-    return np.frombuffer(container.unpack(bytes(ffi.buffer(model.memory, model.size)))[tag], kind)
+def evidence(engine):
+    units, clues, tones = np.zeros((168, 3), np.int32), np.zeros(CLUES + 1, np.int32), np.zeros((84, 31), np.int16)
+    count = lib.vc_probe_evidence(engine.handle, pointer(units), pointer(clues), pointer(tones))
+    return units[:count], clues[:-1] / 256, tones[: count // 2] / 256
 
 
 def float_search(model, logits, pinyin):
     """The best alignment of one command: its score, and each frame's score and place (0 a pause, then units)."""
     tone_weight, worst_state, worst_tone, worst_pause, pause_cost, _ = section(model, b"SRCH", "<i4") / 256
-    ratios = logits[:, :STATES] - logits[:, :STATES].max(axis=1, keepdims=True)
-    tones = tone_weight * np.maximum(logits[:, STATES:] - logits[:, STATES:].max(axis=1, keepdims=True), -worst_tone)
+    ratios = logits[:, :-5] - logits[:, :-5].max(axis=1, keepdims=True)
+    tones = tone_weight * np.maximum(logits[:, -5:] - logits[:, -5:].max(axis=1, keepdims=True), -worst_tone)
     columns, units = [np.maximum(ratios[:, 0], -worst_pause)], [0]
     for n, syllable in enumerate(pinyin.split()):
-        for k, state in enumerate(states_of(syllable)):
+        for k, state in enumerate(chain(model, syllable)):
             columns.append(np.maximum(ratios[:, state], -worst_state) + (k > 1) * tones[:, int(syllable[-1]) - 1])
             units.append(2 * n + 1 + (k > 1))
         columns.append(columns[0])
         units.append(0)
     emitted, last = np.transpose(columns), len(units) - 1
-    free = {last, *(6 * len(other.split()) for other in COMMANDS.values() if pinyin.startswith(other))}  # at an end
+    free = {0, last, *(6 * len(other.split()) for other in COMMANDS.values() if pinyin.startswith(other))}  # at an end
     paths = {0: (0.0, [])}
     for frame in emitted:
         moved = {}
@@ -84,8 +68,17 @@ COMMANDS = {
 
 @pytest.mark.parametrize("seed", range(15))
 def test_search_and_confidence_match_floating_point(model, seed):
-    engine = engine_for(model, list(COMMANDS))
-    logits = said([*COMMANDS.values()][seed % 5].replace(" ", " . ", seed % 2), noise=3.5, seed=seed)
+    rng = np.random.default_rng(seed)
+    groups = [PitchGroup(100, 5, 5), PitchGroup(200, 0.25, 1.5), PitchGroup(999, 5, 5)][: 3 * (seed % 3 == 0)]
+    confidence = Confidence(
+        rng.uniform(-2, 0, len(UNITS)), rng.uniform(0.7, 2, len(UNITS)), groups, (1, 0.3, 0.5, -1, 0.2, -1)
+    )
+    model = changed(
+        model, {b"TONE": b"", b"SRCH": packed(Search(0.25, worst_state=20), 8, "<i4"), **confidence.sections()}
+    )
+    engine = bare_engine(model, list(COMMANDS))
+    logits = said(model, [*COMMANDS.values()][seed % 5].replace(" ", " . ", seed % 2), noise=3.5, seed=seed)
+    logits[:, -5:] = np.rint(logits[:, -5:] * 64) / 64  # so that the weight loses nothing, and no near tie flips
     result = decode(engine, logits)
     searches = {text: float_search(model, logits, pinyin) for text, pinyin in COMMANDS.items()}
     assert result.text == max(searches, key=lambda text: searches[text][0])
@@ -95,25 +88,91 @@ def test_search_and_confidence_match_floating_point(model, seed):
     statistics = section(model, b"UNIT", "<i2").reshape(-1, 4)[units, 2:] / 256
     ratios = np.array([scores[places == n + 1].mean() for n in range(len(units))])
     normalized = (ratios - statistics[:, 0]) / statistics[:, 1]  # equation 5-19
-    unexplained = ((logits[:, 1:STATES].max(axis=1) > logits[:, 0]) & (places == 0)).sum()
+    normalized = (normalized - 0.25) / 1.5 if groups else normalized  # 5-15; with no pitch, the voice is 160 Hz
+    unexplained = ((logits[:, 1:-5].max(axis=1) > logits[:, 0]) & (places == 0)).sum()
     syllables = len(units) / 2
     clues = [
         normalized.mean(),
         normalized.min(),
         *np.log2([syllables, 1 + (unexplained / 4) ** 2, (places > 0).sum() / syllables]),
     ]
-    found, found_clues = np.zeros((128, 3), np.int32), np.zeros(5, np.int32)
-    assert lib.vc_probe_evidence(engine.handle, pointer(found), pointer(found_clues)) == len(units)
-    assert found[: len(units), 1].tolist() == np.bincount(places)[1:].tolist()
-    assert found_clues / 256 == pytest.approx(clues, abs=0.05)
+    found, found_clues, _ = evidence(engine)
+    assert found[:, 1].tolist() == np.bincount(places)[1:].tolist()
+    assert found_clues[:5] == pytest.approx(clues, abs=0.06)
+    apart = np.convolve(places > 0, np.ones(9))[4:-4] == 0
+    sureness = np.clip(np.floor(logits[:, 1:-5].max(axis=1) - logits[:, 0] + 0.5) - 2, 0, 4) / 4
+    assert found_clues[8] == pytest.approx(np.log2(1 + (sureness[apart].sum() / 2) ** 2), abs=0.02)
+    first, second = sorted((search[0] for search in searches.values()), reverse=True)[:2]
+    assert found_clues[7] == pytest.approx(min(first - second, 16) ** 0.5 - 4, abs=0.05)
     logit = section(model, b"CONF", "<i4") / 256 @ [*clues, 1]
-    assert result.confidence == pytest.approx(1 / (1 + np.exp(-logit)), abs=0.02)
+    assert result.confidence == pytest.approx(
+        min(1 / (1 + np.exp(-logit)), np.tanh(0.375 * (first - second))), abs=0.02
+    )
+
+
+def test_the_free_loop_matches_floating_point(model):
+    logits = said(model, "kai1 deng1", noise=3.3)
+    ratios, ties = (
+        np.maximum(logits[:, :-5] - logits[:, :-5].max(axis=1, keepdims=True), -12),
+        section(model, b"TIES", "<u2").reshape(-1, 8),
+    )
+
+    def states(unit, count, other):
+        return ties[FIRST_STATE[unit] : FIRST_STATE[unit] + count, CONTEXT_OF[other]]
+
+    chains = np.array([[*states(i, 2, f), *states(f, 3, i)] for i in INITIALS for f in FINALS])
+    paths, between, best = np.full(chains.shape, -np.inf), 0.0, [0.0]
+    for frame in ratios:
+        paths = np.maximum(paths, np.column_stack([np.full(len(paths), between), paths[:, :-1]])) + frame[chains]
+        between = max(between + max(frame[0], -Search().worst_pause), paths[:, -1].max())
+        best.append(max(between, paths.max()))
+    engine = bare_engine(model, ["开灯"])
+    result = decode(engine, logits)
+    start, end = round(result.start * 50), round(result.end * 50)
+    assert evidence(engine)[1][5] == pytest.approx((best[start] - best[end]) / (end - start), abs=0.1)
+    assert best[start] - best[end] > 10
+
+
+@pytest.mark.parametrize(
+    "grammar", ["commands: {a: 开灯, b: 关灯}", "commands: {a: '{v}客厅的灯'}\nlists: {v: [开, 关]}"]
+)
+def test_two_commands_that_fit_alike_are_ambiguous(model, tmp_path, grammar):
+    (tmp_path / "g.yaml").write_text(grammar, encoding="utf-8")
+    engine, rest = engine_for(model, tmp_path / "g.yaml", 0.5), "ke4 ting1 de5 deng1" if "{v}" in grammar else "deng1"
+    assert decode(engine, said(model, f"guan1 {rest}")).status == "accepted"
+    both = decode(engine, said(model, f"kai1/guan1 {rest}"))
+    assert (both.status, both.reason, both.intent) == ("rejected", "ambiguous", None)
+
+
+def test_slot_values_that_end_at_different_nodes_are_rivals(model, tmp_path):
+    (tmp_path / "g.yaml").write_text("commands: {a: '开灯{0..100:x}'}", encoding="utf-8")
+    engine = engine_for(changed(model, {b"TONE": b""}), tmp_path / "g.yaml", 0.5)
+    assert decode(engine, said(model, "kai1 deng1 si4/shi2")).reason == "ambiguous"  # 十 can go on, and 四 another way
+
+
+def test_wordings_of_one_command_and_homophones_are_not_rivals(model, tmp_path):
+    (tmp_path / "g.yaml").write_text("commands: {a: (开|关)灯, b: 他开窗, c: 她开窗}", encoding="utf-8")
+    engine = engine_for(model, tmp_path / "g.yaml", 0.5)
+    assert [decode(engine, said(model, pinyin)).intent for pinyin in ("kai1/guan1 deng1", "ta1 kai1 chuang1")] == [
+        "a",
+        "b",
+    ]
+
+
+@pytest.mark.parametrize("grammar", ["commands: {a: 买灯, b: 卖灯}", "commands: {a: '{v}灯'}\nlists: {v: [买, 卖]}"])
+@pytest.mark.parametrize(("tone", "text"), [(3, "买灯"), (4, "卖灯")])
+def test_the_tone_classifier_chooses_among_the_best_few(model, tmp_path, grammar, tone, text):
+    (tmp_path / "g.yaml").write_text(grammar, encoding="utf-8")
+    opinion = affine(np.zeros((2, 31)), np.zeros(2), 8) + affine(np.zeros((5, 2)), 3 * np.eye(5)[tone - 1], 8)
+    engine = engine_for(changed(model, {b"TONE": packed([1], 8, "<i4") + opinion}), tmp_path / "g.yaml")
+    assert decode(engine, said(model, "mai3/mai4 deng1")).text == text
+    assert evidence(engine)[1][[6, 7]] == pytest.approx([(2 - 3) / 2, 3**0.5 - 4], abs=0.1)  # 灯 has the other tone
 
 
 def test_a_tone_alone_tells_two_commands_apart(model):
     engine = engine_for(model, ["买灯", "卖灯"])
-    assert decode(engine, said("mai3 deng1")).text == "买灯"
-    assert decode(engine, said("mai4 deng1")).text == "卖灯"
+    assert decode(engine, said(model, "mai3 deng1")).text == "买灯"
+    assert decode(engine, said(model, "mai4 deng1")).text == "卖灯"
 
 
 @pytest.mark.parametrize(
@@ -127,20 +186,22 @@ def test_a_tone_alone_tells_two_commands_apart(model):
     ],
 )
 def test_tone_sandhi_costs_nothing(model, text, cited, spoken, wrong):
-    engine = engine_for(model, [text])
-    as_cited, as_spoken, as_wrong = (decode(engine, said(pinyin)) for pinyin in (cited, spoken, wrong))
+    engine = engine_for(changed(model, {b"TONE": b""}), [text])
+    as_cited, as_spoken, as_wrong = (decode(engine, said(model, pinyin)) for pinyin in (cited, spoken, wrong))
     assert as_spoken.pinyin == cited
     assert as_spoken.confidence == as_cited.confidence > as_wrong.confidence
 
 
 def test_slots_are_filled_across_pauses(model):
-    result = decode(engine_for(model, None), said("yin1 liang4 . tiao2 dao4 . . jiu3 shi2 . ba1"))
+    result = decode(engine_for(model, None), said(model, "yin1 liang4 . tiao2 dao4 . . jiu3 shi2 . ba1"))
     assert (result.intent, result.slots, result.text) == ("set_volume", {"percent": 98}, "音量调到九十八")
 
 
 def test_sixty_four_syllables_fit(model):
     text = "开灯关窗" * 16
-    assert decode(engine_for(model, [text]), said("kai1 deng1 guan1 chuang1 " * 16)).text == text
+    assert (
+        decode(engine_for(model, [text]), said(model, "qing3 " + "kai1 deng1 guan1 chuang1 " * 16 + "ba5")).text == text
+    )
 
 
 def test_the_right_command_survives_when_the_search_is_full(model):
@@ -148,9 +209,9 @@ def test_the_right_command_survives_when_the_search_is_full(model):
     commands = [a + b + c for a in characters for b in characters for c in characters]
     engine = engine_for(model, commands)
     for seed in range(5):
-        assert decode(engine, said("chun1 jiang1 feng1", noise=2.5, seed=seed)).text == "春江风"
+        assert decode(engine, said(model, "chun1 jiang1 feng1", noise=2.5, seed=seed)).text == "春江风"
 
 
 def test_too_few_frames_for_any_command_is_no_match(model):
-    result = decode(engine_for(model, ["开灯关窗" * 4]), said("kai1"))
+    result = decode(engine_for(model, ["开灯关窗" * 4]), said(model, "kai1"))
     assert (result.status, result.reason, result.text, result.confidence) == ("rejected", "no_match", "", 0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import CURTAIN, LIGHT, RATE, TEMPERATURE, accepted, clip, hear, hiss, samples, silence
+from support import CURTAIN, LIGHT, RATE, TEMPERATURE, accepted, clip, hear, hiss, samples, silence, trimmed
 
 from voicecmd._core import lib
 
@@ -23,14 +23,8 @@ def awake_share(recognizer, audio):
     awake = []
     for block in samples(audio).reshape(-1, 320):
         assert accepted(recognizer.feed(block)) == []
-        awake.append(lib.vc_probe_awake(recognizer._engine.handle))
+        awake.append(lib.vc_probe_running(recognizer._engine.handle))
     return np.mean(awake)
-
-
-def trimmed(name):
-    audio = clip(name)
-    loud = np.flatnonzero(np.abs(audio) > 300)
-    return audio[loud[0] : loud[-1]]
 
 
 ROOMS = {

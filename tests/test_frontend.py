@@ -3,17 +3,10 @@
 import numpy as np
 import pytest
 import soxr
-from support import RATE, clip, hiss, pointer, samples
+from support import RATE, clip, hiss, samples, voice
 
 from voicecmd import features
-from voicecmd._core import lib
-from voicecmd.audio.recordings import read_file
-from voicecmd.features import BANDS, FRAME, extract, pitch_hz
-
-
-def voice(hz, seconds=1.0, level=3000):
-    phase = 2 * np.pi * np.cumsum(np.broadcast_to(hz, round(seconds * RATE))) / RATE
-    return level * sum(np.sin(n * phase + n * n) / n for n in range(1, 14))
+from voicecmd.features import BANDS, FRAME, Methods, analyse, extract
 
 
 def high_passed(audio):
@@ -23,20 +16,24 @@ def high_passed(audio):
     return np.fft.irfft(np.fft.rfft(audio, size) * response)[: len(audio)]
 
 
-def float_bands(audio, factor):
+def float_spectra(audio):
     padded = np.pad(high_passed(audio.astype(float)), FRAME)
     emphasized = padded - 248 / 256 * np.roll(padded, 1)
     starts = FRAME - 120 + 160 * np.arange(len(audio) // FRAME * 2)
     windows = emphasized[starts[:, None] + np.arange(400)] * np.sin(np.pi * (np.arange(400) + 0.5) / 400) ** 2
-    power = np.abs(np.fft.fft(windows, 512)) ** 2
+    return np.abs(np.fft.fft(windows, 512))
+
+
+def float_bands(audio, factor):
+    power = float_spectra(audio) ** 2
     edges = 700 * np.expm1(np.linspace(np.log1p(100 / 700), np.log1p(7500 / 700), BANDS + 2))
     edges = factor * np.round(edges / (RATE / 8192)) * (RATE / 8192)  # they are defined to a sixteenth of a bin
     triangles = [np.interp(np.arange(512) * RATE / 512, edges[n : n + 3], [0, 1, 0]) for n in range(BANDS)]
     return np.log2(power @ np.transpose(triangles) + 32).reshape(-1, 2 * BANDS)
 
 
-def core_bands(audio, warp=features.THESIS_WARP):
-    found = extract(audio, warp) / 256
+def core_bands(audio, warp=(0.8, 1.2), fold=0):
+    found = extract(audio, Methods(warp, fold=fold)) / 256
     return found[:, : 2 * BANDS] + found[:, [features.LEVEL]] + 20
 
 
@@ -66,47 +63,47 @@ def test_a_voice_outweighs_a_pitched_background():
     assert np.abs(relative).max() < 0.15  # octaves; the two are 1.9 apart
 
 
-@pytest.mark.parametrize("gain", [0.003, 1, 30])
-def test_mixed_mdsf_matches_its_definition(gain):
-    speech = soxr.resample(clip("2-temperature").astype(np.float32), RATE, 8000)
-    for start in range(3600, 12000, 700):
-        window = samples(gain * speech[start : start + 512] + hiss(512 / RATE, 2))
-        s, lags = window.astype(float), range(136)
-        frame, later = s[100:356], np.array([s[100 + lag : 356 + lag] for lag in lags])
-        mdsf = ((frame - later) ** 2).sum(axis=1) / ((frame**2).sum() + (later**2).sum(axis=1))  # 2-10
-        cmdsf = np.array([((np.roll(s, -lag) - s) ** 2).sum() for lag in lags]) / (2 * (s**2).sum())  # 2-15
-        found = np.zeros(136, np.int16)
-        lib.vc_probe_mdsf(pointer(window), pointer(found))
-        assert np.abs(found / 4096 - (0.35 * mdsf + 0.65 * cmdsf)).max() < 0.002  # 2-17
+def test_prosody_matches_its_definitions():
+    audio = samples(clip("1-light")[:32000] + hiss(2, 100))
+    found = extract(audio) / 256
+    frames, peak, expected = np.rint(high_passed(audio.astype(float))).reshape(-1, FRAME), 0, []
+    for frame, both in zip(frames, float_spectra(audio).reshape(-1, 2, 512), strict=True):
+        peak = max(peak - peak // 128, np.abs(frame).max())
+        crossings = np.count_nonzero(np.diff(np.sign(frame[np.abs(frame) > peak // 50]))) / FRAME  # 4-5
+        b = both.mean(axis=0)[1:257]
+        p = (b[:128] + peak / 4).reshape(2, 64)
+        p /= p.sum(axis=1, keepdims=True)  # 4-10
+        expected.append(
+            [16 * crossings, 2 * (b @ np.arange(1, 257) / 32 / b.sum() - 3), *(8 * (-(p * np.log2(p)).sum(axis=1) - 6))]
+        )
+    assert np.abs(found[:, features.CROSSINGS : features.CROSSINGS + 4] - expected).mean(axis=0).max() < 0.08
+    assert np.std(expected, axis=0).min() > 0.5
 
 
-@pytest.mark.parametrize("hz", [65, 100, 147, 233, 350, 500])
-@pytest.mark.parametrize("level", [30, 9000])
-def test_pitch_of_a_steady_voice(hz, level):
-    assert pitch_hz(extract(samples(voice(hz, level=level))))[3:-3] == pytest.approx(hz, rel=0.02)
+def narrowed(audio, rate):
+    return samples(soxr.resample(soxr.resample(audio.astype(np.float32), RATE, rate), rate, RATE))
 
 
-def test_pitch_and_slope_of_a_falling_tone():
-    contour = 260 * 0.5 ** np.linspace(0, 1, RATE // 2)
-    found = extract(samples(voice(contour, 0.5)))
-    assert pitch_hz(found)[2:-2] == pytest.approx(contour[FRAME // 2 :: FRAME][2:-2], rel=0.03)
-    assert found[3:-2, features.PITCH_SLOPE].mean() / 256 / 64 == pytest.approx(-1 / 25, rel=0.1)
+@pytest.mark.parametrize(("rate", "bandwidth"), [(6500, 3250), (8000, 4000), (11025, 5500), (16000, 8000)])
+@pytest.mark.parametrize("noise", [3, 300])
+def test_bandwidth_is_detected(rate, bandwidth, noise):
+    audio = narrowed(clip("3-curtain")[:40000] + hiss(2.5, noise), rate)
+    assert analyse(audio, Methods(fold=3))[1] == pytest.approx(bandwidth, abs=250)
 
 
-def test_noise_and_silence_are_unvoiced():
-    assert (pitch_hz(extract(samples(hiss(4, 2000)))) > 0).mean() < 0.02
-    assert not pitch_hz(extract(np.zeros(RATE, np.int16))).any()
+def test_folding_fills_a_narrow_band_and_leaves_a_wide_one():
+    wide = samples(clip("3-curtain")[:40000] + hiss(2.5, 10))
+    assert np.array_equal(core_bands(wide, fold=3), core_bands(wide))
+    narrow, flat = narrowed(wide, 8000), (1, 1)
+    plain, folded = (
+        core_bands(narrow, flat, fold)[20:110, :BANDS] - core_bands(wide, flat)[20:110, :BANDS] for fold in (0, 3)
+    )
+    assert np.array_equal(plain[:, :27], folded[:, :27])
+    assert np.abs(folded[:, 32:]).mean() < np.abs(plain[:, 32:]).mean() / 3
 
 
-def test_pitch_agrees_with_a_laryngograph(shared):
-    found, truth = [], []
-    for reference in sorted(shared.glob("pitch/*.f0")):
-        audio = next(path for path in reference.parent.glob(f"{reference.stem}.*") if path != reference)
-        found.append(pitch_hz(extract(read_file(audio))))
-        centres = (np.arange(len(found[-1])) + 0.5) * 0.02
-        track = np.loadtxt(reference)
-        truth.append(track[np.minimum(np.rint(centres / 0.015).astype(int), len(track) - 1)])
-    ours, theirs = np.concatenate(found), np.concatenate(truth)
-    both = (ours > 0) & (theirs > 0)
-    assert both.sum() > 0.94 * (theirs > 0).sum()
-    assert (np.abs(ours[both] / theirs[both] - 1) > 0.2).mean() < 0.04
+def test_folding_mirrors_about_the_edge():
+    audio = narrowed(hiss(1, 300) + 3000 * np.sin(2 * np.pi * 2500 * np.arange(RATE) / RATE), 8000)
+    centres = 700 * np.expm1(np.linspace(np.log1p(100 / 700), np.log1p(7500 / 700), BANDS + 2))[1:-1]
+    image = centres[31 + core_bands(audio, (1, 1), fold=3)[10:-10, 31:BANDS].mean(axis=0).argmax()]
+    assert image == pytest.approx(2 * (analyse(audio, Methods(fold=3))[1] - 250) - 2500, abs=200)

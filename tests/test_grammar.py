@@ -23,11 +23,13 @@ class Table:
         return self.sections[b"TEXT"][at:].split(b"\0", 1)[0].decode()
 
     def paths(self, node=0, text="", pinyin="", slots=None):
-        """Text, pinyin, intent and slots of every sentence."""
+        """Text, pinyin, intent and slots of every sentence, with no fillers and no erhua left out."""
         slots = slots or {}
         if (intent := self.nodes[node][1]) >= 0:
             yield text, pinyin.strip(), self.string(self.records(b"INTS", "<I")[intent][0]), slots
         for target, syllable, output in self.arcs[self.nodes[node][0] : self.nodes[node + 1][0]]:
+            if self.sections[b"ROLE"][syllable] or " " in self.string(self.syllables[syllable][1]):
+                continue
             filled = dict(slots)
             if output:
                 name, value, kind, integer = self.outputs[output - 1]
@@ -178,7 +180,7 @@ def test_the_first_of_two_equal_commands_wins(compiled):
 
 def test_a_grammar_is_never_expanded(compiled):
     table = compiled(f"commands: {{n: {'<d>' * 11}}}\nrules: {{d: (零|一|二|三|四|五|六|七|八|九)}}")
-    assert len(table.nodes) == 13
+    assert len(table.nodes) < 30  # with those of the fillers
     assert len(table.arcs) < 200
 
 

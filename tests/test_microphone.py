@@ -14,7 +14,7 @@ import pytest
 import soxr
 from support import CURTAIN, LIGHT, RATE, ROOT, TEMPERATURE, clip, json_lines, need, samples, silence
 
-from voicecmd import AudioError, AudioWarning
+from voicecmd import AudioError, AudioWarning, Recognizer
 from voicecmd.audio import microphone
 
 
@@ -158,6 +158,13 @@ def test_a_microphone_with_only_stereo_at_a_high_rate(home, card, rate):
     assert next(commands).text == LIGHT
     commands.close()
     assert fake.closed
+
+
+def test_a_wake_is_called_back_before_its_command(card):
+    card(48000, lambda fake: [fake.play(name) for name in ("3-curtain", "wake", "1-light")])
+    wakes = []
+    assert next(Recognizer(wake="小智小智").listen(on_wake=wakes.append)).text == LIGHT
+    assert [wake.status for wake in wakes] == ["wake"]
 
 
 def test_overflow_is_reported_and_listening_goes_on(home, card):

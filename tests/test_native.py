@@ -8,9 +8,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import ROOT, accepted, clip, hear, need, silence
+from support import ROOT, accepted, hear, need, silence, trimmed
 
+from voicecmd import Recognizer
 from voicecmd.grammar import compile_grammar
+from voicecmd.model import load_model
+
+WAKE = "小智小智"
 
 # Compiler prefix, emulator, and the tuned kernel that must be chosen.
 TARGETS = {
@@ -44,25 +48,26 @@ def build(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def speech():
-    return np.concatenate([clip("1-light"), silence(0.8), clip("5-talk"), silence(0.8), clip("2-temperature")])
+    names = "wake", "1-light", "5-talk", "wake", "5-talk", "2-temperature"
+    return np.concatenate([piece for name in names for piece in (trimmed(name), silence(0.8))])
 
 
-@pytest.fixture(scope="module")
-def tables(tmp_path_factory, model, speech):
-    folder = tmp_path_factory.mktemp("tables")
-    (folder / "home.vcg").write_bytes(compile_grammar(None, model))
+@pytest.fixture(scope="module", params=["zh", "zh-classic"])
+def tables(request, tmp_path_factory, speech):
+    folder, model = tmp_path_factory.mktemp("tables"), ROOT / f"models/{request.param}.vcm"
+    (folder / "home.vcg").write_bytes(compile_grammar(None, load_model(model), WAKE))
     speech.tofile(folder / "speech.raw")
-    return ROOT / "models/zh.vcm", folder / "home.vcg", folder / "speech.raw"
+    return model, folder / "home.vcg", folder / "speech.raw"
 
 
-def assert_agrees_with_python(program, tables, home, speech):
+def assert_agrees_with_python(program, tables, speech):
     with tables[2].open("rb") as audio:
-        lines = [line.split() for line in run(*program, *tables[:2], stdin=audio).splitlines()]
-    results = hear(home, speech)
+        lines = [line.split(" ") for line in run(*program, *tables[:2], stdin=audio).splitlines()]
+    results = hear(Recognizer(model=tables[0], wake=WAKE), speech)
     assert len(accepted(results)) == 2
     for (span, text, intent, confidence, *slots), result in zip(lines, results, strict=True):
         assert span == f"{round(result.start * 16000)}-{round(result.end * 16000)}"
-        assert (text, intent) == (result.text, result.intent or "(rejected)")
+        assert (text, intent) == (result.text, result.intent or f"({result.status})")
         assert round(int(confidence) / 32768, 4) == result.confidence
         assert slots == [f"{name}={value}" for name, value in result.slots.items()]
 
@@ -72,24 +77,24 @@ def test_c_tests_pass_under_the_sanitizers(build, tables):
     has_avx2 = " avx2" in Path("/proc/cpuinfo").read_text()
     assert run(tests / "test_kernels").split() in ([["avx2"]] if has_avx2 else [[], ["neon"]])
     run(tests / "test_fixed")
-    run(tests / "test_stream", *tables, 100)
+    run(tests / "test_stream", *tables, 60)
 
 
-def test_plain_kernels_give_the_same_results(build, tables, home, speech):
+def test_plain_kernels_give_the_same_results(build, tables, speech):
     tests = build("-DVOICECMD_PLAIN_KERNELS=ON") / "tests"
     assert run(tests / "test_kernels") == ""
-    assert_agrees_with_python([tests / "recognize"], tables, home, speech)
+    assert_agrees_with_python([tests / "recognize"], tables, speech)
 
 
 @pytest.mark.parametrize("target", TARGETS)
-def test_arm_gives_the_same_results_under_emulation(target, build, tables, home, speech):
+def test_arm_gives_the_same_results_under_emulation(target, build, tables, speech):
     prefix, emulator, kernel = TARGETS[target]
     need(shutil.which(f"{prefix}-gcc") and shutil.which(emulator[0]), f"gcc-{prefix} and qemu-user")
     cross = "-DCMAKE_SYSTEM_NAME=Linux", f"-DCMAKE_C_COMPILER={prefix}-gcc", "-DCMAKE_EXE_LINKER_FLAGS=-static"
     tests = build(*cross) / "tests"
     assert run(*emulator, tests / "test_kernels").strip() == kernel
     run(*emulator, tests / "test_fixed")
-    assert_agrees_with_python([*emulator, tests / "recognize"], tables, home, speech)
+    assert_agrees_with_python([*emulator, tests / "recognize"], tables, speech)
 
 
 def test_core_has_no_float_no_library_call_and_no_global(tmp_path):

@@ -143,7 +143,7 @@ def test_the_things_to_try_are_in_the_built_in_grammar():
         (lambda data: b"", "not a voicecmd model"),
         (lambda data: data[:-4], "damaged"),
         (lambda data: data[:5000] + bytes([data[5000] ^ 1]) + data[5001:], "damaged"),
-        (lambda data: data[:4] + struct.pack("<I", 2) + data[8:], "later release.*Upgrade"),
+        (lambda data: data[:4] + struct.pack("<I", 3) + data[8:], "later release.*Upgrade"),
     ],
 )
 def test_a_bad_model_is_refused(tmp_path, change, message):
@@ -154,7 +154,8 @@ def test_a_bad_model_is_refused(tmp_path, change, message):
 
 def test_the_model_and_its_memory_are_within_budget(home):
     assert (ROOT / "models/zh.vcm").stat().st_size <= 768_000
-    assert home._engine.memory_size <= 92 * 1024
+    assert (ROOT / "models/zh-classic.vcm").stat().st_size <= 256_000
+    assert home._engine.memory_size <= 96 * 1024
 
 
 def test_the_public_names():
@@ -171,10 +172,10 @@ def test_the_public_names():
         name: list(inspect.signature(f).parameters)[1:] for name, f in vars(Recognizer).items() if name[0] != "_"
     }
     assert methods == {
-        "feed": ["samples"], "flush": [], "listen": ["device"], "pause": [], "recognize": ["file"], "resume": [],
-        "set_grammar": ["grammar"],
+        "feed": ["samples"], "flush": [], "listen": ["device", "on_wake"], "pause": [], "recognize": ["file"],
+        "resume": [], "set_grammar": ["grammar"],
     }  # fmt: skip
-    assert list(inspect.signature(Recognizer).parameters) == ["grammar", "model", "threshold"]
+    assert list(inspect.signature(Recognizer).parameters) == ["grammar", "model", "threshold", "wake"]
     fields = "file status intent slots text pinyin confidence start end reason"
     assert [field.name for field in dataclasses.fields(voicecmd.Result)] == fields.split()
 

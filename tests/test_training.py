@@ -1,80 +1,65 @@
-"""The trainer, end to end on the synthetic clips, and its network against the core's."""
+"""Training the network, end to end on the synthetic clips, and its integer form against the float one."""
 
 import dataclasses
-import itertools
-from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 
 import numpy as np
 import pytest
-from support import ROOT, clip, clip_path, need, pointer
+from support import ROOT, SAID, clip, clip_path, core_scores, need, write_set
 
-from voicecmd import Recognizer, container
-from voicecmd._core import ffi, lib
-from voicecmd.datasets import Row, read_set
-from voicecmd.engine import Engine
+from voicecmd import Recognizer
 from voicecmd.errors import TrainingError
-from voicecmd.features import extract, pitch_hz
-from voicecmd.grammar import compile_grammar
-from voicecmd.model import Model
-from voicecmd.units import Syllable, parse_syllable
+from voicecmd.features import DEFAULT_METHODS, extract
+from voicecmd.model import load_model
 
 if not find_spec("torch"):
     need(False, "PyTorch: install the extra `train`")
 
 import torch
+from made_up import states_of
 
-from voicecmd.training import alignment, calibration, examples, fitting, quantize, trainer
-from voicecmd.training.corpus import Corpus
+from voicecmd.training import examples, fitting, quantize, trainer
+from voicecmd.training.model_file import Search, new_model
 from voicecmd.training.network import Network
-from voicecmd.training.recipe import Recipe, read_recipe
-from voicecmd.training.transcripts import UNKNOWN_TONE, transcribe
-from voicecmd.training.voices import revoiced
-
-SAID = {"1-light": "打开客厅的灯", "4-timer": "定时十五分钟", "3-curtain": "把卧室的窗帘关上", "light-on": "开灯"}
+from voicecmd.training.recipe import Recipe
+from voicecmd.training.states import UNIT_STATES, States
+from voicecmd.training.warm_start import network_from
 
 
-def write_set(path, speakers=1):
-    rows = [f"{clip_path(name)}\ts{n}\t{text}" for n in range(speakers) for name, text in SAID.items()]
-    path.write_text("\n".join(["audio\tspeaker\ttext", *rows]), encoding="utf-8")
-    return path
+def float_logits(network, inputs):
+    """Without the output for "no tone"."""
+    logits = network(torch.from_numpy(inputs.astype(np.float32)), torch.ones(len(inputs), 1))
+    return np.delete(logits.detach().numpy(), -6, axis=1)
 
 
 @pytest.mark.parametrize("frames", [1, 7, 90])
 def test_the_int8_network_matches_the_float_one(frames):
     torch.manual_seed(0)
-    network = Network(blocks=9, channels=128)
+    network = Network(blocks=9, channels=128, states=UNIT_STATES)
     inputs = extract(clip("1-light"))[15 : 15 + frames]
     row = examples.Row(inputs.astype(np.float32), np.ones((len(inputs), 1), np.float32), None, None)
-    offsets = np.linspace(-1, 1, alignment.STATES, dtype=np.float32)
-    model = Model(quantize.model_file(quantize.quantized(network, offsets, [row]), quantize.Confidence()), "test")
-    engine = Engine(model, compile_grammar(["开灯"], model))
-    found = np.zeros((len(inputs), alignment.STATES + 5), np.int32)
-    lib.vc_probe_network(engine.handle, pointer(inputs), len(inputs), pointer(found))
-    expected = network(torch.from_numpy(row.features), torch.from_numpy(row.present)).detach().numpy()
-    expected = np.delete(expected, alignment.STATES, axis=1) + np.pad(offsets, (0, 5))
-    assert np.sqrt(np.mean((found / 4096 - expected) ** 2)) < 0.02 * expected.std()
+    offsets = np.linspace(-1, 1, UNIT_STATES, dtype=np.float32)
+    model = new_model(DEFAULT_METHODS, States(), Search(), {b"NETW": quantize.quantized(network, offsets, [row])})
+    expected = float_logits(network, inputs) + np.pad(offsets, (0, 5))
+    assert np.sqrt(np.mean((core_scores(model, inputs, UNIT_STATES + 5)[0] - expected) ** 2)) < 0.02 * expected.std()
 
 
-def test_batched_viterbi_finds_the_best_of_all_paths():
-    rng = np.random.default_rng(0)
-    chains = [alignment.chain([parse_syllable(s) for s in text.split()]) for text in ("ni3 hao3", "kai1", "yi1 er4")]
-    scores = [rng.normal(0, 2, (frames, alignment.STATES)).astype(np.float32) for frames in (14, 8, 10)]
-    for score, chain, found in zip(scores, chains, alignment.viterbi(scores, chains, 1.0), strict=True):
-        candidates = []
-        for pauses in itertools.product([0, 1], repeat=len(chain) // 6 + 1):
-            places = [place for place in range(len(chain)) if place % 6 or pauses[place // 6]]
-            for cuts in itertools.combinations(range(1, len(score)), len(places) - 1):
-                path = np.repeat(places, np.diff([0, *cuts, len(score)]))
-                candidates.append((score[np.arange(len(score)), chain[path]].sum() - sum(pauses[1:-1]), path.tolist()))
-        assert found.tolist() == max(candidates)[1]
+@pytest.mark.parametrize("name", ["zh", ROOT / "tests/formats/version-1.vcm"], ids=["shipped", "version 1"])
+def test_a_model_file_gives_back_its_network(model, name):
+    start, states = load_model(name), states_of(model)
+    inputs = extract(clip("1-light"), DEFAULT_METHODS._replace(prosody=name == "zh"))
+    theirs = states if name == "zh" else States()
+    expected = core_scores(start, inputs, theirs.count + 5)[0][:, [*states.counterparts(theirs), *range(-5, 0)]]
+    assert np.sqrt(np.mean((float_logits(network_from(start, states), inputs) - expected) ** 2)) < 0.05 * expected.std()
 
 
-def test_silence_is_taken_back_from_the_edges_of_a_syllable():
-    path = np.repeat([0, 1, 2, 3, 4, 5, 7, 8, 9, 10, 11], [2, 8, 1, 1, 1, 2, 3, 1, 1, 1, 9])
-    loud = np.repeat([0, 1, 0, 1, 0], [7, 8, 3, 7, 5]).astype(np.float32)  # the gap in the middle is a stop's closure
-    expected = np.repeat([0, 1, 2, 3, 4, 5, 7, 8, 9, 10, 11, 12], [7, 3, 1, 1, 1, 2, 3, 1, 1, 1, 4, 5])
-    assert alignment.with_pauses_restored(path, loud).tolist() == expected.tolist()
+def test_going_on_from_the_shipped_model_keeps_what_it_knew(cli, tmp_path):
+    write_set(tmp_path / "set.tsv")
+    (tmp_path / "r.yaml").write_text("sets: {set.tsv: 1}\nrows: 1")
+    assert cli("train", "r.yaml", "--from", "zh", "--steps", "1", "-o", "m.vcm").returncode == 0
+    assert Recognizer(model=tmp_path / "m.vcm").recognize(clip_path("2-temperature"))[0].text == "空调调到二十六度"
+    done = cli("train", "r.yaml", "--from", "zh-classic", "-o", "m.vcm")
+    assert (done.returncode, "only a network" in done.stderr) == (2, True)
 
 
 def test_it_learns_its_commands_from_a_flat_start(tmp_path):
@@ -106,55 +91,6 @@ def test_a_stopped_run_resumes_to_the_same_model(tmp_path, monkeypatch):
     assert (tmp_path / "resumed.vcm").read_bytes() == (tmp_path / "whole.vcm").read_bytes()
     with pytest.raises(TrainingError, match="belongs to a run with other data or settings"):
         trainer.train_model(dataclasses.replace(recipe, steps=7), tmp_path / "resumed.vcm", tmp_path / "work")
-
-
-def test_confidence_is_fitted_on_speakers_left_out_of_training(tmp_path, monkeypatch, model):
-    recipe = Recipe({write_set(tmp_path / "set.tsv", speakers=210): 0}, blocks=1, channels=32)
-    monkeypatch.setattr("voicecmd.training.flat_start._SAMPLE", 20)
-    monkeypatch.setattr(calibration, "_GRAMMARS", 1)
-    shipped = container.unpack(bytes(ffi.buffer(model.memory, model.size)))[b"NETW"]
-    with ThreadPoolExecutor(2) as pool:
-        corpus = Corpus(recipe, tmp_path, pool)
-        run = fitting.Fitting(recipe, corpus, tmp_path / "checkpoint.pt", pool)
-        confidence = calibration.Calibration(corpus, run.alignment, run.augmenter, shipped).fit(pool, 1)
-    assert not {c.speaker for c in corpus.held_out} & {c.speaker for c in corpus.training}
-    # With four sentences, what must be rejected is a command with more words around it.
-    assert confidence.weights[3] < -0.5
-    assert confidence.weights != list(quantize.Confidence().weights)
-    assert confidence.means.std() > 0
-
-
-def test_logistic_regression_recovers_its_weights():
-    rng = np.random.default_rng(0)
-    clues = rng.normal(size=(40000, 2))
-    is_right = rng.random(40000) < 1 / (1 + np.exp(-(clues @ [2, -1] + 0.5)))
-    bias = 0.5 - np.log(calibration._FALSE_ACCEPT_WEIGHT)
-    assert calibration.logistic_weights(clues, is_right) == pytest.approx([2, -1, bias], abs=0.08)
-
-
-def test_revoicing_moves_pitch_and_tempo():
-    audio = clip("2-temperature")
-    before = pitch_hz(extract(audio))
-    changed = revoiced(audio / np.float32(2), before, 1.5, 0.8, np.random.default_rng(0))
-    after = pitch_hz(extract(changed.astype(np.int16)))
-    assert len(changed) == int(len(audio) / 0.8)
-    assert np.median(after[after > 0]) == pytest.approx(1.5 * np.median(before[before > 0]), rel=0.06)
-
-
-def test_labels_have_the_tones_as_spoken():
-    _, syllables = transcribe(Row("", None, "", "你好，我不是一天", ""))
-    assert [syllable.tone for syllable in syllables] == [2, 3, 3, 2, 4, UNKNOWN_TONE, 1]
-    assert transcribe(Row("", None, "", "", "Yu2 zhi4"))[1] == [Syllable("_v", "v", 2), Syllable("zh", "iii", 4)]
-
-
-def test_a_set_as_a_spreadsheet_saves_it(tmp_path):
-    (tmp_path / "a.tsv").write_bytes('Text\t AUDIO\tSpeaker\r\n\t\t\r\n"开灯"\tclips\\a.wav\t甲\r\n'.encode("gbk"))
-    assert read_set(tmp_path / "a.tsv") == [Row(f"{tmp_path / 'a.tsv'}:3", tmp_path / "clips/a.wav", "甲", "开灯", "")]
-
-
-def test_the_shipped_recipe_uses_no_dev_data(tmp_path):
-    recipe = read_recipe(ROOT / "models/zh.yaml", tmp_path)
-    assert all("train" in path.relative_to(tmp_path).parts for path in (*recipe.sets, recipe.noise, recipe.rooms))
 
 
 def test_the_command(cli, tmp_path):

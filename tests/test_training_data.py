@@ -1,0 +1,90 @@
+"""Recipes, transcripts, states, alignment and augmentation. None of it needs PyTorch."""
+
+import itertools
+
+import numpy as np
+import pytest
+from support import ROOT, clip
+
+from voicecmd.datasets import Row, read_set
+from voicecmd.errors import TrainingError
+from voicecmd.features import extract, pitch_hz
+from voicecmd.training import alignment
+from voicecmd.training.recipe import read_recipe
+from voicecmd.training.states import UNIT_STATES, States
+from voicecmd.training.transcripts import UNKNOWN_TONE, transcribe
+from voicecmd.training.voices import revoiced
+from voicecmd.units import UNITS, Syllable, parse_syllable
+
+
+def test_states_depend_on_common_contexts_and_rare_ones_share():
+    ba, bi, bu, ma = ([parse_syllable(s)] for s in ("ba1", "bi1", "bu1", "ma1"))
+    states = States.for_speech([ba] * 200 + [bi] * 100 + [bu] * 3 + [ma] * 100)
+    assert states.count == UNIT_STATES + 3  # two for b before i, and one for a after m
+    assert (states.chain(ba) == states.chain(bi))[1:3].tolist() == [False, False]
+    assert (states.chain(ba) == states.chain(bu))[1:3].tolist() == [True, True]
+    assert (states.chain(ba) == states.chain(ma))[3:6].tolist() == [False, True, True]
+    assert [UNITS[unit] for unit in states.units[states.chain(ma)]] == ["sil", "m", "m", "a", "a", "a", "sil"]
+    assert states.places[states.chain(ma)].tolist() == [0, 0, 1, 0, 1, 2, 0]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("pitch: yin", "one of amdf"),
+        ("rhythm: 3", "true or false"),
+        ("start: zh", "no setting"),
+        ("steps: 0", "from 1"),
+    ],
+)
+def test_a_bad_recipe_is_explained(tmp_path, line, message):
+    (tmp_path / "r.yaml").write_text(f"sets: {{a.tsv: 1}}\n{line}")
+    with pytest.raises(TrainingError, match=f"r.yaml: .*{message}"):
+        read_recipe(tmp_path / "r.yaml", None)
+
+
+def test_batched_viterbi_finds_the_best_of_all_paths():
+    rng = np.random.default_rng(0)
+    chains = [States().chain([parse_syllable(s) for s in text.split()]) for text in ("ni3 hao3", "kai1", "yi1 er4")]
+    scores = [rng.normal(0, 2, (frames, UNIT_STATES)).astype(np.float32) for frames in (14, 8, 10)]
+    for score, chain, found in zip(scores, chains, alignment.viterbi(scores, chains, 1.0), strict=True):
+        candidates = []
+        for pauses in itertools.product([0, 1], repeat=len(chain) // 6 + 1):
+            places = [place for place in range(len(chain)) if place % 6 or pauses[place // 6]]
+            for cuts in itertools.combinations(range(1, len(score)), len(places) - 1):
+                path = np.repeat(places, np.diff([0, *cuts, len(score)]))
+                candidates.append((score[np.arange(len(score)), chain[path]].sum() - sum(pauses[1:-1]), path.tolist()))
+        assert found.tolist() == max(candidates)[1]
+
+
+def test_silence_is_taken_back_from_the_edges_of_a_syllable():
+    path = np.repeat([0, 1, 2, 3, 4, 5, 7, 8, 9, 10, 11], [2, 8, 1, 1, 1, 2, 3, 1, 1, 1, 9])
+    loud = np.repeat([0, 1, 0, 1, 0], [7, 8, 3, 7, 5]).astype(np.float32)  # the gap in the middle is a stop's closure
+    expected = np.repeat([0, 1, 2, 3, 4, 5, 7, 8, 9, 10, 11, 12], [7, 3, 1, 1, 1, 2, 3, 1, 1, 1, 4, 5])
+    assert alignment.with_pauses_restored(path, loud).tolist() == expected.tolist()
+
+
+def test_revoicing_moves_pitch_and_tempo():
+    audio = clip("2-temperature")
+    before = pitch_hz(extract(audio))
+    changed = revoiced(audio / np.float32(2), before, 1.5, 0.8, np.random.default_rng(0))
+    after = pitch_hz(extract(changed.astype(np.int16)))
+    assert len(changed) == int(len(audio) / 0.8)
+    assert np.median(after[after > 0]) == pytest.approx(1.5 * np.median(before[before > 0]), rel=0.06)
+
+
+def test_labels_have_the_tones_as_spoken():
+    _, syllables = transcribe(Row("", None, "", "你好，我不是一天", ""))
+    assert [syllable.tone for syllable in syllables] == [2, 3, 3, 2, 4, UNKNOWN_TONE, 1]
+    assert transcribe(Row("", None, "", "", "Yu2 zhi4"))[1] == [Syllable("_v", "v", 2), Syllable("zh", "iii", 4)]
+
+
+def test_a_set_as_a_spreadsheet_saves_it(tmp_path):
+    (tmp_path / "a.tsv").write_bytes('Text\t AUDIO\tSpeaker\r\n\t\t\r\n"开灯"\tclips\\a.wav\t甲\r\n'.encode("gbk"))
+    assert read_set(tmp_path / "a.tsv") == [Row(f"{tmp_path / 'a.tsv'}:3", tmp_path / "clips/a.wav", "甲", "开灯", "")]
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("models/*.yaml")), ids=lambda path: path.name)
+def test_the_shipped_recipes_use_no_dev_data(tmp_path, path):
+    recipe = read_recipe(path, tmp_path)
+    assert all("train" in path.relative_to(tmp_path).parts for path in (*recipe.sets, recipe.noise, recipe.rooms))
