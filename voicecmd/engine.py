@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from .audio.convert import RATE, Samples
 from .errors import ModelError
 from .model import Model, aligned, error_text
 from .result import Result, SlotValue, Status
+from .tables import Tables
 
 DEFAULT_THRESHOLD: float = lib.VC_DEFAULT_THRESHOLD / lib.VC_CONFIDENCE_ONE
 _REASONS = {
@@ -30,10 +31,42 @@ def _check(code: int) -> None:
         raise ModelError(f"The core refused the model with this grammar: {error_text(code)}.")
 
 
+def slot_value(kind: int, text: str, integer: int) -> SlotValue:
+    if kind == lib.VC_VALUE_INTEGER:
+        return integer
+    value: SlotValue = json.loads(text) if kind == lib.VC_VALUE_LITERAL else text
+    return value
+
+
+def result_of(
+    status: int,
+    reason: int,
+    confidence: int,
+    span: tuple[int, int],
+    intent: str,
+    words: tuple[str, str],
+    slots: dict[str, SlotValue],
+) -> Result:
+    """From the core's terms. The span is in samples, and the words are the text and the pinyin."""
+    return Result(
+        status=_STATUSES[status],
+        intent=intent if status == lib.VC_ACCEPTED else None,
+        slots=slots,
+        text=words[0],
+        pinyin=words[1],
+        confidence=round(confidence / lib.VC_CONFIDENCE_ONE, 4),
+        start=round(span[0] / RATE, 3),
+        end=round(span[1] / RATE, 3),
+        reason=_REASONS[reason],
+    )
+
+
 class Engine:
-    def __init__(self, model: Model, graph: bytes, threshold: float = DEFAULT_THRESHOLD) -> None:
-        self._tables = model.memory, aligned(graph)  # the core reads them in place, so they must stay alive
-        config = ffi.new("vc_config *", [model.memory, model.size, self._tables[1], len(graph)])
+    def __init__(self, model: Model, graph: bytes, threshold: float = DEFAULT_THRESHOLD, templates: bytes = b"") -> None:
+        # The core reads these in place, so they must stay alive.
+        self._tables = model.memory, aligned(graph), aligned(templates) if templates else ffi.NULL
+        sizes = model.size, len(graph), len(templates)
+        config = ffi.new("vc_config *", [field for pair in zip(self._tables, sizes, strict=True) for field in pair])
         size, handle = ffi.new("size_t *"), ffi.new("vc_recognizer **")
         _check(lib.vc_memory_size(config, size))
         self.memory_size: int = size[0]
@@ -42,6 +75,10 @@ class Engine:
         self.handle = handle[0]
         _check(lib.vc_set_threshold(self.handle, round(threshold * lib.VC_CONFIDENCE_ONE)))
         self.origin = 0  # samples, added to every time
+
+    @classmethod
+    def of(cls, tables: Tables, threshold: float = DEFAULT_THRESHOLD) -> Self:
+        return cls(tables.model, tables.graph, threshold, tables.templates)
 
     def feed(self, samples: Samples) -> Iterator[Result]:
         """The core stands still at each result until the next is asked for."""
@@ -67,26 +104,16 @@ class Engine:
         lib.vc_reset(self.handle)
 
     def describe(self, found: Any) -> Result:
-        accepted = found.status == lib.VC_ACCEPTED
-        return Result(
-            status=_STATUSES[found.status],
-            intent=ffi.string(found.intent_name).decode() if accepted else None,
-            slots=dict(map(self._slot, range(found.slot_count))),
-            text=self._spelling(lib.vc_result_text),
-            pinyin=self._spelling(lib.vc_result_pinyin),
-            confidence=round(found.confidence / lib.VC_CONFIDENCE_ONE, 4),
-            start=round((self.origin + found.start) / RATE, 3),
-            end=round((self.origin + found.end) / RATE, 3),
-            reason=_REASONS[found.reason],
-        )
+        span = self.origin + found.start, self.origin + found.end
+        intent = ffi.string(found.intent_name).decode() if found.intent_name else ""
+        words = self._spelling(lib.vc_result_text), self._spelling(lib.vc_result_pinyin)
+        slots = dict(map(self._slot, range(found.slot_count)))
+        return result_of(found.status, found.reason, found.confidence, span, intent, words, slots)
 
     def _slot(self, index: int) -> tuple[str, SlotValue]:
         slot = ffi.new("vc_slot *")
         _check(lib.vc_result_slot(self.handle, index, slot))
-        name, text = ffi.string(slot.name).decode(), ffi.string(slot.text).decode()
-        if slot.kind == lib.VC_VALUE_INTEGER:
-            return name, slot.integer
-        return name, json.loads(text) if slot.kind == lib.VC_VALUE_LITERAL else text
+        return ffi.string(slot.name).decode(), slot_value(slot.kind, ffi.string(slot.text).decode(), slot.integer)
 
     def _spelling(self, write: Callable[..., int]) -> str:
         buffer = ffi.new("char[]", write(self.handle, ffi.NULL, 0) + 1)

@@ -7,6 +7,7 @@ from pathlib import Path
 from cffi import FFI
 
 NATIVE = Path("native")
+FOLDERS = ("include", "src", "kernels", "bindings")
 HEADERS = [NATIVE / "include/voicecmd.h", NATIVE / "bindings/probe.h"]
 
 
@@ -21,8 +22,8 @@ builder.cdef("\n".join(map(declarations, HEADERS)))
 builder.set_source(
     "voicecmd._core",
     "\n".join(f'#include "{header.name}"' for header in HEADERS),
-    sources=[path.as_posix() for path in sorted(NATIVE.glob("*/*.c"))],
-    depends=[path.as_posix() for path in sorted(NATIVE.glob("*/*.h"))],
-    include_dirs=[(NATIVE / folder).as_posix() for folder in ("include", "src", "kernels", "bindings")],
+    sources=[path.as_posix() for folder in FOLDERS for path in sorted(NATIVE.glob(f"{folder}/*.c"))],
+    depends=[path.as_posix() for folder in FOLDERS for path in sorted(NATIVE.glob(f"{folder}/*.h"))],
+    include_dirs=[(NATIVE / folder).as_posix() for folder in FOLDERS],
     extra_compile_args=[] if sys.platform == "win32" else ["-std=c99", "-O3", "-fvisibility=hidden"],
 )

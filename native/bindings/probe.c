@@ -10,6 +10,8 @@ typedef struct {
     vc_frontend frontend;
 } frontend_probe;
 
+int32_t vc_probe_pointers(void) { return VC_RECOGNIZER_POINTERS; }
+
 size_t vc_probe_frontend_size(void) { return sizeof(frontend_probe); }
 
 void vc_probe_features(void *memory, const int16_t *input, size_t count, const void *methods, int16_t *features) {

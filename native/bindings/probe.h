@@ -1,6 +1,9 @@
 /* Single stages of the core, for the trainer and the tests. Private to the Python package, and not in firmware.
  * cffi parses this file, so it holds declarations only. */
 
+/* A recognizer's memory has room for this many, and is otherwise the same size on every machine. */
+int32_t vc_probe_pointers(void);
+
 size_t vc_probe_frontend_size(void);
 
 /* Write count / 320 feature vectors of 96 values. `memory` has vc_probe_frontend_size() bytes, and

@@ -30,13 +30,15 @@ typedef enum {
     VC_ERROR_PLATFORM = 8       /* the machine is not little-endian two's complement */
 } vc_error;
 
-/* Both tables are read in place, so they must be 4-byte aligned and outlive the recognizer.
+/* The tables are read in place, so they must be 4-byte aligned and outlive the recognizer.
  * Start from `vc_config config = {0};`, because later releases may add fields. */
 typedef struct {
     const void *model;
     size_t model_size;
     const void *graph;
     size_t graph_size;
+    const void *profile; /* the templates of enrolled words, as `voicecmd export` writes them; NULL for none */
+    size_t profile_size;
 } vc_config;
 
 typedef enum {

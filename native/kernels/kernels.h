@@ -1,21 +1,55 @@
-/* The hot loop of the network: a plain form, and tuned ones that match it to the bit. */
+/* The hot loops. Each has a plain form, and tuned ones that match it to the bit. */
 #ifndef VC_KERNELS_H
 #define VC_KERNELS_H
 
-#include <stdint.h>
+#include <stddef.h>
 
-enum { VC_ROW_STEP = 4, VC_COLUMN_STEP = 32 };
+#include "fft.h"
 
-/* sums = weights x input. The weights lie row by row, `rows` and `columns` are multiples of their steps, and
- * no input is -128. Nothing needs to be aligned. */
+enum { VC_ROW_STEP = 4, VC_COLUMN_STEP = 32, VC_MOST_COLUMNS = 512 };
+
+/* sums = weights x input. The weights lie row by row from an address that is a multiple of 4, `rows` and `columns` are
+ * multiples of their steps, and no input is -128. */
 typedef void vc_matvec(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums);
 
+typedef int64_t vc_dot(const int16_t *a, const int16_t *b, int count);
+
+/* Gaussians with diagonal covariances, one after another from addresses that are multiples of 4. */
+typedef struct {
+    int count, dimensions; /* a multiple of 4, and at most 64 */
+    const int16_t *constants_q8;
+    const int8_t *means_q4, *sharpness_q5;
+} vc_gaussians;
+
+/* The log density of the likeliest, or `least_q8` if that is higher. The vector's values are within 127 of 0. */
+typedef int32_t vc_likeliest(const vc_gaussians *gaussians, const int16_t *vector_q4, int32_t least_q8);
+
+/* The stages of vc_fft that multiply. */
+typedef void vc_butterflies(vc_complex x[VC_FFT_SIZE]);
+
+typedef struct {
+    const char *name;
+    vc_matvec *matvec;
+    vc_matvec *rectified; /* for an input that is never negative, and often 0 */
+    vc_dot *dot;
+    vc_likeliest *likeliest;
+    vc_butterflies *butterflies;
+} vc_kernels;
+
 vc_matvec vc_matvec_plain;
+vc_dot vc_dot_plain;
+vc_likeliest vc_likeliest_plain;
+vc_butterflies vc_butterflies_plain;
 
-/* Each gives its kernel if this build has it and this CPU can run it, or else NULL. */
-vc_matvec *vc_matvec_avx2(void);
-vc_matvec *vc_matvec_neon(void);
+/* Each gives its kernels if this build has them and this CPU can run them, or else NULL. */
+const vc_kernels *vc_vnni_kernels(void);
+const vc_kernels *vc_avx2_kernels(void);
+const vc_kernels *vc_dotprod_kernels(void);
+const vc_kernels *vc_neon_kernels(void);
+const vc_kernels *vc_dsp_kernels(void);
+const vc_kernels *vc_plain_kernels(void);
 
-vc_matvec *vc_matvec_fastest(void);
+/* The first of those. It takes a few instructions, so nothing need keep the answer. */
+const vc_kernels *vc_fastest_kernels(void);
 
 #endif

@@ -1,5 +1,3 @@
-#include <stddef.h>
-
 #include "kernels.h"
 
 /* 32-bit Linux is built for CPUs without NEON, so there this one function is compiled for it and chosen at run time. */
@@ -35,13 +33,18 @@ static void matvec(const int8_t *weights, const int8_t *input, int rows, int col
 
 #ifdef NEON_AT_RUN_TIME
 #pragma GCC pop_options
-vc_matvec *vc_matvec_neon(void) { return getauxval(AT_HWCAP) & HWCAP_ARM_NEON ? matvec : NULL; }
+#define IS_PRESENT (getauxval(AT_HWCAP) & HWCAP_ARM_NEON)
 #else
-vc_matvec *vc_matvec_neon(void) { return matvec; }
+#define IS_PRESENT 1
 #endif
 
+const vc_kernels *vc_neon_kernels(void) {
+    static const vc_kernels neon = {"neon", matvec, matvec, vc_dot_plain, vc_likeliest_plain, vc_butterflies_plain};
+    return IS_PRESENT ? &neon : NULL;
+}
+
 #else
 
-vc_matvec *vc_matvec_neon(void) { return NULL; }
+const vc_kernels *vc_neon_kernels(void) { return NULL; }
 
 #endif

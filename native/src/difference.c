@@ -1,6 +1,7 @@
 #include "difference.h"
 
 #include "fixed.h"
+#include "kernels.h"
 
 enum {
     ONE_Q12 = 4096,
@@ -12,6 +13,7 @@ typedef struct {
     const int16_t *window, *frame;
     int size;          /* of the frame; the window has twice as many */
     int32_t alpha_q12; /* the weight of the straight function; the circular one has the rest */
+    vc_dot *product;
 } view;
 
 static int16_t mixed_q12(view v, int32_t straight_q12, int32_t circular_q12) {
@@ -30,12 +32,6 @@ static int32_t distance(const int16_t *x, const int16_t *y, int count) {
     return sum;
 }
 
-static int64_t product(const int16_t *x, const int16_t *y, int count) {
-    int64_t sum = 0;
-    for (int i = 0; i < count; i++) sum += x[i] * y[i];
-    return sum;
-}
-
 static int32_t share_q12(int32_t part, int32_t whole) { return whole ? (int32_t)((int64_t)part * ONE_Q12 / whole) : ONE_Q12; }
 
 static void by_magnitudes(view v, int16_t *difference_q12) {
@@ -51,13 +47,12 @@ static void by_magnitudes(view v, int16_t *difference_q12) {
 
 /* Leaves in x[lag] two correlations, both times 2^result: in re the window's own, circular over VC_FFT_SIZE, and
  * in im that of the frame with the window, which is a + c of equations 2-12 and 2-14 in one step. */
-static int correlate(view v, uint64_t window_energy, vc_complex *x) {
+VC_VECTORIZED static int correlate(view v, uint64_t window_energy, vc_complex *x) {
     int gain = 23 - (vc_bit_length(window_energy) + 1) / 2; /* the scaled energy is then below 2^46 */
     int offset = (int)(v.frame - v.window);
-    for (int i = 0; i < VC_FFT_SIZE; i++) {
-        x[i].re = i < 2 * v.size ? v.window[i] * (1 << gain) : 0;
-        x[i].im = i >= offset && i < offset + v.size ? x[i].re : 0;
-    }
+    for (int i = 0; i < 2 * v.size; i++) x[i].re = v.window[i] * (1 << gain), x[i].im = 0;
+    for (int i = offset; i < offset + v.size; i++) x[i].im = x[i].re;
+    for (int i = 2 * v.size; i < VC_FFT_SIZE; i++) x[i].re = x[i].im = 0;
     vc_fft(x);
     for (int k = 0; k < VC_BINS; k++) {
         vc_complex whole, frame;
@@ -66,7 +61,7 @@ static int correlate(view v, uint64_t window_energy, vc_complex *x) {
         int32_t power = (int32_t)vc_round_shift((int64_t)vc_power(whole), 26);
         int32_t re = (int32_t)vc_round_shift((int64_t)frame.re * whole.re + (int64_t)frame.im * whole.im, 26);
         int32_t im = (int32_t)vc_round_shift((int64_t)frame.im * whole.re - (int64_t)frame.re * whole.im, 26);
-        x[(VC_FFT_SIZE - k) % VC_FFT_SIZE] = (vc_complex){power + im, re};
+        x[-k & (VC_FFT_SIZE - 1)] = (vc_complex){power + im, re};
         x[k] = (vc_complex){power - im, re};
     }
     vc_fft(x);
@@ -78,7 +73,7 @@ static int64_t scaled(int64_t x, int shift) { return shift < 0 ? x >> -shift : x
 /* The products that wrap round a circle of `size` at this lag: a(N' - lag) of equation 2-16. */
 static int64_t wrapped(view v, int size, int lag) {
     int count = 2 * v.size - (size - lag);
-    return count > 0 ? product(v.window, v.window + size - lag, count) : 0;
+    return count > 0 ? v.product(v.window, v.window + size - lag, count) : 0;
 }
 
 /* 1 - correlation / energy. */
@@ -89,7 +84,7 @@ static int32_t mismatch_q12(int32_t correlation, int64_t energy) {
 
 static void by_squares(view v, int64_t frame_energy, int16_t *difference_q12, vc_complex *scratch) {
     int whole = 2 * v.size;
-    int64_t window_energy = product(v.window, v.window, whole), lagged_energy = frame_energy;
+    int64_t window_energy = v.product(v.window, v.window, whole), lagged_energy = frame_energy;
     int shift = correlate(v, (uint64_t)window_energy, scratch);
     for (int lag = 0; lag < VC_LAGS; lag++) {
         int32_t circular = scratch[lag].re;
@@ -105,8 +100,9 @@ uint64_t vc_difference(vc_function function, const int16_t *window, int frame, i
                        vc_complex scratch[VC_FFT_SIZE]) {
     static const int32_t alphas_q12[3] = {ONE_Q12, 0, ALPHA_Q12};
     /* The frame lies early, so that with a typical lag it straddles the window's centre. */
-    view v = {window, window + vc_min(frame / 2 - HALF_A_PERIOD, frame - VC_LAGS), frame, alphas_q12[function % 3]};
-    int64_t energy = product(v.frame, v.frame, frame);
+    view v = {window, window + vc_min(frame / 2 - HALF_A_PERIOD, frame - VC_LAGS), frame, alphas_q12[function % 3],
+              vc_fastest_kernels()->dot};
+    int64_t energy = v.product(v.frame, v.frame, frame);
     if (function < VC_MDSF)
         by_magnitudes(v, difference_q12);
     else

@@ -15,7 +15,7 @@ void vc_fft(vc_complex x[VC_FFT_SIZE]);
 
 /* Bin k of the spectra of the real part (a) and of the imaginary part (b). Parts must be below 2^30. */
 static inline void vc_fft_unpack(const vc_complex x[VC_FFT_SIZE], int k, vc_complex *a, vc_complex *b) {
-    vc_complex p = x[k], q = x[(VC_FFT_SIZE - k) % VC_FFT_SIZE];
+    vc_complex p = x[k], q = x[-k & (VC_FFT_SIZE - 1)];
     a->re = (p.re + q.re) >> 1;
     a->im = (p.im - q.im) >> 1;
     b->re = (p.im + q.im) >> 1;

@@ -1,24 +1,8 @@
 #include "fixed.h"
 
-#include "tables.h"
-
-int vc_bit_length(uint64_t x) {
-    int bits = 0;
-    for (int step = 32; step; step >>= 1) {
-        int shift = x >> step ? step : 0;
-        x >>= shift;
-        bits += shift;
-    }
-    return bits + (int)x;
-}
-
 int32_t vc_log2_q8(uint64_t x) {
-    if (!x) return 0;
-    int bits = vc_bit_length(x);
-    uint32_t fraction_q13 = (uint32_t)((x << (64 - bits)) >> 50) & 8191;
-    const uint16_t *at = vc_log2_table_q15 + (fraction_q13 >> 8);
-    int32_t log_q15 = at[0] + (((at[1] - at[0]) * (int32_t)(fraction_q13 & 255)) >> 8);
-    return (bits - 1) * 256 + ((log_q15 + 64) >> 7);
+    int excess = vc_bit_length(x >> 32);
+    return x ? vc_small_log2_q8((uint32_t)(x >> excess)) + 256 * excess : 0;
 }
 
 uint32_t vc_sqrt(uint64_t x) {

@@ -18,16 +18,19 @@ void vc_gate_start(vc_gate *gate) {
 }
 
 /* Three broad bands, so that hum, which fills the first, and hiss, which fills the last, leave one to hear by. */
-static void band_energies(const vc_samples *samples, uint64_t energy[VC_GATE_BANDS]) {
-    energy[0] = energy[1] = energy[2] = 0;
-    for (uint32_t at = samples->written - VC_FRAME; at != samples->written; at++) {
-        int32_t now = vc_sample(samples, at), before = vc_sample(samples, at - 1);
-        int64_t low = (now + before) / 2, high = now - before;
-        int64_t middle = low - (vc_sample(samples, at - 8) + vc_sample(samples, at - 9)) / 2; /* peaks at 1 kHz */
-        energy[0] += (uint64_t)(low * low);
-        energy[1] += (uint64_t)(middle * middle);
-        energy[2] += (uint64_t)(high * high);
+VC_VECTORIZED static void band_energies(const vc_samples *samples, uint64_t energy[VC_GATE_BANDS]) {
+    int64_t lows = 0, middles = 0, highs = 0;
+    for (int left = VC_FRAME, run; (run = left) != 0; left -= run) {
+        const int16_t *x = vc_run(samples, samples->written - (uint32_t)left - 9, &run) + 9;
+        for (int i = 0; i < run; i++) {
+            int32_t low = (x[i] + x[i - 1]) >> 1, high = x[i] - x[i - 1];
+            int32_t middle = low - ((x[i - 8] + x[i - 9]) >> 1); /* peaks at 1 kHz */
+            lows += (int64_t)low * low;
+            middles += (int64_t)middle * middle;
+            highs += (int64_t)high * high;
+        }
     }
+    energy[0] = (uint64_t)lows, energy[1] = (uint64_t)middles, energy[2] = (uint64_t)highs;
 }
 
 int vc_gate_step(vc_gate *gate, const vc_samples *samples) {

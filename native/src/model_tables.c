@@ -36,7 +36,8 @@ static int read_dense(reader *from, int rows, int columns, vc_dense *dense) {
     dense->scale_q24 = take(from, rows);
     dense->bias_q12 = take(from, rows);
     dense->weights = take(from, rows * columns / 4);
-    return dense->weights && vc_all_within(dense->scale_q24, rows, 0, 1 << 23);
+    return dense->weights && vc_all_within(dense->scale_q24, rows, 0, 1 << 23) &&
+           vc_all_within(dense->bias_q12, rows, -(1 << 28), 1 << 28);
 }
 
 static int read_block(reader *from, int channels, vc_block *block) {

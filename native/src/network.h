@@ -5,16 +5,14 @@
 
 #include "arena.h"
 #include "frontend.h"
-#include "kernels.h"
 #include "model.h"
 
 typedef struct {
     const vc_layers *layers;
-    vc_matvec *matvec;
     int16_t *history;                /* each block's last VC_TAPS inputs, as a ring */
     uint8_t oldest[VC_MAX_BLOCKS];   /* in that ring */
     uint8_t present[VC_MAX_BLOCKS];  /* a bit for each input, newest lowest: 0 for padding */
-    int32_t *values, *sums;
+    int32_t *values;
     int8_t *quantized;
 } vc_network;
 

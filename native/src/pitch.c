@@ -1,7 +1,6 @@
 #include "pitch.h"
 
 #include "fixed.h"
-#include "tables.h"
 
 enum {
     LOG2_RATE_Q8 = 3319, /* of 8000 */
@@ -10,14 +9,22 @@ enum {
 
 void vc_pitch_start(vc_pitch *pitch) { pitch->primed = 0; }
 
+/* Every other sample of the low-passed `x`. The filter is symmetric. */
+VC_VECTORIZED static void decimate(const int16_t *restrict x, int count, int16_t *restrict low) {
+    const int16_t *h = vc_low_pass_table_q15;
+    for (int i = 0; i < count; i++, x += 2) {
+        int32_t sum = h[0] * (x[0] + x[14]) + h[1] * (x[1] + x[13]) + h[2] * (x[2] + x[12]) + h[3] * (x[3] + x[11]) +
+                      h[4] * (x[4] + x[10]) + h[5] * (x[5] + x[9]) + h[6] * (x[6] + x[8]) + h[7] * x[7];
+        low[i] = (int16_t)vc_clamp((sum + (1 << 14)) >> 15, -32768, 32767);
+    }
+}
+
 static void slide_window(vc_pitch *pitch, const vc_samples *samples, uint32_t centre) {
-    int kept = pitch->primed ? VC_FFT_SIZE - VC_FRAME / 2 : 0;
-    for (int i = 0; i < kept; i++) pitch->low[i] = pitch->low[i + VC_FRAME / 2];
-    for (int i = kept; i < VC_FFT_SIZE; i++) {
-        uint32_t first = centre - VC_FFT_SIZE + 2 * (uint32_t)i - 7;
-        int32_t sum = 1 << 14;
-        for (uint32_t tap = 0; tap < 15; tap++) sum += vc_low_pass_table_q15[tap] * vc_sample(samples, first + tap);
-        pitch->low[i] = vc_saturate16(sum >> 15);
+    int done = pitch->primed ? VC_FFT_SIZE - VC_FRAME / 2 : 0;
+    for (int i = 0; i < done; i++) pitch->low[i] = pitch->low[i + VC_FRAME / 2];
+    for (int run; (run = 2 * (VC_FFT_SIZE - done)) != 0; done += (run + 1) / 2) {
+        const int16_t *x = vc_run(samples, centre - VC_FFT_SIZE + 2 * (uint32_t)done - 7, &run);
+        decimate(x, (run + 1) / 2, pitch->low + done);
     }
     pitch->primed = 1;
 }

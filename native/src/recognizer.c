@@ -8,6 +8,9 @@ enum {
     WOKEN = 300    /* and for which it lets a command begin: 6 s */
 };
 
+#define OWN_SIZE (VC_RECOGNIZER_BYTES + VC_RECOGNIZER_POINTERS * sizeof(void *))
+typedef char own_size_is_enough[OWN_SIZE >= sizeof(vc_recognizer) && VC_RECOGNIZER_POINTERS % 2 == 0 ? 1 : -1];
+
 static void place(vc_recognizer *r, vc_arena *arena, const vc_model *model, const vc_graph *graph) {
     union {
         vc_scorer scorer;
@@ -15,7 +18,7 @@ static void place(vc_recognizer *r, vc_arena *arena, const vc_model *model, cons
         vc_decoder decoder;
         vc_free_loop free_loop;
     } counted; /* stands in when there is no memory yet */
-    vc_take(arena, 1, sizeof *r);
+    vc_take(arena, 1, OWN_SIZE);
     vc_scorer_place(r ? &r->scorer : &counted.scorer, model, arena);
     vc_scores_place(r ? &r->scores : &counted.scores, model, arena);
     vc_decoder_place(r ? &r->decoder : &counted.decoder, model, graph, arena);

@@ -39,6 +39,9 @@ struct vc_recognizer {
     vc_result result;
 };
 
+/* The room that it is given, which `voicecmd export` must know without the target's compiler. */
+enum { VC_RECOGNIZER_BYTES = 31400, VC_RECOGNIZER_POINTERS = 190 };
+
 /* Take a frame whose scores are in `scores`, without looking for an end. */
 void vc_search_frame(vc_recognizer *recognizer);
 

@@ -1,32 +1,41 @@
 #include "spectrum.h"
 
 #include "fixed.h"
-#include "tables.h"
 
 enum { EMPHASIS_Q8 = 248 }; /* 0.97 */
 
-static int32_t windowed_q8(const vc_samples *samples, uint32_t position, int64_t weight_q15) {
-    return (int32_t)(((vc_sample(samples, position) * 256 - EMPHASIS_Q8 * vc_sample(samples, position - 1)) *
-                      weight_q15) >> 15);
+/* Fill in the earlier frame as the real parts and the later as the imaginary ones, in Q8. Returns an eighth of the
+ * sum of their magnitudes, which no bin can exceed. */
+VC_VECTORIZED static uint32_t window(const vc_samples *samples, uint32_t first, vc_complex *restrict spectra) {
+    uint32_t bound = VC_WINDOW;
+    for (int done = 0, run; (run = VC_WINDOW - done) != 0; done += run) {
+        const int16_t *a = vc_run(samples, first + (uint32_t)done - 1, &run), *weights = vc_window_table_q15 + done;
+        const int16_t *b = vc_run(samples, first + (uint32_t)done - 1 + VC_FRAME / 2, &run);
+        for (int i = 0; i < run; i++, spectra++) {
+            spectra->re = vc_high_product(a[i + 1] * 512 - 2 * EMPHASIS_Q8 * a[i], weights[i] * 65536);
+            spectra->im = vc_high_product(b[i + 1] * 512 - 2 * EMPHASIS_Q8 * b[i], weights[i] * 65536);
+            bound += (uint32_t)(vc_abs(spectra->re) + vc_abs(spectra->im)) >> 3;
+        }
+    }
+    return bound;
+}
+
+VC_VECTORIZED static int32_t bits_in_use(const vc_complex *x) {
+    int32_t bits = 0;
+    for (int i = 0; i < VC_FFT_SIZE; i++) bits |= (x[i].re ^ x[i].re >> 31) | (x[i].im ^ x[i].im >> 31);
+    return bits;
+}
+
+VC_VECTORIZED static void shrink(vc_complex *x, int count, int shift) {
+    for (int i = 0; i < count && shift; i++) x[i] = (vc_complex){x[i].re >> shift, x[i].im >> shift};
 }
 
 int vc_spectra(const vc_samples *samples, uint32_t centre, vc_complex spectra[VC_FFT_SIZE]) {
-    uint32_t first = centre - VC_FRAME / 4 - VC_WINDOW / 2;
-    uint64_t bound = 0; /* no bin can exceed the sum of the magnitudes */
-    for (uint32_t i = 0; i < VC_WINDOW; i++) {
-        int32_t weight = vc_window_table_q15[i < VC_WINDOW / 2 ? i : VC_WINDOW - 1 - i];
-        spectra[i].re = windowed_q8(samples, first + i, weight);
-        spectra[i].im = windowed_q8(samples, first + i + VC_FRAME / 2, weight);
-        bound += (uint64_t)(vc_abs(spectra[i].re) + vc_abs(spectra[i].im));
-    }
-    int excess = vc_max(vc_bit_length(bound) - 29, 0);
-    for (int i = 0; i < VC_WINDOW; i++) spectra[i] = (vc_complex){spectra[i].re >> excess, spectra[i].im >> excess};
-    for (int i = VC_WINDOW; i < VC_FFT_SIZE; i++) spectra[i] = (vc_complex){0, 0};
+    int excess = vc_max(vc_bit_length(window(samples, centre - VC_FRAME / 4 - VC_WINDOW / 2, spectra)) + 3 - 29, 0);
+    shrink(spectra, VC_WINDOW, excess);
+    for (int i = VC_WINDOW; i < VC_FFT_SIZE; i++) spectra[i].re = spectra[i].im = 0;
     vc_fft(spectra);
-
-    int32_t bits = 0;
-    for (int i = 0; i < VC_FFT_SIZE; i++) bits |= vc_abs(spectra[i].re) | vc_abs(spectra[i].im);
-    int spare = vc_max(vc_bit_length((uint64_t)bits) - 23, 0);
-    for (int i = 0; i < VC_FFT_SIZE; i++) spectra[i] = (vc_complex){spectra[i].re >> spare, spectra[i].im >> spare};
+    int spare = vc_max(vc_bit_length((uint32_t)bits_in_use(spectra)) - 23, 0);
+    shrink(spectra, VC_FFT_SIZE, spare);
     return 8 - excess - spare;
 }

@@ -8,7 +8,7 @@
 enum { VC_WINDOW = 400, VC_SPECTRUM_REACH = VC_WINDOW / 2 + VC_FRAME / 4 + 1 };
 
 /* Pre-emphasize, window and transform. vc_fft_unpack then gives the earlier spectrum and the later one,
- * each times 2^result, with parts below 2^23. */
+ * each times 2^result, with parts of at most 2^23. */
 int vc_spectra(const vc_samples *samples, uint32_t centre, vc_complex spectra[VC_FFT_SIZE]);
 
 #endif

@@ -1,0 +1,86 @@
+/* QEMU's mps2-an386. The microphone is the host's file `audio`, and the results go to its file `results`.
+ * voicecmd/firmware/emulation.py writes the one and reads the other. */
+#include "board.h"
+#include "semihosting.h"
+#include "startup.h"
+
+enum { BLOCK = 160, LONGEST_TEXT = 512, END_OF_STREAM = -1 };
+
+#define TIMER ((volatile uint32_t *)0x40000000) /* control, value, reload; it counts down */
+
+static int audio, results, opened;
+static uint32_t left, last_tick;
+static uint64_t ticks;
+
+static void put(const void *data, size_t size) {
+    if (host_move(HOST_WRITE, results, data, size) != size) board_fail("the results cannot be written");
+}
+
+static void put_number(int64_t number) { put(&number, sizeof number); }
+
+static void put_text(const char *text) {
+    put_number((int64_t)strlen(text));
+    put(text, strlen(text));
+}
+
+static void count_ticks(void) {
+    uint32_t now = TIMER[1];
+    ticks += last_tick - now;
+    last_tick = now;
+}
+
+void board_start(void) {
+    if (!opened++) {
+        audio = host_open("audio", HOST_TO_READ);
+        results = host_open("results", HOST_TO_WRITE);
+        if (audio < 0 || results < 0) board_fail("the host has no file named audio, or takes no results");
+        TIMER[2] = TIMER[1] = UINT32_MAX;
+        TIMER[0] = 1;
+    }
+    if (host_move(HOST_READ, audio, &left, sizeof left) != sizeof left) host_call(HOST_EXIT, HOST_SUCCESS);
+    count_ticks();
+    ticks = 0;
+}
+
+size_t board_read(const int16_t **samples) {
+    static int16_t block[BLOCK];
+    size_t count = host_move(HOST_READ, audio, block, (left < BLOCK ? left : BLOCK) * sizeof *block) / sizeof *block;
+    count_ticks();
+    left -= count;
+    *samples = block;
+    return count;
+}
+
+void board_report(const vc_recognizer *recognizer, const vc_result *result) {
+    char text[LONGEST_TEXT];
+    vc_slot slot;
+    put_number(result->status);
+    put_number(result->reason);
+    put_number(result->confidence);
+    put_number((int64_t)result->start);
+    put_number((int64_t)result->end);
+    put_text(result->intent_name ? result->intent_name : "");
+    vc_result_text(recognizer, text, sizeof text);
+    put_text(text);
+    vc_result_pinyin(recognizer, text, sizeof text);
+    put_text(text);
+    put_number(result->slot_count);
+    for (int32_t n = 0; vc_result_slot(recognizer, n, &slot) == VC_OK; n++) {
+        put_text(slot.name);
+        put_number(slot.kind);
+        put_text(slot.text);
+        put_number(slot.integer);
+    }
+}
+
+void board_stop(void) {
+    count_ticks();
+    put_number(END_OF_STREAM);
+    put_number((int64_t)ticks);
+    put_number(stack_used());
+}
+
+void board_fail(const char *why) {
+    host_call(HOST_PRINT, (uintptr_t)why);
+    for (;;) host_call(HOST_EXIT, HOST_FAILURE);
+}
