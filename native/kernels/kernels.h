@@ -14,15 +14,20 @@ typedef void vc_matvec(const int8_t *weights, const int8_t *input, int rows, int
 
 typedef int64_t vc_dot(const int16_t *a, const int16_t *b, int count);
 
-/* Gaussians with diagonal covariances, one after another from addresses that are multiples of 4. */
+/* Mixtures of Gaussians with diagonal covariances, over vectors in Q4. The tables begin at multiples of 4. */
 typedef struct {
-    int count, dimensions; /* a multiple of 4, and at most 64 */
-    const int16_t *constants_q8;
-    const int8_t *means_q4, *sharpness_q5;
-} vc_gaussians;
+    int count, dimensions;       /* a multiple of 4, and at most 64 */
+    const int32_t *first;        /* each mixture's first Gaussian, and one more to close the last */
+    const int16_t *constants_q8; /* the log of a Gaussian's weight and height */
+    const int8_t *means_q4;
+    const int8_t *sharpness_q5; /* 1 / deviation */
+} vc_bank;
 
-/* The log density of the likeliest, or `least_q8` if that is higher. The vector's values are within 127 of 0. */
-typedef int32_t vc_likeliest(const vc_gaussians *gaussians, const int16_t *vector_q4, int32_t least_q8);
+enum { VC_LEAST_DENSITY_Q8 = 1 - (1 << 18) };
+
+/* For each mixture, the log density of its likeliest Gaussian. Only the first `dimensions` count, a multiple of 4.
+ * The vector's values are within 127 of 0. */
+typedef void vc_likeliest(const vc_bank *bank, int dimensions, const int16_t *vector_q4, int32_t *densities_q8);
 
 /* The stages of vc_fft that multiply. */
 typedef void vc_butterflies(vc_complex x[VC_FFT_SIZE]);

@@ -16,17 +16,20 @@ int64_t vc_dot_plain(const int16_t *a, const int16_t *b, int count) {
     return sum;
 }
 
-int32_t vc_likeliest_plain(const vc_gaussians *g, const int16_t *vector_q4, int32_t least_q8) {
-    for (int n = 0; n < g->count; n++) {
-        const int8_t *mean = g->means_q4 + n * g->dimensions, *sharpness = g->sharpness_q5 + n * g->dimensions;
-        int32_t squares_q12 = 0;
-        for (int i = 0; i < g->dimensions; i++) {
-            int16_t deviations_q9 = (int16_t)((mean[i] - vector_q4[i]) * sharpness[i]), q6 = (int16_t)(deviations_q9 >> 3);
-            squares_q12 += q6 * q6;
+void vc_likeliest_plain(const vc_bank *bank, int dimensions, const int16_t *vector_q4, int32_t *densities_q8) {
+    for (int mixture = 0; mixture < bank->count; mixture++) {
+        int32_t best_q8 = VC_LEAST_DENSITY_Q8;
+        for (int n = bank->first[mixture]; n < bank->first[mixture + 1]; n++) {
+            const int8_t *mean = bank->means_q4 + n * bank->dimensions, *sharpness = bank->sharpness_q5 + n * bank->dimensions;
+            int32_t squares_q12 = 0;
+            for (int i = 0; i < dimensions; i++) {
+                int16_t deviations_q9 = (int16_t)((mean[i] - vector_q4[i]) * sharpness[i]), q6 = (int16_t)(deviations_q9 >> 3);
+                squares_q12 += q6 * q6;
+            }
+            best_q8 = vc_max(best_q8, bank->constants_q8[n] - (squares_q12 >> 5));
         }
-        least_q8 = vc_max(least_q8, g->constants_q8[n] - (squares_q12 >> 5));
+        densities_q8[mixture] = best_q8;
     }
-    return least_q8;
 }
 
 /* Half of x times a factor. */

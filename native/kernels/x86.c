@@ -59,20 +59,29 @@ AVX2 static int64_t dot(const int16_t *a, const int16_t *b, int count) {
 
 AVX2 static inline __m256i widened(const int8_t *bytes) { return _mm256_cvtepi8_epi16(_mm_loadu_si128((const __m128i *)(const void *)bytes)); }
 
-AVX2 static int32_t likeliest(const vc_gaussians *g, const int16_t *vector_q4, int32_t least_q8) {
-    if (g->dimensions % 16) return vc_likeliest_plain(g, vector_q4, least_q8);
-    const int8_t *mean = g->means_q4, *sharpness = g->sharpness_q5;
-    for (int n = 0; n < g->count; n++) {
-        __m256i squares = _mm256_setzero_si256();
-        for (int i = 0; i < g->dimensions; i += 16, mean += 16, sharpness += 16) {
-            __m256i q9 = _mm256_mullo_epi16(_mm256_sub_epi16(widened(mean), load(vector_q4 + i)), widened(sharpness));
-            squares = _mm256_add_epi32(squares, _mm256_madd_epi16(_mm256_srai_epi16(q9, 3), _mm256_srai_epi16(q9, 3)));
-        }
-        __m128i sum = folded(squares);
-        sum = _mm_add_epi32(sum, _mm_shuffle_epi32(sum, 0x4e));
-        least_q8 = vc_max(least_q8, g->constants_q8[n] - (_mm_cvtsi128_si32(_mm_add_epi32(sum, _mm_shuffle_epi32(sum, 0xb1))) >> 5));
+AVX2 static void likeliest(const vc_bank *bank, int dimensions, const int16_t *vector_q4, int32_t *densities_q8) {
+    static const int16_t ramp[32] = {-1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1};
+    if (bank->dimensions % 16) {
+        vc_likeliest_plain(bank, dimensions, vector_q4, densities_q8);
+        return;
     }
-    return least_q8;
+    for (int mixture = 0; mixture < bank->count; mixture++) {
+        int32_t best_q8 = VC_LEAST_DENSITY_Q8;
+        for (int n = bank->first[mixture]; n < bank->first[mixture + 1]; n++) {
+            const int8_t *mean = bank->means_q4 + n * bank->dimensions, *sharpness = bank->sharpness_q5 + n * bank->dimensions;
+            __m256i squares = _mm256_setzero_si256();
+            for (int i = 0; i < dimensions; i += 16) {
+                __m256i q9 = _mm256_mullo_epi16(_mm256_sub_epi16(widened(mean + i), load(vector_q4 + i)), widened(sharpness + i));
+                __m256i q6 = _mm256_and_si256(_mm256_srai_epi16(q9, 3), load(ramp + vc_max(16 + i - dimensions, 0)));
+                squares = _mm256_add_epi32(squares, _mm256_madd_epi16(q6, q6));
+            }
+            __m128i sum = folded(squares);
+            sum = _mm_add_epi32(sum, _mm_shuffle_epi32(sum, 0x4e));
+            sum = _mm_add_epi32(sum, _mm_shuffle_epi32(sum, 0xb1));
+            best_q8 = vc_max(best_q8, bank->constants_q8[n] - (_mm_cvtsi128_si32(sum) >> 5));
+        }
+        densities_q8[mixture] = best_q8;
+    }
 }
 
 AVX2 static inline __m256i swapped(__m256i x) { return _mm256_shuffle_epi32(x, 0xb1); }

@@ -49,35 +49,36 @@ static int ends_command(const vc_decoder *decoder, uint32_t node) { return decod
 static int is_before_command(const vc_decoder *decoder, uint32_t node) { return node == VC_START || node == decoder->graph->asleep; }
 
 static int32_t best_state_q8(const vc_active_arc *active) {
-    int32_t best = DEAD;
-    for (int s = 0; s <= LAST; s++) best = vc_max(best, active->states[s].score_q8);
-    return best;
+    const vc_token *s = active->states;
+    return vc_max(vc_max(vc_max(s[0].score_q8, s[1].score_q8), vc_max(s[2].score_q8, s[3].score_q8)), s[LAST].score_q8);
 }
 
-static void spend_frame(vc_token *token, int unit, int32_t score_q8) {
+static inline void spend_frame(vc_token *token, int unit, int32_t score_q8) {
     token->score_q8 += score_q8;
-    if (token->fit.frames[unit] < UINT8_MAX) token->fit.frames[unit]++;
-    token->fit.ratio_q4[unit] = (int16_t)vc_max(token->fit.ratio_q4[unit] + ((score_q8 + 8) >> 4), INT16_MIN);
+    token->fit.frames[unit] = (uint8_t)VC_RECTIFIED(token->fit.frames[unit] + 1, 8);
+    token->fit.ratio_q4[unit] = (int16_t)VC_SATURATED(token->fit.ratio_q4[unit] + ((score_q8 + 8) >> 4), 16);
 }
 
-/* Each state keeps the better of its own token and the one before it. */
-static void advance_arc(const vc_decoder *decoder, vc_active_arc *active, const vc_scores *scores) {
+/* Each state keeps the better of its own token and the one before it. Returns the best score. */
+static int32_t advance_arc(const vc_decoder *decoder, vc_active_arc *active, const vc_scores *scores) {
     const vc_syllable *syllable = vc_arc_syllable(decoder->graph, active->arc);
     const vc_model *model = decoder->model;
     int initial = syllable->initial, final = syllable->final, split = model->units[initial].state_count;
-    int32_t nucleus_q8 = vc_nucleus_q8(&model->rhythm, scores->rhythm_q8, initial, final);
-    for (int s = LAST; s >= 0; s--) {
-        vc_token *token = &active->states[s];
+    int32_t nucleus_q8 = vc_nucleus_q8(&model->rhythm, scores->rhythm_q8, initial, final), best_q8 = DEAD;
+    vc_token *token = &active->states[LAST];
+    for (int s = LAST - split; s >= 0; s--, token--) {
+        if (token[-1].score_q8 > token->score_q8) *token = token[-1];
+        if (token->score_q8 == DEAD) continue;
+        spend_frame(token, 1, scores->state_q8[vc_state(model, final, s, initial)] + scores->tones_q8[s][syllable->tones]);
+        best_q8 = vc_max(best_q8, token->score_q8 += nucleus_q8);
+    }
+    for (int s = split - 1; s >= 0; s--, token -= s >= 0) {
         if (s && token[-1].score_q8 > token->score_q8) *token = token[-1];
         if (token->score_q8 == DEAD) continue;
-        token->score_q8 += nucleus_q8;
-        if (s < split) {
-            spend_frame(token, 0, scores->state_q8[vc_state(model, initial, s, final)]);
-        } else {
-            int32_t state_q8 = scores->state_q8[vc_state(model, final, s - split, initial)];
-            spend_frame(token, 1, state_q8 + scores->tones_q8[s - split][syllable->tones]);
-        }
+        spend_frame(token, 0, scores->state_q8[vc_state(model, initial, s, final)]);
+        best_q8 = vc_max(best_q8, token->score_q8 += nucleus_q8);
     }
+    return best_q8;
 }
 
 /* The final that a node's path has come out of in the last frame, or VC_SILENCE. Only the rhythm asks. */
@@ -87,59 +88,75 @@ static int unit_before(const vc_decoder *decoder, const vc_active_node *from) {
     return link->end + 1 == decoder->frames ? vc_arc_syllable(decoder->graph, link->arc)->final : VC_SILENCE;
 }
 
-static vc_token entering(const vc_decoder *decoder, const vc_active_node *from, int before, uint32_t arc,
-                         const vc_scores *scores) {
+static inline int32_t first_state_q8(const vc_decoder *decoder, const vc_syllable *syllable, const vc_scores *scores) {
+    return scores->state_q8[vc_state(decoder->model, syllable->initial, 0, syllable->final)];
+}
+
+/* What a path gains in its first frame on an arc: never above 0. */
+static inline int32_t entry_q8(const vc_decoder *decoder, int before, uint32_t arc, const vc_scores *scores) {
     const vc_syllable *syllable = vc_arc_syllable(decoder->graph, arc);
     int32_t edge_q8 = vc_edge_q8(&decoder->model->rhythm, scores->rhythm_q8, before, syllable->initial);
-    vc_token token = {from->score_q8 + edge_q8 - syllable->cost_q4 * 16, from->link, {{0, 0}, {0, 0}}};
-    spend_frame(&token, 0, scores->state_q8[vc_state(decoder->model, syllable->initial, 0, syllable->final)]);
-    return token;
+    return edge_q8 - syllable->cost_q4 * 16 + first_state_q8(decoder, syllable, scores);
+}
+
+static void enter(const vc_decoder *decoder, vc_active_arc *active, uint16_t link, int32_t score_q8, const vc_scores *scores) {
+    int32_t state_q8 = first_state_q8(decoder, vc_arc_syllable(decoder->graph, active->arc), scores);
+    active->states[0] = (vc_token){score_q8, link, {{(int16_t)((state_q8 + 8) >> 4), 0}, {1, 0}}};
 }
 
 static void enter_again(const vc_decoder *decoder, vc_active_arc *active, const vc_scores *scores) {
     uint16_t place = decoder->node_places[active->source];
     if (place == NOWHERE) return;
     const vc_active_node *from = &decoder->nodes[place];
-    vc_token token = entering(decoder, from, unit_before(decoder, from), active->arc, scores);
-    if (token.score_q8 > active->states[0].score_q8) active->states[0] = token;
+    if (from->score_q8 <= active->states[0].score_q8) return;
+    int32_t score_q8 = from->score_q8 + entry_q8(decoder, unit_before(decoder, from), active->arc, scores);
+    if (score_q8 > active->states[0].score_q8) enter(decoder, active, from->link, score_q8, scores);
 }
 
-/* Count the arcs that the nodes' tokens would make active. */
+/* Count the arcs that the nodes' tokens would make active. Those that cannot pass the cutoff so far are not tried. */
 static void count_newcomers(const vc_decoder *decoder, const vc_scores *scores, vc_beam *beam) {
+    int32_t cutoff_q8 = vc_beam_cutoff(beam, decoder->graph->head->active_arcs);
     for (const vc_active_node *from = decoder->nodes; from < decoder->nodes + decoder->node_count; from++) {
+        if (from->score_q8 <= cutoff_q8) continue;
         const vc_node *node = &decoder->graph->nodes[from->node];
         int before = unit_before(decoder, from);
-        for (uint32_t arc = node[0].first_arc; arc < node[1].first_arc; arc++)
-            if (!is_active(decoder, arc)) vc_beam_add(beam, entering(decoder, from, before, arc, scores).score_q8);
+        for (uint32_t arc = node[0].first_arc, end = node[1].first_arc; arc < end; arc++)
+            if (!is_active(decoder, arc)) vc_beam_add(beam, from->score_q8 + entry_q8(decoder, before, arc, scores));
     }
 }
 
+/* The last arc takes the place of one that dies. */
 static void prune_arcs(vc_decoder *decoder, int32_t cutoff_q8) {
-    uint32_t kept = 0;
-    for (vc_active_arc *active = decoder->arcs; active < decoder->arcs + decoder->arc_count; active++) {
-        for (int s = 0; s <= LAST; s++)
-            if (active->states[s].score_q8 <= cutoff_q8) active->states[s].score_q8 = DEAD;
-        if (best_state_q8(active) == DEAD)
-            toggle(decoder, active->arc);
-        else
-            decoder->arcs[kept++] = *active;
+    for (uint32_t n = decoder->arc_count; n--;) {
+        vc_active_arc *active = &decoder->arcs[n];
+        int alive = 0;
+        VC_UNROLLED
+        for (int s = 0; s <= LAST; s++) {
+            if (active->states[s].score_q8 > cutoff_q8)
+                alive = 1;
+            else
+                active->states[s].score_q8 = DEAD;
+        }
+        if (alive) continue;
+        toggle(decoder, active->arc);
+        *active = decoder->arcs[--decoder->arc_count];
     }
-    decoder->arc_count = kept;
 }
 
 static void enter_new_arcs(vc_decoder *decoder, const vc_scores *scores, int32_t cutoff_q8) {
     for (const vc_active_node *from = decoder->nodes; from < decoder->nodes + decoder->node_count; from++) {
+        if (from->score_q8 <= cutoff_q8) continue;
         const vc_node *node = &decoder->graph->nodes[from->node];
         int before = unit_before(decoder, from);
-        for (uint32_t arc = node[0].first_arc; arc < node[1].first_arc && from->score_q8 > cutoff_q8; arc++) {
+        for (uint32_t arc = node[0].first_arc, end = node[1].first_arc; arc < end; arc++) {
             if (is_active(decoder, arc)) continue;
-            vc_token token = entering(decoder, from, before, arc, scores);
-            if (token.score_q8 <= cutoff_q8 || decoder->arc_count == decoder->graph->head->active_arcs) continue;
+            int32_t score_q8 = from->score_q8 + entry_q8(decoder, before, arc, scores);
+            if (score_q8 <= cutoff_q8 || decoder->arc_count == decoder->graph->head->active_arcs) continue;
             vc_active_arc *active = &decoder->arcs[decoder->arc_count++];
             toggle(decoder, arc);
             active->arc = arc;
             active->source = from->node;
-            for (int s = 0; s <= LAST; s++) active->states[s] = token;
+            enter(decoder, active, from->link, score_q8, scores);
             for (int s = 1; s <= LAST; s++) active->states[s].score_q8 = DEAD;
         }
     }
@@ -280,14 +297,14 @@ static void record_arrivals(vc_decoder *decoder, int32_t best_q8) {
 static int32_t step_arcs(vc_decoder *decoder, const vc_scores *scores) {
     int32_t best_q8 = best_node(decoder, 0)->score_q8;
     for (uint32_t n = 0; n < decoder->arc_count; n++) {
-        advance_arc(decoder, &decoder->arcs[n], scores);
+        best_q8 = vc_max(best_q8, advance_arc(decoder, &decoder->arcs[n], scores));
         enter_again(decoder, &decoder->arcs[n], scores);
-        best_q8 = vc_max(best_q8, best_state_q8(&decoder->arcs[n]));
+        best_q8 = vc_max(best_q8, decoder->arcs[n].states[0].score_q8);
     }
     vc_beam arcs;
     vc_beam_start(&arcs, decoder->model->search->beam_q8, best_q8);
-    count_newcomers(decoder, scores, &arcs);
     for (uint32_t n = 0; n < decoder->arc_count; n++) vc_beam_add(&arcs, best_state_q8(&decoder->arcs[n]));
+    count_newcomers(decoder, scores, &arcs);
     int32_t cutoff_q8 = vc_beam_cutoff(&arcs, decoder->graph->head->active_arcs);
     prune_arcs(decoder, cutoff_q8);
     enter_new_arcs(decoder, scores, cutoff_q8);

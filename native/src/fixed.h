@@ -14,6 +14,22 @@
 #define VC_VECTORIZED
 #endif
 
+/* Marks a short hot loop, where a microcontroller would spend much of its time on counting. */
+#if defined(__ARM_FEATURE_DSP) && !defined(__ARM_NEON) && __GNUC__ >= 8 && !defined(VC_PLAIN_KERNELS)
+#define VC_UNROLLED _Pragma("GCC unroll 4")
+#else
+#define VC_UNROLLED
+#endif
+
+/* x within the range of a signed, or an unsigned, number of `bits`, which is a constant. */
+#if defined(__ARM_FEATURE_SAT) && defined(__GNUC__) && !defined(__ARM_NEON) && !defined(VC_PLAIN_KERNELS)
+#define VC_SATURATED(x, bits) ((int32_t)__builtin_arm_ssat(x, bits))
+#define VC_RECTIFIED(x, bits) ((int32_t)__builtin_arm_usat(x, bits))
+#else
+#define VC_SATURATED(x, bits) vc_clamp(x, -(1 << ((bits) - 1)), (1 << ((bits) - 1)) - 1)
+#define VC_RECTIFIED(x, bits) vc_clamp(x, 0, (1 << (bits)) - 1)
+#endif
+
 static inline int32_t vc_min(int32_t a, int32_t b) { return a < b ? a : b; }
 static inline int32_t vc_max(int32_t a, int32_t b) { return a > b ? a : b; }
 static inline int32_t vc_abs(int32_t x) { return x < 0 ? -x : x; }

@@ -16,23 +16,31 @@ void vc_free_loop_place(vc_free_loop *loop, const vc_model *model, vc_arena *are
 void vc_free_loop_start(vc_free_loop *loop) {
     for (uint32_t row = 0; row < rows(loop->model); row++)
         for (int c = 0; c < VC_CONTEXTS; c++) loop->cells_q4[row][c] = LOST_Q4;
-    loop->between_q4 = 0;
+    loop->between_q4 = loop->best_q4 = 0;
 }
 
-/* Move a unit's paths on by a frame. `entering_q4` has, for each context, the path that may begin it. */
-static void advance(vc_free_loop *loop, vc_unit unit, const int16_t *entering_q4, const vc_scores *scores) {
+/* Move a unit's paths on by a frame, and return the best. `entering_q4` has, for each context, the path that may begin it. */
+static int32_t advance(vc_free_loop *loop, vc_unit unit, const int16_t *entering_q4, const vc_scores *scores) {
+    const int16_t *state_q8 = scores->state_q8;
+    int32_t best = LOST_Q4, rounding_q8 = 8 - 16 * loop->best_q4;
     for (int row = unit.first_state + unit.state_count - 1; row >= unit.first_state; row--) {
         const int16_t *before = row > unit.first_state ? loop->cells_q4[row - 1] : entering_q4;
         const uint16_t *states = loop->model->ties + row * VC_CONTEXTS;
         int16_t *cells = loop->cells_q4[row];
-        for (int c = 0; c < VC_CONTEXTS; c++)
-            cells[c] = (int16_t)vc_max(vc_max(cells[c], before[c]) + ((scores->state_q8[states[c]] + 8) >> 4), LOST_Q4);
+        VC_UNROLLED
+        for (int c = 0; c < VC_CONTEXTS; c++) {
+            int32_t cell = VC_SATURATED(vc_max(cells[c], before[c]) + ((state_q8[states[c]] + rounding_q8) >> 4), 15);
+            cells[c] = (int16_t)cell;
+            best = vc_max(best, cell);
+        }
     }
+    return best;
 }
 
 int32_t vc_free_loop_step_q4(vc_free_loop *loop, const vc_scores *scores) {
     const vc_model *model = loop->model;
     int16_t to_initial[VC_CONTEXTS], to_final[VC_CONTEXTS][VC_CONTEXTS]; /* by the final's class, then the initial's */
+    int32_t best = LOST_Q4;
     if (!rows(model)) return 0;
     for (int c = 0; c < VC_CONTEXTS; c++) {
         to_initial[c] = (int16_t)loop->between_q4;
@@ -43,20 +51,16 @@ int32_t vc_free_loop_step_q4(vc_free_loop *loop, const vc_scores *scores) {
         if (is_final(unit)) continue;
         const int16_t *last = loop->cells_q4[unit.first_state + unit.state_count - 1];
         for (int c = 0; c < VC_CONTEXTS; c++) to_final[c][model->contexts[n]] = (int16_t)vc_max(to_final[c][model->contexts[n]], last[c]);
-        advance(loop, unit, to_initial, scores);
+        best = vc_max(best, advance(loop, unit, to_initial, scores));
     }
-    int32_t between = vc_max(loop->between_q4 + ((scores->pause_q8 + 8) >> 4), LOST_Q4);
+    int32_t between = vc_max(loop->between_q4 - loop->best_q4 + ((scores->pause_q8 + 8) >> 4), LOST_Q4);
     for (uint32_t n = 1; n < model->unit_count; n++) {
         vc_unit unit = model->units[n];
         if (!is_final(unit)) continue;
-        advance(loop, unit, to_final[model->contexts[n]], scores);
+        best = vc_max(best, advance(loop, unit, to_final[model->contexts[n]], scores));
         for (int c = 0; c < VC_CONTEXTS; c++) between = vc_max(between, loop->cells_q4[unit.first_state + unit.state_count - 1][c]);
     }
-    int32_t best = between;
-    for (uint32_t row = VC_SILENCE + 1; row < rows(model); row++)
-        for (int c = 0; c < VC_CONTEXTS; c++) best = vc_max(best, loop->cells_q4[row][c]);
-    for (uint32_t row = VC_SILENCE + 1; row < rows(model); row++)
-        for (int c = 0; c < VC_CONTEXTS; c++) loop->cells_q4[row][c] = (int16_t)(loop->cells_q4[row][c] - best);
-    loop->between_q4 = between - best;
-    return -best;
+    loop->between_q4 = between;
+    loop->best_q4 = vc_max(best, between);
+    return -loop->best_q4;
 }

@@ -7,8 +7,9 @@
 
 typedef struct {
     const vc_model *model;
-    int16_t (*cells_q4)[VC_CONTEXTS]; /* for each of the units' states, below the best */
+    int16_t (*cells_q4)[VC_CONTEXTS]; /* for each of the units' states, below the best of the frame before */
     int32_t between_q4;               /* the same for a path that is in no syllable */
+    int32_t best_q4;                  /* and the highest of those */
 } vc_free_loop;
 
 void vc_free_loop_place(vc_free_loop *loop, const vc_model *model, vc_arena *arena);

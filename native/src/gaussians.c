@@ -16,10 +16,3 @@ void vc_project(const vc_affine *projection, const vc_context *context, int age,
     vc_apply(projection, around, vector_q4);
     for (int i = 0; i < projection->rows; i++) vector_q4[i] = (int16_t)vc_clamp(vector_q4[i], -VC_FARTHEST_Q4, VC_FARTHEST_Q4);
 }
-
-int32_t vc_mixture_above_q8(const vc_bank *bank, int mixture, const int16_t *vector_q4, int32_t least_q8) {
-    int32_t first = bank->first[mixture], at = first * bank->dimensions;
-    vc_gaussians gaussians = {bank->first[mixture + 1] - first, bank->dimensions, bank->constants_q8 + first,
-                              bank->means_q4 + at, bank->sharpness_q5 + at};
-    return vc_fastest_kernels()->likeliest(&gaussians, vector_q4, vc_max(least_q8, VC_LEAST_DENSITY_Q8));
-}

@@ -3,6 +3,7 @@
 #define VC_MODEL_H
 
 #include "frontend.h"
+#include "kernels.h"
 #include "voicecmd.h"
 
 enum {
@@ -60,15 +61,6 @@ typedef struct {
     const int32_t *bias;
     const int16_t *weights;
 } vc_affine;
-
-/* Mixtures of Gaussians with diagonal covariances, over vectors in Q4. */
-typedef struct {
-    int count, dimensions;
-    const int32_t *first;         /* each mixture's first Gaussian, and one more to close the last */
-    const int16_t *constants_q8;  /* the log of a Gaussian's weight and height */
-    const int8_t *means_q4;
-    const int8_t *sharpness_q5; /* 1 / deviation */
-} vc_bank;
 
 typedef struct {
     int32_t lag;                             /* the predictors lie this many frames before and after */

@@ -4,8 +4,8 @@
 #include "kernels.h"
 
 enum {
-    LIMIT_Q12 = 1 << 23, /* activations saturate at 2048 */
-    LIMIT = 1 << 19      /* and sums at 128 or more, according to their input's peak; with the bias they stay below 2^30 */
+    VALUE_BITS = 24, /* activations saturate at 2048 */
+    SUM_BITS = 20    /* and sums at 128 or more, according to their input's peak; with the bias they stay below 2^30 */
 };
 
 void vc_network_place(vc_network *network, const vc_layers *layers, vc_arena *arena) {
@@ -39,7 +39,7 @@ VC_VECTORIZED static void rescale(int32_t *restrict values, const vc_dense *laye
     int32_t step = step_q20 << spare, half = (1 << shift) >> 1;
     for (int i = 0, rows = layer->rows; i < rows; i++) {
         int32_t coarse = vc_high_product(values[i] * 256, vc_high_product(scale_q24[i] << 7, step));
-        values[i] = vc_clamp(coarse, -LIMIT, LIMIT - 1) * (1 << shift) + half + bias_q12[i];
+        values[i] = VC_SATURATED(coarse, SUM_BITS) * (1 << shift) + half + bias_q12[i];
     }
 }
 
@@ -73,7 +73,7 @@ VC_VECTORIZED static spread centre(int32_t *values, int count) {
 VC_VECTORIZED static spread rectify(int32_t *values, int count) {
     int32_t peak = 0;
     for (int i = 0; i < count; i++) {
-        values[i] = vc_clamp(values[i], 0, LIMIT_Q12 - 1);
+        values[i] = VC_RECTIFIED(values[i], VALUE_BITS - 1);
         peak = vc_max(peak, values[i]);
     }
     return (spread){peak, 1 << 12};
@@ -103,7 +103,7 @@ VC_VECTORIZED static int run_block(vc_network *network, const vc_kernels *kernel
     int32_t *values = network->values;
     int16_t *newest = past_input(network, n, 0);
     for (int i = 0; i < channels && !present; i++) values[i] = 0;
-    for (int i = 0; i < channels; i++) newest[i] = (int16_t)vc_clamp((values[i] + (1 << (shift - 1))) >> shift, -32768, 32767);
+    for (int i = 0; i < channels; i++) newest[i] = (int16_t)VC_SATURATED((values[i] + (1 << (shift - 1))) >> shift, 16);
     network->oldest[n] = (uint8_t)((network->oldest[n] + 1) % VC_TAPS);
     network->present[n] = (uint8_t)(network->present[n] << 1 | present);
     if (!(network->present[n] >> block->lookahead & 1)) return 0;
@@ -112,7 +112,7 @@ VC_VECTORIZED static int run_block(vc_network *network, const vc_kernels *kernel
     dense(network, &block->expand, kernels->matvec, centre(values, channels));
     dense(network, &block->project, kernels->rectified, rectify(values, 2 * channels));
     const int16_t *residual = past_input(network, n, VC_TAPS - 1 - block->lookahead);
-    for (int i = 0; i < channels; i++) values[i] = vc_clamp(values[i], -LIMIT_Q12, LIMIT_Q12 - 1) + residual[i] * (1 << shift);
+    for (int i = 0; i < channels; i++) values[i] = VC_SATURATED(values[i], VALUE_BITS) + residual[i] * (1 << shift);
     return 1;
 }
 

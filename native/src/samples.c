@@ -25,7 +25,7 @@ void vc_samples_write(vc_samples *samples, const int16_t *input, int count) {
         in1 = *input;
         out2 = out1;
         out1 = (int32_t)((sum + (int64_t)POLE1_Q24 * out1) >> 24);
-        *out++ = (int16_t)vc_clamp((out1 + 128) >> 8, -32768, 32767);
+        *out++ = (int16_t)VC_SATURATED((out1 + 128) >> 8, 16);
         if (out == samples->ring + VC_RING) out = samples->ring;
     }
     samples->in[0] = in1;

@@ -11,7 +11,8 @@ from .net import START, Net, Role
 
 MAGIC, VERSION = b"VCMG", 2
 _MOST_LABELS = 65535
-_ROOM = 320, 128, 576  # active arcs, active nodes and links; with these the search takes 36 KB
+# Active arcs, active nodes and links. The search takes 36 KB with a network, and 20 KB with the smaller mixtures.
+_ROOM, _SMALL_ROOM = (320, 128, 576), (176, 72, 320)
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -38,7 +39,8 @@ class _Strings:
         return self._offsets[text]
 
 
-def write_graph(net: Net, model: Model, room: tuple[int, int, int] = _ROOM) -> bytes:
+def write_graph(net: Net, model: Model, room: tuple[int, int, int] | None = None) -> bytes:
+    room = room or (_SMALL_ROOM if b"MIXT" in model.sections else _ROOM)
     strings, syllables, outputs = _Strings(), _Table[tuple[bytes, Role]](), _Table[bytes]()
     nodes: list[bytes] = []
     arcs: list[tuple[int, int, int]] = []
