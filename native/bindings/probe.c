@@ -1,3 +1,7 @@
+#include <string.h>
+
+#include "confidence.h"
+#include "lpc.h"
 #include "mixtures.h"
 #include "rhythm.h"
 #include "tones.h"
@@ -62,7 +66,8 @@ void vc_probe_scorer(vc_recognizer *r, const int16_t *features, size_t frames, i
 
 const vc_result *vc_probe_decode(vc_recognizer *r, const int32_t *logits_q12, const int16_t *rhythm_q8, size_t frames) {
     vc_reset(r);
-    for (; r->scored < frames && r->scored < VC_MAX_FRAMES; r->scored++, logits_q12 += logit_count(&r->model)) {
+    for (; r->scored < frames && r->scored < VC_MAX_FRAMES; logits_q12 += logit_count(&r->model)) {
+        r->scored++;
         vc_scores_from_logits(&r->scores, &r->model, logits_q12);
         for (int i = 0; i < vc_rhythm_count(&r->model.rhythm); i++) r->scores.rhythm_q8[i] = rhythm_q8 ? *rhythm_q8++ : 0;
         r->scores.log_hz_q8 = r->scores.level_q8 = 0;
@@ -88,6 +93,57 @@ int32_t vc_probe_evidence(const vc_recognizer *recognizer, int32_t *units, int32
     clues_q8[VC_CLUES] = utterance.mean_hz;
     for (int n = 0; n < VC_CLUES; n++) clues_q8[n] = path->length ? recognizer->clues_q8[n] : 0;
     return 2 * path->length;
+}
+
+static int32_t likeliest_tone(const vc_utterance *utterance, const vc_link *link) {
+    int32_t best = 0, start = link->end - link->fit.frames[1];
+    for (int tone = 1; tone < utterance->model->tones; tone++)
+        if (vc_recorded_tone_q8(utterance->recording, tone, start, link->end) > vc_recorded_tone_q8(utterance->recording, best, start, link->end))
+            best = tone;
+    return 1 + best;
+}
+
+int32_t vc_probe_syllables(const vc_recognizer *r, int32_t *syllables) {
+    vc_utterance utterance = vc_utterance_of(r);
+    for (const vc_link *link = r->path.links; link < r->path.links + r->path.length; link++) {
+        *syllables++ = (int32_t)r->origin + vc_link_start(link);
+        *syllables++ = link->fit.frames[0];
+        *syllables++ = link->fit.frames[1];
+        *syllables++ = vc_syllable_fit_q8(&utterance, link);
+        *syllables++ = likeliest_tone(&utterance, link);
+    }
+    return r->path.length;
+}
+
+int32_t vc_probe_nearest(vc_recognizer *r, int32_t nth) {
+    vc_finish finishes[VC_FINISHES];
+    if (nth >= vc_decoder_finishes(&r->decoder, r->phase == VC_DRAINED, finishes)) return -1;
+    r->word = NULL;
+    vc_history_trace(&r->decoder.history, &finishes[nth].last, &r->path);
+    vc_keep_command(r);
+    return finishes[0].score_q8 - finishes[nth].score_q8;
+}
+
+int32_t vc_probe_take(const vc_recognizer *recognizer, void *sketches) {
+    vc_utterance utterance = vc_utterance_of(recognizer);
+    vc_take_view take = vc_enrolled_take(&recognizer->enrolled, &utterance);
+    memcpy(sketches, take.frames, (size_t)take.length * sizeof *take.frames);
+    return take.length;
+}
+
+const int32_t *vc_probe_distances(const vc_recognizer *recognizer) { return recognizer->enrolled.distances_q8; }
+
+void vc_probe_lpc(const int16_t *input, void *sketch) {
+    vc_samples samples;
+    int32_t scratch[VC_FRAME];
+    memcpy(samples.ring, input, (1 + VC_FRAME) * sizeof *input);
+    vc_sketch_lpc(&samples, 1, scratch, sketch);
+}
+
+void vc_probe_skip(vc_recognizer *r, uint64_t frames) {
+    r->scored = r->sound_end = frames;
+    r->fed = frames * VC_FRAME;
+    r->samples.written = (uint32_t)r->fed;
 }
 
 int32_t vc_probe_running(const vc_recognizer *recognizer) { return recognizer->running; }

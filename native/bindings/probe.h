@@ -32,6 +32,27 @@ const vc_result *vc_probe_decode(vc_recognizer *recognizer, const int32_t *logit
  * speaker's mean pitch. Returns the number of units. */
 int32_t vc_probe_evidence(const vc_recognizer *recognizer, int32_t *units, int32_t *clues_q8, int16_t *tone_inputs);
 
+/* For each syllable of the last result's command: its first frame in the stream, the frames of its initial and of its
+ * final, its normalized score in Q8, and the tone that fits best, from 1. Returns their number. */
+int32_t vc_probe_syllables(const vc_recognizer *recognizer, int32_t *syllables);
+
+/* Make the last result's text that of the `nth` best command, and give how far it is behind the best, in Q8. Returns -1
+ * if there is none. */
+int32_t vc_probe_nearest(vc_recognizer *recognizer, int32_t nth);
+
+/* With a profile for SEVQM: copy the sketches of the last utterance's word, of 32 bytes each and at most 300, and return
+ * their number. */
+int32_t vc_probe_take(const vc_recognizer *recognizer, void *sketches);
+
+/* Each template's distance from the last utterance, in Q8. */
+const int32_t *vc_probe_distances(const vc_recognizer *recognizer);
+
+/* The LPC sketch of 320 samples, which another comes before. */
+void vc_probe_lpc(const int16_t *input, void *sketch);
+
+/* Move the counters of a recognizer that has just been reset, as if it had heard so many silent frames. */
+void vc_probe_skip(vc_recognizer *recognizer, uint64_t frames);
+
 /* Whether the stages behind the gate are running. */
 int32_t vc_probe_running(const vc_recognizer *recognizer);
 

@@ -26,8 +26,10 @@ typedef enum {
     VC_ERROR_MODEL_VERSION = 4, /* from a later release */
     VC_ERROR_GRAPH = 5,
     VC_ERROR_GRAPH_VERSION = 6,
-    VC_ERROR_MISMATCH = 7,      /* the graph was compiled for a model with other units */
-    VC_ERROR_PLATFORM = 8       /* the machine is not little-endian two's complement */
+    VC_ERROR_MISMATCH = 7,      /* the graph was compiled for a model with other units, or the profile for another */
+    VC_ERROR_PLATFORM = 8,      /* the machine is not little-endian two's complement */
+    VC_ERROR_PROFILE = 9,
+    VC_ERROR_PROFILE_VERSION = 10
 } vc_error;
 
 /* The tables are read in place, so they must be 4-byte aligned and outlive the recognizer.
@@ -61,7 +63,7 @@ typedef enum {
 typedef struct {
     vc_status status;
     vc_reason reason;
-    int32_t intent;          /* its place in the grammar, from 0; -1 unless accepted */
+    int32_t intent;          /* its place in the grammar, from 0, and then among the enrolled; -1 unless accepted */
     const char *intent_name; /* NULL unless accepted */
     int32_t slot_count;      /* 0 unless accepted */
     int32_t confidence;      /* 0 to VC_CONFIDENCE_ONE */

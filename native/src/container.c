@@ -57,3 +57,5 @@ const void *vc_container_section(const void *data, const char tag[4], size_t rec
     }
     return NULL;
 }
+
+uint32_t vc_container_checksum(const void *data) { return ((const header *)data)->checksum; }

@@ -1,4 +1,4 @@
-/* The envelope of a model or a graph: a header, then tagged sections. docs/formats.md has the layout. */
+/* The envelope of a model, a graph or a profile: a header, then tagged sections. docs/formats.md has the layout. */
 #ifndef VC_CONTAINER_H
 #define VC_CONTAINER_H
 
@@ -11,6 +11,9 @@ vc_container_status vc_container_check(const void *data, size_t size, const char
 
 /* A section of a checked container, as records of `record_size` bytes. If it is missing or ragged, `*count` is 0. */
 const void *vc_container_section(const void *data, const char tag[4], size_t record_size, uint32_t *count);
+
+/* The one in the header of a checked container. */
+uint32_t vc_container_checksum(const void *data);
 
 /* Adler-32. */
 uint32_t vc_checksum(const void *data, size_t size);

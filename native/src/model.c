@@ -74,5 +74,6 @@ vc_error vc_model_load(vc_model *model, const void *data, size_t size) {
     int sound = status == VC_CONTAINER_OK && vc_read_scorer(model, data) && read_units(model, data) &&
                 read_methods(model, data) && read_search(model, data) && read_confidence(model, data) &&
                 vc_read_rhythm(model, data) && vc_read_tone_classifier(model, data);
+    if (sound) model->checksum = vc_container_checksum(data);
     return sound ? VC_OK : VC_ERROR_MODEL;
 }

@@ -100,7 +100,7 @@ typedef struct {
     const int32_t *confidence_q8; /* a weight for each of the first `clue_count` clues, then the bias */
     const vc_pitch_group *groups;
     const vc_unit *units;
-    uint32_t clue_count, group_count, unit_count, units_checksum;
+    uint32_t clue_count, group_count, unit_count, units_checksum, checksum;
     const uint8_t *contexts; /* each unit's class; NULL, as `ties` is, if the states ignore their context */
     const uint16_t *ties;    /* the scored state for each of the units' own, in each context */
     uint32_t unit_states;

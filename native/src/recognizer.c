@@ -11,18 +11,20 @@ enum {
 #define OWN_SIZE (VC_RECOGNIZER_BYTES + VC_RECOGNIZER_POINTERS * sizeof(void *))
 typedef char own_size_is_enough[OWN_SIZE >= sizeof(vc_recognizer) && VC_RECOGNIZER_POINTERS % 2 == 0 ? 1 : -1];
 
-static void place(vc_recognizer *r, vc_arena *arena, const vc_model *model, const vc_graph *graph) {
+static void place(vc_recognizer *r, vc_arena *arena, const vc_model *model, const vc_graph *graph, const vc_profile *profile) {
     union {
         vc_scorer scorer;
         vc_scores scores;
         vc_decoder decoder;
         vc_free_loop free_loop;
+        vc_enrolled enrolled;
     } counted; /* stands in when there is no memory yet */
     vc_take(arena, 1, OWN_SIZE);
     vc_scorer_place(r ? &r->scorer : &counted.scorer, model, arena);
     vc_scores_place(r ? &r->scores : &counted.scores, model, arena);
     vc_decoder_place(r ? &r->decoder : &counted.decoder, model, graph, arena);
     vc_free_loop_place(r ? &r->free_loop : &counted.free_loop, model, arena);
+    vc_enrolled_place(r ? &r->enrolled : &counted.enrolled, profile, model, arena);
 }
 
 static int platform_is_supported(void) {
@@ -30,15 +32,16 @@ static int platform_is_supported(void) {
     return *(const uint8_t *)&one == 1 && -7 >> 1 == -4;
 }
 
-static vc_error load(const vc_config *config, vc_model *model, vc_graph *graph, size_t *size) {
+static vc_error load(const vc_config *config, vc_model *model, vc_graph *graph, vc_profile *profile, size_t *size) {
     if (!platform_is_supported()) return VC_ERROR_PLATFORM;
-    if (!config || !config->model || !config->graph || ((uintptr_t)config->model | (uintptr_t)config->graph) % 4)
-        return VC_ERROR_ARGUMENT;
+    if (!config || !config->model || !config->graph) return VC_ERROR_ARGUMENT;
+    if (((uintptr_t)config->model | (uintptr_t)config->graph | (uintptr_t)config->profile) % 4) return VC_ERROR_ARGUMENT;
     vc_error error = vc_model_load(model, config->model, config->model_size);
     if (!error) error = vc_graph_load(graph, config->graph, config->graph_size, model);
+    if (!error) error = vc_profile_load(profile, config->profile, config->profile_size, model);
     if (error) return error;
     vc_arena arena = {NULL, 0};
-    place(NULL, &arena, model, graph);
+    place(NULL, &arena, model, graph, profile);
     *size = arena.used;
     return VC_OK;
 }
@@ -46,20 +49,22 @@ static vc_error load(const vc_config *config, vc_model *model, vc_graph *graph, 
 vc_error vc_memory_size(const vc_config *config, size_t *size) {
     vc_model model;
     vc_graph graph;
-    return size ? load(config, &model, &graph, size) : VC_ERROR_ARGUMENT;
+    vc_profile profile;
+    return size ? load(config, &model, &graph, &profile, size) : VC_ERROR_ARGUMENT;
 }
 
 vc_error vc_init(const vc_config *config, void *memory, size_t size, vc_recognizer **recognizer) {
     if (!memory || (uintptr_t)memory % 8 || !recognizer) return VC_ERROR_ARGUMENT;
     vc_recognizer *r = memory;
+    vc_profile profile;
     size_t needed;
     *recognizer = NULL;
     if (size < sizeof *r) return VC_ERROR_MEMORY;
-    vc_error error = load(config, &r->model, &r->graph, &needed);
+    vc_error error = load(config, &r->model, &r->graph, &profile, &needed);
     if (error) return error;
     if (size < needed) return VC_ERROR_MEMORY;
     vc_arena arena = {memory, 0};
-    place(r, &arena, &r->model, &r->graph);
+    place(r, &arena, &r->model, &r->graph, &profile);
     r->threshold = VC_DEFAULT_THRESHOLD;
     vc_reset(r);
     *recognizer = r;
@@ -78,9 +83,10 @@ void vc_reset(vc_recognizer *r) {
     vc_frontend_start(&r->frontend, &r->model.methods, 0);
     vc_endpoint_start(&r->endpoint);
     r->phase = VC_STREAMING;
-    r->running = 0;
+    r->running = r->concluded = 0;
     r->fed = r->sound_end = r->scored = r->woken_end = 0;
     r->path.length = r->result.slot_count = 0;
+    r->word = NULL;
 }
 
 static void watch_gate(vc_recognizer *r) {
@@ -100,22 +106,25 @@ static int end_utterance(vc_recognizer *r, vc_ending ending) {
         vc_frontend_forget(&r->frontend); /* the next one may be someone else's */
         if (r->result.status == VC_ACCEPTED) r->woken_end = 0;
     }
-    vc_endpoint_start(&r->endpoint);
-    return ending != VC_WAS_NOTHING;
+    r->concluded = ending != VC_WAS_NOTHING;
+    if (!r->concluded) vc_endpoint_start(&r->endpoint);
+    return r->concluded;
 }
 
 static int hear_wake(vc_recognizer *r, int wait) {
-    if (r->graph.asleep == VC_START || !r->endpoint.frames || !vc_hear_wake(r, wait)) return 0;
+    if (!vc_needs_wake(r) || !r->endpoint.frames || !vc_hear_wake(r, wait)) return 0;
     r->woken_end = r->result.end / VC_FRAME + WOKEN;
     return 1;
 }
 
 void vc_search_frame(vc_recognizer *r) {
     if (!r->endpoint.frames) {
-        r->woken = r->graph.asleep == VC_START || r->scored < r->woken_end;
+        r->woken = !vc_needs_wake(r) || r->scored < r->woken_end;
+        r->origin = r->scored - 1;
         r->wake_tried = 0;
         vc_decoder_start(&r->decoder, r->woken);
         vc_free_loop_start(&r->free_loop);
+        vc_enrolled_start(&r->enrolled, 0);
     }
     vc_decoder_step(&r->decoder, &r->scores);
     vc_record(&r->recording, r->endpoint.frames, &r->scores, r->model.tones, vc_free_loop_step_q4(&r->free_loop, &r->scores));
@@ -125,7 +134,8 @@ void vc_search_frame(vc_recognizer *r) {
 static int is_time_to_cut(const vc_recognizer *r) {
     if (r->woken || r->endpoint.frames < VC_MAX_FRAMES / 2) return 0;
     const vc_link *last = vc_decoder_at_start(&r->decoder);
-    return !vc_decoder_in_wake(&r->decoder) && !(last && last->end + WAKE_WAIT >= r->endpoint.frames);
+    if (vc_decoder_in_wake(&r->decoder) || vc_enrolled_in_wake(&r->enrolled)) return 0;
+    return !(last && last->end + WAKE_WAIT >= r->endpoint.frames);
 }
 
 static int decode_frame(vc_recognizer *r, const int32_t *logits_q12) {
@@ -135,16 +145,19 @@ static int decode_frame(vc_recognizer *r, const int32_t *logits_q12) {
     if (r->endpoint.frames || !vc_is_deep_silence(&r->scores)) {
         vc_scorer_prosody(&r->scorer, &r->scores);
         vc_search_frame(r);
+        vc_enrolled_step(&r->enrolled, &r->scorer, &r->scores, r->endpoint.frames, r->woken);
         vc_ending ending = vc_endpoint_step(&r->endpoint, &r->scores, vc_decoder_progress(&r->decoder));
         if (ending == VC_GOES_ON && is_time_to_cut(r)) ending = vc_endpoint_now(&r->endpoint);
         found = ending == VC_GOES_ON ? hear_wake(r, WAKE_WAIT) : end_utterance(r, ending);
     }
-    if (!r->endpoint.frames && r->scored >= r->sound_end + HANGOVER) r->running = 0;
+    if ((r->concluded || !r->endpoint.frames) && r->scored >= r->sound_end + HANGOVER) r->running = 0;
     return found;
 }
 
 /* Run the stages until there is a result, which returns 1, or until they need more samples. */
 static int advance(vc_recognizer *r) {
+    if (r->concluded) vc_endpoint_start(&r->endpoint);
+    r->concluded = 0;
     while (r->running && r->phase != VC_DRAINED) {
         int16_t features[VC_FEATURES];
         const int32_t *logits = NULL;
@@ -155,6 +168,7 @@ static int advance(vc_recognizer *r) {
                 return end_utterance(r, vc_endpoint_now(&r->endpoint));
             }
         } else if (vc_frontend_next(&r->frontend, &r->samples, r->phase != VC_STREAMING, features)) {
+            vc_enrolled_listen(&r->enrolled, &r->samples, &r->frontend);
             logits = vc_scorer_push(&r->scorer, features);
         } else if (r->phase == VC_STREAMING) {
             return 0;

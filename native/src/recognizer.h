@@ -2,11 +2,9 @@
 #ifndef VC_RECOGNIZER_H
 #define VC_RECOGNIZER_H
 
-#include "endpoint.h"
+#include "enrolled.h"
 #include "free_loop.h"
 #include "gate.h"
-#include "scorer.h"
-#include "utterance.h"
 
 typedef enum { VC_STREAMING, VC_DRAINING_FRONTEND, VC_DRAINING_SCORER, VC_DRAINED } vc_phase;
 
@@ -24,23 +22,31 @@ struct vc_recognizer {
     vc_free_loop free_loop;
     vc_recording recording;
     vc_endpoint endpoint;
+    vc_enrolled enrolled;
 
     vc_phase phase;
     int running;        /* the stages behind the gate */
     int woken;          /* this utterance began within the time of a wake, or has had one */
+    int concluded;      /* `endpoint` still describes the last utterance */
     int wake_tried;     /* the frame at which the last would-be wake phrase of this utterance ended */
     uint64_t fed;       /* samples of this stream */
     uint64_t sound_end; /* frames: after the last one that the gate passed */
     uint64_t scored;    /* frames: the next one out of the scorer */
+    uint64_t origin;    /* frames: the first of the utterance */
     uint64_t woken_end; /* frames: a command that begins before this one needs no wake phrase */
 
     vc_path path;
+    const vc_word *word; /* the enrolled word that the result names in place of the path, or NULL */
     int32_t clues_q8[VC_CLUES];
     vc_result result;
 };
 
 /* The room that it is given, which `voicecmd export` must know without the target's compiler. */
-enum { VC_RECOGNIZER_BYTES = 31400, VC_RECOGNIZER_POINTERS = 190 };
+enum { VC_RECOGNIZER_BYTES = 31440, VC_RECOGNIZER_POINTERS = 202 };
+
+static inline int vc_needs_wake(const vc_recognizer *recognizer) {
+    return recognizer->graph.asleep != VC_START || recognizer->enrolled.profile.has_wake;
+}
 
 /* Take a frame whose scores are in `scores`, without looking for an end. */
 void vc_search_frame(vc_recognizer *recognizer);

@@ -39,7 +39,7 @@ static size_t append(char *buffer, size_t size, size_t length, const char *text)
 }
 
 static size_t spell(const vc_recognizer *r, int pinyin, char *buffer, size_t size) {
-    size_t length = 0;
+    size_t length = r->word && !pinyin ? append(buffer, size, 0, r->enrolled.profile.strings + r->word->name) : 0;
     for (int n = 0; n < r->path.length; n++) {
         const vc_syllable *syllable = vc_arc_syllable(&r->graph, r->path.links[n].arc);
         if (pinyin && n) length = append(buffer, size, length, " ");
