@@ -1,8 +1,7 @@
 """One recognizer of the C core, with its memory and its results in Python's terms."""
 
-import json
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, Self
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -10,8 +9,7 @@ from ._core import ffi, lib
 from .audio.convert import RATE, Samples
 from .errors import ModelError
 from .model import Model, aligned, error_text
-from .result import Result, SlotValue, Status
-from .tables import Tables
+from .result import Result, SlotValue, Status, slot_value
 
 DEFAULT_THRESHOLD: float = lib.VC_DEFAULT_THRESHOLD / lib.VC_CONFIDENCE_ONE
 _REASONS = {
@@ -29,13 +27,6 @@ _STATUSES: dict[int, Status] = {lib.VC_ACCEPTED: "accepted", lib.VC_REJECTED: "r
 def _check(code: int) -> None:
     if code:
         raise ModelError(f"The core refused the model with this grammar: {error_text(code)}.")
-
-
-def slot_value(kind: int, text: str, integer: int) -> SlotValue:
-    if kind == lib.VC_VALUE_INTEGER:
-        return integer
-    value: SlotValue = json.loads(text) if kind == lib.VC_VALUE_LITERAL else text
-    return value
 
 
 def result_of(
@@ -59,6 +50,16 @@ def result_of(
         end=round(span[1] / RATE, 3),
         reason=_REASONS[reason],
     )
+
+
+class Tables(NamedTuple):
+    """All that the core is given."""
+
+    model: Model
+    graph: bytes
+    templates: bytes = b""  # of enrolled words
+    intents: Sequence[str] = ()  # by their numbers in the core
+    slots: Sequence[str] = ()
 
 
 class Engine:
@@ -106,7 +107,7 @@ class Engine:
     def describe(self, found: Any) -> Result:
         span = self.origin + found.start, self.origin + found.end
         intent = ffi.string(found.intent_name).decode() if found.intent_name else ""
-        words = self._spelling(lib.vc_result_text), self._spelling(lib.vc_result_pinyin)
+        words = self.spelling(lib.vc_result_text), self.spelling(lib.vc_result_pinyin)
         slots = dict(map(self._slot, range(found.slot_count)))
         return result_of(found.status, found.reason, found.confidence, span, intent, words, slots)
 
@@ -115,7 +116,7 @@ class Engine:
         _check(lib.vc_result_slot(self.handle, index, slot))
         return ffi.string(slot.name).decode(), slot_value(slot.kind, ffi.string(slot.text).decode(), slot.integer)
 
-    def _spelling(self, write: Callable[..., int]) -> str:
+    def spelling(self, write: Callable[..., int]) -> str:
         buffer = ffi.new("char[]", write(self.handle, ffi.NULL, 0) + 1)
         write(self.handle, buffer, len(buffer))
         return str(ffi.string(buffer).decode())

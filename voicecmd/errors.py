@@ -17,9 +17,17 @@ class ModelError(VoicecmdError):
     """A model cannot be found or loaded."""
 
 
+class ProfileError(VoicecmdError):
+    """A voice profile cannot be read, written or used."""
+
+
 class TrainingError(VoicecmdError):
     """A recipe or a data set cannot be used."""
 
 
 class AudioWarning(UserWarning):
     """Some audio was lost, and recognition carried on with the rest."""
+
+
+class GrammarWarning(UserWarning):
+    """Some of Home Assistant's sentences cannot be heard, and are left out."""

@@ -1,10 +1,12 @@
 """Reading text as people save it, and writing files so that a crash leaves the old one."""
 
 import codecs
+import itertools
 import os
 import re
+import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -20,12 +22,15 @@ _MARKS = (
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
-def read_text(path: Path, what: str, error: type[VoicecmdError]) -> str:
+def read_text(path: Path, what: str, error: type[VoicecmdError], largest: int = 1 << 30) -> str:
     """The text of a UTF-8, UTF-16, GBK or Big5 file, with plain newlines. `what` names it in messages."""
     try:
-        data = path.read_bytes()
+        with path.open("rb") as stream:
+            data = b"".join(itertools.islice(iter(lambda: stream.read(1 << 20), b""), (largest >> 20) + 1))
     except OSError as problem:
         raise error(f"{path}: cannot read the {what}: {explain(problem)}") from None
+    if len(data) > largest:
+        raise error(f"{path}: this is too large for the {what}, which may have {largest >> 20} MB. Check the path.")
     text = _decode(data)
     if text is None:
         encoding = "utf-8" if _has_utf8_chinese(data) else "gb18030"
@@ -83,9 +88,14 @@ def _familiarity(text: str) -> float:
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """Write beside `path`, and put the new file in its place only once it is whole and on disk."""
+    path = path.resolve()  # a link stays one
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         with draft.open("wb") as stream:
+            with suppress(OSError):  # a private file stays private, and a service can still read its own
+                shutil.copymode(path, draft)
+                if hasattr(os, "chown"):
+                    os.chown(draft, path.stat().st_uid, path.stat().st_gid)
             yield stream
             stream.flush()
             os.fsync(stream.fileno())

@@ -36,11 +36,16 @@ class Model:
             cure = "Upgrade voicecmd." if upgrade else f"Copy it again, or use the shipped model, {DEFAULT_MODEL}."
             raise ModelError(f"{name}: {error_text(code)}. {cure}")
         self.sections = container.unpack(data)
+        self.checksum = int.from_bytes(data[12:16], "little")
         names = self.sections[b"NAME"]
         self.units_checksum = zlib.adler32(names)
         self.units = {unit: n for n, unit in enumerate(names.decode(errors="replace").split())}
         if not self.units.keys() >= set(UNITS):
             raise ModelError(f"{name}: the model lacks some of Mandarin's units. Make one with `voicecmd train`.")
+
+    def changed(self, sections: dict[bytes, bytes]) -> "Model":
+        version = int.from_bytes(self.data[4:8], "little")
+        return Model(container.pack(MAGIC, version, self.sections | sections), self.name)
 
 
 def load_model(name_or_file: str | os.PathLike[str]) -> Model:

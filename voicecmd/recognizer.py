@@ -13,9 +13,10 @@ from .audio.convert import Samples
 from .audio.microphone import Microphone
 from .audio.recordings import stream_file
 from .engine import DEFAULT_THRESHOLD, Engine
-from .grammar import GrammarSource, compile_grammar
+from .grammar import GrammarSource, ListsSource
 from .model import DEFAULT_MODEL, load_model
 from .result import Result
+from .tables import ProfileSource, build_tables
 
 
 class Recognizer:
@@ -28,14 +29,17 @@ class Recognizer:
         model: str | os.PathLike[str] = DEFAULT_MODEL,
         threshold: float | None = None,
         wake: str | None = None,
+        profile: ProfileSource | None = None,
+        lists: ListsSource | None = None,
     ) -> None:
-        """`grammar` is a path or a list of phrases; with none, the built-in home grammar is used.
+        """`grammar` is a path or a list of phrases; with none, the profile's words or the built-in grammar are used.
 
         `wake` is a phrase that must come before a command. It takes the place of any in this grammar or a later one.
+        `profile` and `lists` are files, which also serve later grammars and are read again for each.
         """
         if not isinstance(wake, str | None):
             raise TypeError(f"the wake phrase must be a string, not {wake!r}")
-        self._wake = wake
+        self._wake, self._profile, self._lists = wake, profile, lists
         if threshold is not None and not 0 <= threshold <= 1:
             raise ValueError(f"the threshold must be from 0 to 1, not {threshold}")
         self._threshold = DEFAULT_THRESHOLD if threshold is None else threshold
@@ -49,11 +53,11 @@ class Recognizer:
 
     def set_grammar(self, grammar: GrammarSource | None) -> None:
         """Switch grammars, dropping any utterance under way. A bad grammar raises, and leaves the old one in force."""
-        graph = compile_grammar(grammar, self._model, self._wake)
-        engine = Engine(self._model, graph, self._threshold)
+        tables = build_tables(grammar, self._model, self._profile, self._wake, self._lists)
+        engine = Engine.of(tables, self._threshold)
         with self._lock:
             engine.origin = self._fed
-            self._graph, self._engine, self._spare = graph, engine, []
+            self._tables, self._engine, self._spare = tables, engine, []
 
     def recognize(self, file: str | os.PathLike[str]) -> list[Result]:
         """Every utterance in a recording, or one `no_speech` result."""
@@ -107,7 +111,7 @@ class Recognizer:
     def _recognize_blocks(self, blocks: Iterable[Samples], name: str) -> Iterator[Result]:
         with self._lock:
             spare = self._spare
-            engine = spare.pop() if spare else Engine(self._model, self._graph, self._threshold)
+            engine = spare.pop() if spare else Engine.of(self._tables, self._threshold)
         silent = True
         for result in engine.hear(blocks):
             silent = False

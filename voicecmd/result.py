@@ -2,9 +2,11 @@
 
 import json
 from dataclasses import asdict, dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
-SlotValue = str | int | float | bool
+from ._core import lib
+
+SlotValue = str | int | float | bool | list[Any]  # only a fixed slot of Home Assistant's can be a list
 Status = Literal["accepted", "rejected", "no_speech", "wake"]
 
 
@@ -26,3 +28,11 @@ class Result:
     def to_json(self) -> str:
         """The line that `--json` prints."""
         return json.dumps(asdict(self), ensure_ascii=False)
+
+
+def slot_value(kind: int, text: str, integer: int) -> SlotValue:
+    """From a vc_slot."""
+    if kind == lib.VC_VALUE_INTEGER:
+        return integer
+    value: SlotValue = json.loads(text) if kind == lib.VC_VALUE_LITERAL else text
+    return value

@@ -89,7 +89,7 @@ int32_t vc_probe_evidence(const vc_recognizer *recognizer, int32_t *units, int32
         }
     }
     vc_utterance utterance = vc_utterance_of(recognizer);
-    for (int n = 0; n < path->length; n++) vc_tone_inputs(&utterance, path, n, tone_inputs + n * VC_TONE_INPUTS);
+    for (int n = 0; tone_inputs && n < path->length; n++) vc_tone_inputs(&utterance, path, n, tone_inputs + n * VC_TONE_INPUTS);
     clues_q8[VC_CLUES] = utterance.mean_hz;
     for (int n = 0; n < VC_CLUES; n++) clues_q8[n] = path->length ? recognizer->clues_q8[n] : 0;
     return 2 * path->length;
@@ -103,9 +103,11 @@ static int32_t likeliest_tone(const vc_utterance *utterance, const vc_link *link
     return 1 + best;
 }
 
-int32_t vc_probe_syllables(const vc_recognizer *r, int32_t *syllables) {
+int32_t vc_probe_syllables(const vc_recognizer *r, int32_t *syllables, const char **names) {
     vc_utterance utterance = vc_utterance_of(r);
     for (const vc_link *link = r->path.links; link < r->path.links + r->path.length; link++) {
+        *names++ = r->graph.strings + vc_arc_syllable(&r->graph, link->arc)->text;
+        *names++ = r->graph.strings + vc_arc_syllable(&r->graph, link->arc)->pinyin;
         *syllables++ = (int32_t)r->origin + vc_link_start(link);
         *syllables++ = link->fit.frames[0];
         *syllables++ = link->fit.frames[1];

@@ -28,13 +28,13 @@ const vc_result *vc_probe_decode(vc_recognizer *recognizer, const int32_t *logit
                                  size_t frames);
 
 /* What the last result's confidence was made from. Each initial and final gives its unit, frames and ratio in Q4, and
- * each syllable its 31 inputs of the tone classifier; there may be 84 syllables. The clues are followed by the
+ * each syllable its 31 inputs of the tone classifier, unless NULL; there may be 84 syllables. The clues are followed by the
  * speaker's mean pitch. Returns the number of units. */
 int32_t vc_probe_evidence(const vc_recognizer *recognizer, int32_t *units, int32_t *clues_q8, int16_t *tone_inputs);
 
 /* For each syllable of the last result's command: its first frame in the stream, the frames of its initial and of its
- * final, its normalized score in Q8, and the tone that fits best, from 1. Returns their number. */
-int32_t vc_probe_syllables(const vc_recognizer *recognizer, int32_t *syllables);
+ * final, its normalized score in Q8, and the tone that fits best, from 1; and its text and pinyin. Returns their number. */
+int32_t vc_probe_syllables(const vc_recognizer *recognizer, int32_t *syllables, const char **names);
 
 /* Make the last result's text that of the `nth` best command, and give how far it is behind the best, in Q8. Returns -1
  * if there is none. */

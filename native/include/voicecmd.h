@@ -73,7 +73,7 @@ typedef struct {
 typedef enum {
     VC_VALUE_TEXT = 0,    /* see `text` */
     VC_VALUE_INTEGER = 1, /* see `integer` */
-    VC_VALUE_LITERAL = 2  /* `text` is true, false, a decimal fraction or an integer beyond 32 bits */
+    VC_VALUE_LITERAL = 2  /* `text` is JSON: true, false, a decimal fraction, an integer beyond 32 bits, or a list */
 } vc_value_kind;
 
 typedef struct {
@@ -104,7 +104,7 @@ const vc_result *vc_flush(vc_recognizer *recognizer);
 /* Drop what has been heard and begin a new stream. The threshold stays. */
 void vc_reset(vc_recognizer *recognizer);
 
-/* The last result's slots, in spoken order. */
+/* The last result's slots, in spoken order, and then those that the grammar fixes. */
 vc_error vc_result_slot(const vc_recognizer *recognizer, int32_t index, vc_slot *slot);
 
 /* The last result's words, or its numbered pinyin, as UTF-8; for a rejected one, those of the nearest command.

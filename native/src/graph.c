@@ -5,7 +5,7 @@
 enum { VERSION = 2, MAX_ROOM = 32768, MAX_ARCS = 1 << 24 };
 
 typedef struct {
-    uint32_t syllables, outputs, intents, strings;
+    uint32_t syllables, outputs, intents, endings, strings;
 } counts;
 
 static int nodes_are_sound(const vc_graph *graph, counts count) {
@@ -13,7 +13,7 @@ static int nodes_are_sound(const vc_graph *graph, counts count) {
     for (uint32_t n = 0; n < graph->node_count; n++) {
         uint32_t first = graph->nodes[n].first_arc, end = graph->nodes[n + 1].first_arc;
         int32_t intent = graph->nodes[n].intent;
-        if (first > end || end > graph->arc_count || intent < -1 || intent >= (int32_t)count.intents) return 0;
+        if (first > end || end > graph->arc_count || intent < -1 || intent >= (int32_t)(count.endings ? count.endings : count.intents)) return 0;
         for (const vc_arc *arc = graph->arcs + first; arc < graph->arcs + end; arc++)
             if (arc->target >= graph->node_count || arc->syllable >= count.syllables || arc->output > count.outputs)
                 return 0;
@@ -37,6 +37,10 @@ static int labels_are_sound(const vc_graph *graph, counts count, const vc_model 
     }
     for (uint32_t n = 0; n < count.intents; n++)
         if (graph->intents[n] >= count.strings) return 0;
+    for (uint32_t n = 0; n < count.endings; n++) {
+        vc_ending_slots e = graph->endings[n];
+        if (e.intent >= count.intents || e.first_output > count.outputs || e.outputs > count.outputs - e.first_output) return 0;
+    }
     return count.strings && !graph->strings[count.strings - 1];
 }
 
@@ -64,6 +68,8 @@ vc_error vc_graph_load(vc_graph *graph, const void *data, size_t size, const vc_
     graph->syllables = vc_container_section(data, "SYLL", sizeof(vc_syllable), &count.syllables);
     graph->outputs = vc_container_section(data, "OUTS", sizeof(vc_output), &count.outputs);
     graph->intents = vc_container_section(data, "INTS", sizeof(uint32_t), &count.intents);
+    graph->endings = vc_container_section(data, "ENDS", sizeof(vc_ending_slots), &count.endings);
+    if (!count.endings) graph->endings = NULL;
     graph->strings = vc_container_section(data, "TEXT", 1, &count.strings);
     if (heads != 1 || nodes < 2 || nodes > MAX_ARCS || !graph->arc_count || graph->arc_count > MAX_ARCS)
         return VC_ERROR_GRAPH;

@@ -40,6 +40,11 @@ typedef struct {
     int32_t kind, integer;
 } vc_output;
 
+/* What a node's intent stands for, in a graph that has slots which are filled unsaid. */
+typedef struct {
+    uint32_t intent, first_output, outputs;
+} vc_ending_slots;
+
 typedef struct {
     uint32_t units_checksum;
     uint32_t active_arcs, active_nodes, links; /* the room that the search gets */
@@ -52,6 +57,7 @@ typedef struct {
     const vc_syllable *syllables;
     const vc_output *outputs;
     const uint32_t *intents; /* offsets of their names */
+    const vc_ending_slots *endings; /* NULL if there are none */
     const char *strings;
     const uint8_t *roles; /* of the syllables; NULL if all are of the command */
     uint32_t asleep;      /* the node from which only the wake phrase leads on; VC_START if there is none */
@@ -62,6 +68,11 @@ vc_error vc_graph_load(vc_graph *graph, const void *data, size_t size, const vc_
 
 static inline const vc_syllable *vc_arc_syllable(const vc_graph *graph, uint32_t arc) {
     return &graph->syllables[graph->arcs[arc].syllable];
+}
+
+/* `ending` is a node's intent, and not -1. */
+static inline vc_ending_slots vc_ending_of(const vc_graph *graph, int32_t ending) {
+    return graph->endings ? graph->endings[ending] : (vc_ending_slots){(uint32_t)ending, 0, 0};
 }
 
 static inline vc_role vc_arc_role(const vc_graph *graph, uint32_t arc) {

@@ -6,8 +6,20 @@ static const vc_output *output_at(const vc_recognizer *r, int n) {
     return output ? &r->graph.outputs[output - 1] : NULL;
 }
 
-/* Count the slots, and fill in number `wanted` on the way. */
+static vc_slot slot_of(const vc_recognizer *r, const vc_output *output, uint32_t before) {
+    int32_t integer = output->kind == VC_VALUE_INTEGER ? (int32_t)(before + (uint32_t)output->integer) : 0;
+    return (vc_slot){r->graph.strings + output->name, (vc_value_kind)output->kind, r->graph.strings + output->text, integer};
+}
+
+static int was_said(const vc_recognizer *r, uint32_t name) {
+    for (int n = 0; n < r->path.length; n++)
+        if (output_at(r, n) && output_at(r, n)->name == name) return 1;
+    return 0;
+}
+
+/* Count the slots of a path that ends a command, and fill in number `wanted` on the way. The fixed ones come last. */
 static int32_t walk_slots(const vc_recognizer *r, int32_t wanted, vc_slot *slot) {
+    const vc_graph *graph = &r->graph;
     int32_t count = 0;
     const vc_output *previous = NULL;
     for (int n = 0; n < r->path.length; n++) {
@@ -16,15 +28,15 @@ static int32_t walk_slots(const vc_recognizer *r, int32_t wanted, vc_slot *slot)
         int begins = !previous || previous->name != output->name;
         count += begins;
         previous = output;
-        if (!slot || count - 1 != wanted) continue;
-        uint32_t sum = (uint32_t)output->integer + (begins ? 0 : (uint32_t)slot->integer);
-        *slot = (vc_slot){r->graph.strings + output->name, (vc_value_kind)output->kind,
-                          r->graph.strings + output->text, (int32_t)sum};
+        if (count - 1 == wanted) *slot = slot_of(r, output, begins ? 0 : (uint32_t)slot->integer);
     }
+    vc_ending_slots fixed = vc_ending_of(graph, graph->nodes[graph->arcs[r->path.links[r->path.length - 1].arc].target].intent);
+    for (uint32_t n = fixed.first_output; n < fixed.first_output + fixed.outputs; n++)
+        if (!was_said(r, graph->outputs[n].name) && count++ == wanted) *slot = slot_of(r, &graph->outputs[n], 0);
     return count;
 }
 
-int32_t vc_count_slots(const vc_recognizer *r) { return walk_slots(r, 0, NULL); }
+int32_t vc_count_slots(const vc_recognizer *r) { return walk_slots(r, -1, NULL); }
 
 vc_error vc_result_slot(const vc_recognizer *recognizer, int32_t index, vc_slot *slot) {
     if (!recognizer || !slot || index < 0 || index >= recognizer->result.slot_count) return VC_ERROR_ARGUMENT;

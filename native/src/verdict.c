@@ -98,7 +98,7 @@ void vc_conclude(vc_recognizer *r, vc_ending ending) {
         return;
     }
     result->status = VC_ACCEPTED;
-    result->intent = intent;
+    intent = result->intent = (int32_t)vc_ending_of(&r->graph, intent).intent;
     result->intent_name = r->graph.strings + r->graph.intents[intent];
     result->slot_count = vc_count_slots(r);
     set_times(r, vc_link_start(r->path.links), last->end);

@@ -9,11 +9,10 @@ import numpy as np
 
 from voicecmd._core import lib
 from voicecmd.audio.convert import RATE, Samples
-from voicecmd.engine import DEFAULT_THRESHOLD, Engine
+from voicecmd.engine import DEFAULT_THRESHOLD, Engine, Tables
 from voicecmd.features import FRAME
 from voicecmd.firmware.bundle import export
 from voicecmd.firmware.emulation import Budget, Firmware, build, play
-from voicecmd.tables import Tables
 
 _SAMPLER = Path(__file__).resolve().with_name("sampler.c")
 _SETTLING, _QUIET = 4, 10  # seconds; the gate stays open until it knows the room

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from voicecmd.evaluation import equal_error
 from voicecmd.grammar import compile_grammar
 from voicecmd.model import Model
 from voicecmd.training.calibration import Calibration, pitch_groups
@@ -31,12 +32,6 @@ def twin_test(lab: Lab, model: Model) -> tuple[Values, Values]:
     return np.array(good), np.array(
         [guess.confidence if guess.text else -1 for text, guess in heard if text not in inside]
     )
-
-
-def equal_error(good: Values, bad: Values) -> float:
-    thresholds = good[good >= 0]
-    missed, let_in = (np.searchsorted(np.sort(values), thresholds) / len(values) for values in (good, bad))
-    return float(100 * np.maximum(missed, 1 - let_in).min(initial=1))
 
 
 def _compared(label: str, off: tuple[Values, Values], on: tuple[Values, Values]) -> str:

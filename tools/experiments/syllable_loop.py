@@ -7,18 +7,13 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from voicecmd import Result
-from voicecmd.grammar.automaton import Output
-from voicecmd.grammar.graph import write_graph
-from voicecmd.grammar.net import ANY_TONE, Arc, Net
+from voicecmd.grammar.free import COST, free_graph
 from voicecmd.model import Model
 from voicecmd.training.transcripts import UNKNOWN_TONE, transcribe
 from voicecmd.units import Syllable, parse_syllable
 
 from .lab import Lab, samples_of
 from .table import Rate
-
-COST = 6.0  # nats a syllable: the thesis's insertion penalty
-_ROOM = 600, 8, 2000
 
 
 class Errors(NamedTuple):
@@ -28,16 +23,9 @@ class Errors(NamedTuple):
 
 
 def loop_graph(lab: Lab, model: Model, cost: float = COST, tonal: bool = False) -> bytes:
-    """Of the syllables in the training speech. Each fills a slot, so that the search keeps its rivals."""
+    """Of the syllables in the training speech."""
     known = {parse_syllable(pinyin): pinyin for clip in lab.corpus.clips for pinyin in clip.pinyin}
-    sounds = {(s[:2], frozenset({s.tone}) if tonal else ANY_TONE): pinyin for s, pinyin in sorted(known.items())}
-    net = Net("the syllable loop", ["any"])
-    start, end = net.add_node(), net.add_node(intent=0)
-    net.arcs[start] = net.arcs[end] = [
-        Arc(end, sound, tones, pinyin, pinyin, cost, Output("syllable", 0, pinyin))
-        for (sound, tones), pinyin in sounds.items()
-    ]
-    return write_graph(net, model, _ROOM)
+    return free_graph(known.items(), model, cost, tonal)
 
 
 def on_sentences(lab: Lab, model: Model, cost: float = COST, tonal: bool = False) -> Errors:

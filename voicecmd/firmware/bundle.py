@@ -1,16 +1,16 @@
 """Writes the folder of `voicecmd export`."""
 
 import re
+from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path
 from typing import NamedTuple
 
 from .. import __version__
 from .._core import ffi, lib
-from ..engine import Engine
+from ..engine import Engine, Tables
 from ..errors import VoicecmdError
 from ..files import explain, replacing
-from ..tables import Tables
 from . import c_text
 
 VERSION = 1
@@ -89,7 +89,7 @@ def _write_if_changed(path: Path, data: bytes) -> None:
             stream.write(data)
 
 
-def _enum(kind: str, names: list[str]) -> str:
+def _enum(kind: str, names: Sequence[str]) -> str:
     prefix = f"VC_{kind.upper()}_"
     lines = zip(c_text.identifiers(prefix, names), map(c_text.comment, names), strict=True)
     members = "".join(f"    {name}, {comment}\n" for name, comment in lines)

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..audio.convert import Samples
-from ..engine import result_of, slot_value
+from ..engine import result_of
 from ..errors import VoicecmdError
-from ..result import Result
+from ..result import Result, slot_value
 from .bundle import STACK_BYTES
 
 _PACKAGES = "sudo apt install cmake make gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm"

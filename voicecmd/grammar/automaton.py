@@ -3,19 +3,20 @@
 Equal nodes are made once, so sentences share their beginnings and their endings and are never listed.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 from .readings import Spoken
 
-LARGEST = 500_000  # arcs made on the way, a few times the number that end up in the graph
+LARGEST = 600_000  # steps of work in one pass, a few times the number of arcs that end up in the graph
 LONGEST = 64  # syllables; VC_MAX_SYLLABLES in the core
 NO_INTENT = -1
+NOTHING = 0  # the node from which no way leads to an end
 
 
 class Output(NamedTuple):
-    """Fills a slot. Integers in the same slot add up."""
+    """Fills a slot. Integers in the same slot add up, unless a value of another kind follows them."""
 
     slot: str
     kind: int
@@ -26,13 +27,14 @@ class Output(NamedTuple):
 class Label(NamedTuple):
     spoken: Spoken
     output: Output | None = None
+    inner: int = NOTHING  # if set, the label stands for every way from that node to an end
 
 
 class Node(NamedTuple):
-    arcs: dict[Label, int]
+    arcs: dict[int, int]  # from the number of a label to a node
     intent: int
     depth: int  # of the longest way to an end
-    slots: frozenset[str]  # that some way fills
+    slots: int  # a bit for each that some way fills
 
 
 class TooLarge(Exception):
@@ -44,43 +46,124 @@ class Automaton:
 
     def __init__(self) -> None:
         self.nodes: list[Node] = []
-        self._known: dict[tuple[frozenset[tuple[Label, int]], int], int] = {}
+        self.labels: list[Label] = []
+        self._numbers: dict[Label, int] = {}
+        self._spans: list[tuple[int, int]] = []  # each label's depth and slots
+        self.slots: dict[str, int] = {}  # the bit of each
+        self._known: dict[tuple[int, ...], int] = {}
         self._unions: dict[tuple[int, ...], int] = {}
-        self._work = 0
+        self.room = LARGEST  # the steps that are left
+        self._node({}, NO_INTENT)
+
+    def arcs(self, node: int) -> Iterator[tuple[Label, int]]:
+        return ((self.labels[label], target) for label, target in self.nodes[node].arcs.items())
+
+    def fills(self, node: int, slot: str) -> bool:
+        return bool(self.nodes[node].slots & self.slots.get(slot, 0))
 
     def end(self, intent: int) -> int:
         return self._node({}, intent)
 
     def before(self, labels: Iterable[Label], after: int) -> int:
-        for label in reversed(list(labels)):
-            after = self._node({label: after}, NO_INTENT)
+        for label in reversed(list(labels) if after else []):
+            after = self._node({self._number(label): after}, NO_INTENT)
         return after
 
     def union(self, members: Iterable[int]) -> int:
-        """Where two commands have the same words, the one with the lower intent has them."""
-        key = tuple(dict.fromkeys(members))
-        if len(key) == 1:
-            return key[0]
+        """Where two ways have the same labels, the one with the lower intent has them."""
+        key = tuple(dict.fromkeys(filter(None, members)))
+        if len(key) < 2:
+            return key[0] if key else NOTHING
         if key not in self._unions:
-            targets = defaultdict(list)
+            targets: dict[int, list[int]] = {}
             for member in key:
-                self._spend(len(self.nodes[member].arcs))
+                self.spend(len(self.nodes[member].arcs))
                 for label, target in self.nodes[member].arcs.items():
-                    targets[label].append(target)
+                    targets.setdefault(label, []).append(target)
             intent = min({self.nodes[member].intent for member in key} - {NO_INTENT}, default=NO_INTENT)
-            self._unions[key] = self._node({label: self.union(some) for label, some in targets.items()}, intent)
+            arcs = {label: self.union(some) if some[1:] else some[0] for label, some in targets.items()}
+            self._unions[key] = self._node(arcs, intent)
         return self._unions[key]
 
-    def _node(self, arcs: dict[Label, int], intent: int) -> int:
-        self._spend(1)
-        number = self._known.setdefault((frozenset(arcs.items()), intent), len(self.nodes))
-        if number == len(self.nodes):
-            following = [self.nodes[target] for target in arcs.values()]
-            slots = frozenset(label.output.slot for label in arcs if label.output).union(*(n.slots for n in following))
-            self.nodes.append(Node(arcs, intent, max((n.depth + 1 for n in following), default=0), slots))
+    def filling(self, start: int, output_of: Callable[[int], Output | None]) -> int:
+        """Each way gets its intent's output on its last syllable, so that values which begin alike still share arcs."""
+        end = self.end(0)
+
+        @cache
+        def going_on(node: int) -> int:
+            arcs = {}
+            for label, target in self.nodes[node].arcs.items():
+                arcs[label] = going_on(target)
+                if (intent := self.nodes[target].intent) != NO_INTENT:
+                    last = self._number(self.labels[label]._replace(output=output_of(intent)))
+                    arcs[last] = self.union([end, arcs.get(last, NOTHING)])
+            return self._node(arcs, NO_INTENT)
+
+        return going_on(start)
+
+    def spelled_out(self, start: int) -> int:
+        """With a copy of what it stands for in place of each label that has an `inner`."""
+
+        @cache
+        def joined(node: int, after: int) -> int:
+            arcs, intent, *_ = self.nodes[node]
+            own = self._node({label: joined(target, after) for label, target in arcs.items()}, NO_INTENT)
+            return own if intent == NO_INTENT else self.union([own, after])
+
+        @cache
+        def whole(node: int) -> int:
+            arcs, intent, *_ = self.nodes[node]
+            inners = [(self.labels[label].inner, label, whole(target)) for label, target in arcs.items()]
+            own = self._node({label: target for inner, label, target in inners if not inner}, intent)
+            return self.union([own, *(joined(inner, target) for inner, _, target in inners if inner)])
+
+        return whole(start)
+
+    def unambiguous(self, start: int, renumbered: list[int]) -> int:
+        """A text keeps only its way with the lowest intent, which is then renumbered."""
+
+        @cache
+        def by_text(peers: tuple[int, ...]) -> dict[str, tuple[int, ...]]:
+            found: dict[str, dict[int, None]] = {}
+            for peer in peers:
+                self.spend(len(self.nodes[peer].arcs))
+                for label, target in self.nodes[peer].arcs.items():
+                    found.setdefault(self.labels[label].spoken.text, {})[target] = None
+            return {text: tuple(targets) for text, targets in found.items()}
+
+        @cache
+        def kept(node: int, peers: tuple[int, ...]) -> int:
+            arcs, intent, *_ = self.nodes[node]
+            following = by_text(peers)
+            arcs = {label: kept(target, following[self.labels[label].spoken.text]) for label, target in arcs.items()}
+            wins = intent != NO_INTENT and not any(NO_INTENT < self.nodes[peer].intent < intent for peer in peers)
+            return self._node(arcs, renumbered[intent] if wins else NO_INTENT)
+
+        return kept(start, (start,))
+
+    def spend(self, steps: int) -> None:
+        self.room -= steps
+        if self.room < 0:
+            raise TooLarge
+
+    def _number(self, label: Label) -> int:
+        number = self._numbers.setdefault(label, len(self.labels))
+        if number == len(self.labels):
+            self.labels.append(label)
+            slot = self.slots.setdefault(label.output.slot, 1 << len(self.slots)) if label.output else 0
+            self._spans.append(self.nodes[label.inner][2:] if label.inner else (1, slot))
         return number
 
-    def _spend(self, arcs: int) -> None:
-        self._work += arcs
-        if self._work > LARGEST:
-            raise TooLarge
+    def _node(self, arcs: dict[int, int], intent: int) -> int:
+        self.spend(1)
+        if NOTHING in arcs.values():
+            arcs = {label: target for label, target in arcs.items() if target}
+        key = intent, *sorted([label << 32 | target for label, target in arcs.items()])
+        number = self._known.setdefault(key, len(self.nodes))
+        if number == len(self.nodes):
+            depth = slots = 0
+            for label, target in arcs.items():
+                (length, filled), following = self._spans[label], self.nodes[target]
+                depth, slots = max(depth, length + following.depth), slots | filled | following.slots
+            self.nodes.append(Node(arcs, intent, depth, slots))
+        return number

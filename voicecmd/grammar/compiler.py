@@ -1,34 +1,32 @@
 """From a grammar's templates, in hassil's syntax, to an automaton."""
 
-import difflib
 import itertools
-import json
-import re
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
 from hassil import expression as syntax
-from hassil.parse_expression import parse_sentence
-from hassil.parser import ParseError
 
-from .._core import lib
-from ..errors import GrammarError
+from ..errors import GrammarError, GrammarWarning
 from ..result import SlotValue
-from .automaton import LARGEST, LONGEST, NO_INTENT, Automaton, Label, Output, TooLarge
-from .numbers import integer_forms
-from .readings import Lexicon, numeral
-from .spec import Range, SlotList, Spec, Text, checked_range
-from .spelling import normalized
+from .automaton import LARGEST, LONGEST, NO_INTENT, NOTHING, Automaton, Label, TooLarge
+from .readings import Lexicon, Spoken, Unreadable, Word
+from .sentences import sentences_from
+from .spec import NO_BLOCK, Block, Choice, Command, Range, SlotList, Spec, Text
+from .templates import inline_range, known, parse_template
+from .values import output_of, range_forms
 
 _MOST_PERMUTED = 6
-_INLINE_RANGE = re.compile(r"(-?[0-9]{1,18})\.\.(-?[0-9]{1,18})(?:,([0-9]{1,18}))?")
-# Punctuation is not spoken, so these would quietly compile to words that nobody says.
-_SLIPS = {
-    r"\}[.:][\d{]|\d[.:]\{|-\{|\}[%°]": "a sign beside a slot is not spoken. Write 点, 负, 百分之{slot} or {slot}度.",
-    r"[(\[][^(){}\[\]|;]*\w *[,、/] *\w[^(){}\[\]|;]*[)\]]": "separate alternatives with |, as in (打开|开).",
-}
-_CLOSERS = {"(": ")", "[": "]", "{": "}", "<": ">"}
+_STEPS_A_CHARACTER = 4  # a phrase list has its own limit, which is checked before any time is spent
+_NAMED_AT_MOST = 8
+
+
+class Ending(NamedTuple):
+    """What a node's intent stands for: the number of an intent's name, and the slots that are filled unsaid."""
+
+    intent: int
+    slots: dict[str, SlotValue]
 
 
 class Compiled(NamedTuple):
@@ -36,58 +34,110 @@ class Compiled(NamedTuple):
     automaton: Automaton
     start: int
     intents: list[str]
+    endings: Sequence[Ending] = ()  # may be left out if each is the intent of its own number, with no slots
+    readings: Sequence[tuple[Text, list[Word]]] = ()
 
 
 def compile_spec(spec: Spec) -> Compiled:
     compiler = _Compiler(spec)
+    automaton, place, starts = compiler.automaton, spec.name, []
     intents = {name: n for n, name in enumerate(dict.fromkeys(command.intent for command in spec.commands))}
-    place, starts = spec.name, []
+    ranks = {key: n for n, key in enumerate(dict.fromkeys((c.intent, c.block) for c in spec.commands))}
+    alike = {(name, repr(block.slots)): Ending(intents[name], block.slots) for name, block in ranks}
+    numbers = {key: n for n, key in enumerate(alike)}
+    room = automaton.room = LARGEST + _STEPS_A_CHARACTER * sum(len(c.words.text) for c in spec.commands if not c.is_template)
     try:
         for command in spec.commands:
             place = command.words.place
-            build = compiler.template if command.is_template else compiler.phrase
-            starts.append(build(command.words, compiler.automaton.end(intents[command.intent])))
-            if compiler.automaton.nodes[starts[-1]].intent != NO_INTENT:
-                raise GrammarError(f"{place}: this command matches silence. Leave at least one word outside [ ].")
-            if compiler.automaton.nodes[starts[-1]].depth > LONGEST:
-                raise GrammarError(f"{place}: this command can be longer than {LONGEST} syllables. Shorten it.")
-        return Compiled(spec.name, compiler.automaton, compiler.automaton.union(starts), list(intents))
+            starts.append(compiler.command(command, ranks[command.intent, command.block]))
+        place = spec.name
+        whole = automaton.spelled_out(automaton.union(starts)) if compiler.has_slots else automaton.union(starts)
+        automaton.room = room
+        start = automaton.unambiguous(whole, [numbers[name, repr(block.slots)] for name, block in ranks])
     except TooLarge:
         raise GrammarError(
-            f"{place}: the grammar passes {LARGEST:,} arcs here. Use fewer commands, or smaller lists and ranges."
+            f"{place}: the grammar is too large: it takes over {LARGEST:,} steps to compile. "
+            "Use fewer commands, or smaller lists and ranges."
         ) from None
     except RecursionError:
         raise GrammarError(f"{place}: this command is too long or nested too deeply. Simplify it.") from None
+    _report_left_out(spec.name, starts, compiler.left_out)
+    return Compiled(spec.name, automaton, start, list(intents), list(alike.values()), compiler.readings)
+
+
+def _report_left_out(name: str, starts: list[int], causes: dict[str, dict[str, None]]) -> None:
+    why = "; ".join(
+        f"{cause}: {', '.join([*names][:_NAMED_AT_MOST])}{', ...' * (len(names) > _NAMED_AT_MOST)}"
+        for cause, names in causes.items()
+    )
+    if not any(starts):
+        raise GrammarError(f"{name}: none of the sentences can be heard ({why}).")
+    if why:
+        message = f"{name}: {starts.count(NOTHING)} of {len(starts)} sentences, and perhaps parts of others, are left out"
+        warnings.warn(f"{message} ({why}).", GrammarWarning, stacklevel=2)
 
 
 class _Compiler:
-    """Each method takes the node that follows its piece, and returns the node at which the piece begins."""
+    """Each method takes the node that follows its piece, and returns the node at which the piece begins.
+
+    A slot is one label until the end, so that a list is spelled out once for all the sentences that begin alike.
+    """
 
     def __init__(self, spec: Spec) -> None:
         self.automaton = Automaton()
-        self._spec = spec
-        self._words = cache(Lexicon(spec.pronunciations).words)
-        self._parse = cache(_parse)
+        self.left_out: dict[str, dict[str, None]] = {}  # names, by their cause
+        self.readings: list[tuple[Text, list[Word]]] = []
+        self.has_slots = False
+        self._spec, self._block = spec, NO_BLOCK
+        self._lexicon = Lexicon(spec.pronunciations)
+        self._words: dict[str, list[Word] | None] = {}
+        self._values: dict[tuple[object, ...], int] = {}
+        self._parse = cache(lambda source: parse_template(source, strict=not spec.for_hassil))
         self._rule = cache(self._build_rule)
-        self._slot = cache(self._build_slot)
         self._open_rules: list[str] = []
 
-    def phrase(self, source: Text, after: int, output: Output | None = None) -> int:
-        """The output goes on the last syllable, so that phrases which begin alike still share arcs."""
-        for word in reversed(self._words(source)):
-            ways = ([*map(Label, way[:-1]), Label(way[-1], output)] for way in word)
-            after = self.automaton.union([self.automaton.before(labels, after) for labels in ways])
-            output = None
-        return after
+    def command(self, command: Command, rank: int) -> int:
+        self._block, place = command.block, command.words.place
+        start = (self._template if command.is_template else self._phrase)(command.words, self.automaton.end(rank))
+        if self.automaton.nodes[start].intent != NO_INTENT:
+            raise GrammarError(f"{place}: this command matches silence. Leave at least one word outside [ ].")
+        if self.automaton.nodes[start].depth > LONGEST:
+            raise GrammarError(f"{place}: this command can be longer than {LONGEST} syllables. Shorten it.")
+        return start
 
-    def template(self, source: Text, after: int) -> int:
+    def _leave_out(self, cause: str, name: str) -> int:
+        self.left_out.setdefault(cause, {})[name] = None
+        return NOTHING
+
+    def _read(self, source: Text) -> list[Word] | None:
+        if source.text not in self._words:
+            try:
+                self._words[source.text] = words = self._lexicon.words(source)
+                self.readings.append((source, words))
+            except Unreadable as problem:
+                if not self._spec.for_hassil:
+                    raise GrammarError(str(problem)) from None
+                self._words[source.text] = None
+                if problem.word != "%":  # it stands for the 百分之 that is said before the number
+                    self._leave_out("words with no reading, which `pronunciations` can give", problem.word)
+        return self._words[source.text]
+
+    def _phrase(self, source: Text, after: int) -> int:
+        words = self._read(source)
+        self.automaton.spend(not (words and after))
+        for word in reversed(words or []):
+            after = self.automaton.union([self.automaton.before(map(Label, way), after) for way in word])
+        return NOTHING if words is None else after
+
+    def _template(self, source: Text, after: int) -> int:
         return self._expression(self._parse(source), source, after)
 
     def _expression(self, piece: syntax.Expression, source: Text, after: int) -> int:
         if isinstance(piece, syntax.TextChunk):
-            return self.phrase(source._replace(text=piece.original_text), after)
+            return self._phrase(source._replace(text=piece.original_text), after)
         if isinstance(piece, syntax.RuleReference):
-            return self._rule(_known(piece.rule_name, self._spec, "rule", source), after)
+            name = known(piece.rule_name, self._spec.rules | self._block.rules, self._spec.lists, "rule", source)
+            return self._rule(name, self._block, after)
         if isinstance(piece, syntax.ListReference):
             return self._reference(piece, source, after)
         assert isinstance(piece, syntax.Group)
@@ -111,88 +161,64 @@ class _Compiler:
             after = self._expression(item, source, after)
         return after
 
-    def _build_rule(self, name: str, after: int) -> int:
-        bodies = self._spec.rules[name]
+    def _build_rule(self, name: str, block: Block, after: int) -> int:
+        bodies = block.rules.get(name) or self._spec.rules[name]
         if name in self._open_rules:
             loop = " > ".join([*self._open_rules[self._open_rules.index(name) :], name])
             raise GrammarError(f"{bodies[0].place}: the rule `{name}` uses itself ({loop}). Write the repeats out.")
         self._open_rules.append(name)
-        start = self.automaton.union([self.template(body, after) for body in bodies])
+        start = self.automaton.union([self._template(body, after) for body in bodies])
         self._open_rules.pop()
         return start
 
     def _reference(self, piece: syntax.ListReference, source: Text, after: int) -> int:
-        slot = piece.slot_name.strip()
-        if slot in self.automaton.nodes[after].slots:
+        slot, name, lists = piece.slot_name.strip(), piece.list_name.strip(), self._spec.lists | self._block.lists
+        if self.automaton.fills(after, slot):
             raise GrammarError(
                 f"{source.place}: the slot `{slot}` is filled twice in one command. "
-                f"Give the second another name, as in {{{piece.list_name}:{slot}2}}."
+                f"Give the second another name, as in {{{name}:{slot}2}}."
             )
-        bounds = _INLINE_RANGE.fullmatch(piece.list_name.replace(" ", ""))
-        if not slot or (bounds and slot == piece.list_name.strip()):
-            raise GrammarError(f"{source.place}: the slot needs a name, as in {{{piece.list_name}:value}}.")
-        if bounds:
-            low, high, step = map(int, bounds.groups("1"))
-            return self._values(checked_range(low, high, step, source.place), slot, after)
-        return self._slot(_known(piece.list_name, self._spec, "list", source), slot, after)
+        values: SlotList = inline_range(name, slot, source)
+        if not values and self._spec.for_hassil and name not in lists:
+            return self._leave_out("lists to give with --lists", name)
+        values = values or lists[known(name, lists, self._spec.rules, "list", source)]
+        if values is None:
+            return self._leave_out("wildcards", name)
+        inner = self._inner(values, None if getattr(piece, "is_capture", False) else slot)
+        if not inner:
+            return self._leave_out("lists with no value that fits a sentence", name)
+        self.has_slots = True
+        return self.automaton.before([Label(Spoken("", ()), inner=inner)], after)
 
-    def _build_slot(self, name: str, slot: str, after: int) -> int:
-        return self._values(self._spec.lists[name], slot, after)
-
-    def _values(self, values: SlotList, slot: str, after: int) -> int:
-        starts = []
+    def _inner(self, values: list[Choice] | Range, slot: str | None) -> int:
+        """The node from which a slot's values lead to an end."""
+        requires, excludes = self._block.requires, self._block.excludes
+        key = (values, slot) if isinstance(values, Range) else (id(values), slot, repr((requires, excludes)))
+        if key in self._values:
+            return self._values[key]
+        automaton = self.automaton
         if isinstance(values, Range):
-            for form in itertools.chain.from_iterable(map(integer_forms, values.numbers)):
-                labels: list[Label] = []
-                for characters, amount in form:
-                    *leading, last = numeral(characters)
-                    labels += [*map(Label, leading), Label(last, _output(slot, amount))]
-                starts.append(self.automaton.before(labels, after))
+            end = automaton.end(0)
+            start = automaton.union([automaton.before(way, end) for way in range_forms(values, slot, self._spec.for_hassil)])
         else:
-            starts = [self.phrase(said, after, _output(slot, value)) for said, value in values]
-        return self.automaton.union(starts)
+            automaton.spend(len(values))
+            choices = [
+                plain
+                for choice in values
+                if all(value in requires.get(k, [value]) and value not in excludes.get(k, []) for k, value in choice.context)
+                for plain in self._with_values(choice)
+            ]
+            ways = automaton.union([self._choice(choice, n) for n, choice in enumerate(choices)])
+            start = automaton.filling(ways, lambda n: output_of(slot, choices[n].value))
+        return self._values.setdefault(key, start)
 
+    def _choice(self, choice: Choice, number: int) -> int:
+        start = (self._template if choice.is_template else self._phrase)(choice.said, self.automaton.end(number))
+        return self._leave_out("values with slots", choice.said.text) if self.automaton.nodes[start].slots else start
 
-def _output(slot: str, value: SlotValue) -> Output:
-    if isinstance(value, str):
-        return Output(slot, lib.VC_VALUE_TEXT, value)
-    if isinstance(value, bool | float) or abs(value) >= 2**31:
-        return Output(slot, lib.VC_VALUE_LITERAL, json.dumps(value))
-    return Output(slot, lib.VC_VALUE_INTEGER, integer=value)
-
-
-def _known(name: str, spec: Spec, kind: str, source: Text) -> str:
-    name = name.strip()
-    names, others = (spec.lists, spec.rules) if kind == "list" else (spec.rules, spec.lists)
-    if name in names:
-        return name
-    alike = [other for other in names if other.lower() == name.lower()]
-    if len(alike) == 1:
-        return alike[0]
-    guesses = difflib.get_close_matches(name, list(names), 1)
-    if name in others:
-        guesses = [f"<{name}>" if kind == "list" else f"{{{name}}}"]
-    guess = "".join(f", or write `{near}`" for near in guesses)
-    raise GrammarError(f"{source.place}: there is no {kind} named `{name}`. Define it under `{kind}s`{guess}.")
-
-
-def _parse(source: Text) -> syntax.Expression:
-    text = normalized(source.text)
-    for pattern, cure in _SLIPS.items():
-        if slip := re.search(pattern, text):
-            raise GrammarError(f"{source.place}: at '{slip[0]}' in {source.text}, {cure}")
-    expected: list[str] = []
-    for character in text:  # hassil lets some stray brackets through as text, and reports others obscurely
-        if character in _CLOSERS:
-            expected.append(_CLOSERS[character])
-        elif character in _CLOSERS.values() and (not expected or expected.pop() != character):
-            raise GrammarError(f"{source.place}: the '{character}' in {source.text} closes nothing. Pair the brackets.")
-    if expected:
-        raise GrammarError(f"{source.place}: {source.text} lacks a closing '{expected[-1]}'. Pair the brackets.")
-    try:
-        return parse_sentence(text).expression
-    except (ParseError, AssertionError):
-        raise GrammarError(
-            f"{source.place}: {source.text} is not a valid template. Use (a|b), [optional], {{list}} and <rule>, "
-            "with something inside each pair of brackets."
-        ) from None
+    def _with_values(self, choice: Choice) -> Iterable[Choice]:
+        """A template with no value stands for each of its texts."""
+        if choice.value is not None:
+            return [choice]
+        texts = dict.fromkeys(sentence.text for sentence in sentences_from(self.automaton, self._choice(choice, 0)))
+        return [Choice(choice.said._replace(text=text), text) for text in texts]

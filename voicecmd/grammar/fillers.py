@@ -1,5 +1,7 @@
 """The words that may stand around any command: those that change nothing, and those that call it off."""
 
+from collections.abc import Sequence
+
 from ..units import parse_syllable
 from .net import ANY_TONE, START, Arc, Net, Role
 
@@ -9,15 +11,16 @@ _AFTER = ("ba", "a", "yi xia")  # 吧 啊 一下
 _NEGATIONS = ("bie2", "bu", "bu yao4", "bu yong4", "bu bi4", "bu xu3", "bu zhun3", "bu neng2")  # 别 不 不要 不用 ...
 
 
-def with_fillers(net: Net) -> None:
-    for words in _BEFORE:
+def with_fillers(net: Net, others: Sequence[str] = ()) -> None:
+    """`others`, in pinyin, may stand on either side."""
+    for words in (*_BEFORE, *others):
         _add(net, START, START, words, Role.FILLER)
     for words in _NEGATIONS:
         _add(net, START, START, words, Role.NEGATION)
     for end in net.ends():
         goes_on = {arc.sound for arc in net.arcs[end] if arc.role == Role.COMMAND}
         after = net.add_node(net.intents[end]) if goes_on else end
-        for words in _AFTER:
+        for words in (*_AFTER, *others):
             if _arc(end, words.split()[0], Role.FILLER).sound not in goes_on:  # in a phone number, ba is 八
                 _add(net, end, after, words, Role.FILLER)
 

@@ -2,12 +2,15 @@
 
 import struct
 from collections.abc import Hashable
+from functools import cache
 from typing import Generic, TypeVar
 
 from .. import container
 from ..errors import GrammarError
 from ..model import Model
-from .net import START, Net, Role
+from .automaton import Output
+from .net import START, Arc, Net, Role
+from .values import output_of
 
 MAGIC, VERSION = b"VCMG", 2
 _MOST_LABELS = 65535
@@ -44,18 +47,25 @@ def write_graph(net: Net, model: Model, room: tuple[int, int, int] | None = None
     strings, syllables, outputs = _Strings(), _Table[tuple[bytes, Role]](), _Table[bytes]()
     nodes: list[bytes] = []
     arcs: list[tuple[int, int, int]] = []
+
+    def output_record(output: Output) -> bytes:
+        return struct.pack("<IIii", strings(output.slot), strings(output.text), output.kind, output.integer)
+
+    @cache
+    def numbers(label: Arc) -> tuple[int, int]:
+        sound = *(model.units[unit] for unit in label.sound), sum(1 << tone - 1 for tone in label.tones)
+        record = struct.pack("<II4B", strings(label.text), strings(label.pinyin), *sound, round(16 * label.cost))
+        return syllables((record, label.role)), 1 + outputs(output_record(label.output)) if label.output else 0
+
     for leaving, intent in zip(net.arcs, net.intents, strict=True):
         nodes.append(struct.pack("<Ii", len(arcs), intent))
-        for arc in sorted(leaving, key=lambda arc: arc.role):
-            filled = 0
-            if output := arc.output:
-                record = struct.pack("<IIii", strings(output.slot), strings(output.text), output.kind, output.integer)
-                filled = 1 + outputs(record)
-            sound = *(model.units[unit] for unit in arc.sound), sum(1 << tone - 1 for tone in arc.tones)
-            record = struct.pack("<II4B", strings(arc.text), strings(arc.pinyin), *sound, round(16 * arc.cost))
-            arcs.append((arc.target, syllables((record, arc.role)), filled))
+        arcs += [(arc.target, *numbers(Arc(0, *arc[1:]))) for arc in sorted(leaving, key=lambda arc: arc.role)]
     if max(len(syllables.numbers), len(outputs.numbers)) > _MOST_LABELS:
         raise GrammarError(f"{net.name}: there are over {_MOST_LABELS:,} distinct values. Use smaller lists.")
+    records, endings = list(outputs.numbers), []
+    for intent, slots in net.endings if any(ending.slots for ending in net.endings) else ():
+        endings.append(struct.pack("<3I", intent, len(records), len(slots)))
+        records += [output_record(output) for slot in slots.items() if (output := output_of(*slot))]
     intents = b"".join(struct.pack("<I", strings(intent)) for intent in net.intent_names)
     needed = 2 * len(arcs), 2 * len(nodes) + 2, 32 * len(arcs)
     sections = {
@@ -65,7 +75,8 @@ def write_graph(net: Net, model: Model, room: tuple[int, int, int] | None = None
         b"SYLL": b"".join(record for record, _ in syllables.numbers),
         b"ROLE": bytes(role for _, role in syllables.numbers),
         b"WAKE": struct.pack("<I", net.asleep) if net.asleep != START else b"",
-        b"OUTS": b"".join(outputs.numbers),
+        b"OUTS": b"".join(records),
+        b"ENDS": b"".join(endings),
         b"INTS": intents,
         b"TEXT": bytes(strings.data),
     }

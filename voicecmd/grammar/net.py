@@ -1,13 +1,16 @@
 """A grammar as sounds: the automaton with an arc for each reading, to which accents and fillers are then added."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cache
 from typing import NamedTuple
 
 from ..units import NEUTRAL_TONE, parse_syllable
-from .automaton import NO_INTENT, Node, Output
-from .compiler import Compiled
+from .automaton import NO_INTENT, Output
+from .compiler import Compiled, Ending
 from .readings import Reading
+from .sentences import reachable
 
 START = 0
 ANY_TONE = frozenset(range(1, NEUTRAL_TONE + 1))
@@ -38,6 +41,7 @@ class Arc(NamedTuple):
 class Net:
     name: str
     intent_names: list[str]
+    endings: Sequence[Ending] = ()
     arcs: list[list[Arc]] = field(default_factory=list)  # out of each node
     intents: list[int] = field(default_factory=list)  # of the command that ends at each node
     asleep: int = START  # the node from which only the wake phrase leads on
@@ -51,7 +55,8 @@ class Net:
         return [node for node, intent in enumerate(self.intents) if intent != NO_INTENT]
 
 
-def spoken_tones(reading: Reading, following: set[int]) -> frozenset[int]:
+@cache
+def spoken_tones(reading: Reading, following: frozenset[int]) -> frozenset[int]:
     """Tone sandhi. The cited tone always stays possible, since a pause undoes the change."""
     tone = parse_syllable(reading.pinyin).tone
     tones = {tone, *reading.tones}
@@ -65,26 +70,15 @@ def spoken_tones(reading: Reading, following: set[int]) -> frozenset[int]:
 
 
 def net_of(compiled: Compiled) -> Net:
-    nodes = _reachable(compiled)
-    net = Net(compiled.name, compiled.intents)
-    places = {number: net.add_node(node.intent) for number, node in nodes.items()}
+    automaton, net = compiled.automaton, Net(compiled.name, compiled.intents, compiled.endings)
+    places = {node: net.add_node(automaton.nodes[node].intent) for node in reachable(automaton, compiled.start)}
     first_tones = {
-        number: {parse_syllable(r.pinyin).tone for label in node.arcs for r in label.spoken.readings}
-        for number, node in nodes.items()
+        node: frozenset(int(r.pinyin[-1]) for label, _ in automaton.arcs(node) for r in label.spoken.readings)
+        for node in places
     }
-    for arcs, node in zip(net.arcs, nodes.values(), strict=True):
-        for (spoken, output), target in node.arcs.items():
+    for arcs, node in zip(net.arcs, places, strict=True):
+        for (spoken, output, _), target in automaton.arcs(node):
             for reading in spoken.readings:
                 sound, tones = parse_syllable(reading.pinyin)[:2], spoken_tones(reading, first_tones[target])
                 arcs.append(Arc(places[target], sound, tones, spoken.text, reading.pinyin, reading.cost, output))
     return net
-
-
-def _reachable(compiled: Compiled) -> dict[int, Node]:
-    """The nodes in use, the start first and every arc leading forward."""
-    wanted, found = {compiled.start}, {}
-    for number in range(compiled.start, -1, -1):
-        if number in wanted:
-            found[number] = compiled.automaton.nodes[number]
-            wanted.update(found[number].arcs.values())
-    return found

@@ -5,7 +5,7 @@ import re
 
 TYPED_NUMBER = re.compile(r"((?<![0-9])-)?([0-9]+)(?:\.([0-9]+)|:([0-5][0-9])(?![0-9]))?(%|°[Cc]?)?")
 
-_DIGITS = "零一二三四五六七八九"
+DIGITS = "零一二三四五六七八九"
 _UNITS = ("", "十", "百", "千")
 
 Part = tuple[str, int]  # some characters, and what they add to the value
@@ -17,7 +17,7 @@ def integer_forms(number: int) -> list[list[Part]]:
         forms = [[(text, -value) for text, value in form] for form in integer_forms(-number)]
         return [[(sign + form[0][0], form[0][1]), *form[1:]] for sign in ("负", "零下") for form in forms]
     if number < 10:
-        return [[(text, number)] for text in ("二两" if number == 2 else _DIGITS[number])]
+        return [[(text, number)] for text in ("二两" if number == 2 else DIGITS[number])]
     high, low = divmod(number, 10_000)
     heads = (
         [[("".join(text for text, _ in form) + "万", high * 10_000)] for form in integer_forms(high)] if high else [[]]
@@ -35,7 +35,7 @@ def integer_forms(number: int) -> list[list[Part]]:
             if digit == 2 and power > 1
             else [""]
             if (digit, power, begun) == (1, 1, False)
-            else [_DIGITS[digit]]
+            else [DIGITS[digit]]
         )
         places.append([("零" * gap + text + _UNITS[power], digit * 10**power) for text in said])
         gap = False
@@ -64,7 +64,7 @@ def _plain_forms(number: int) -> list[str]:
 
 
 def _digit_by_digit(digits: str) -> str:
-    return "".join(_DIGITS[int(digit)] for digit in digits)
+    return "".join(DIGITS[int(digit)] for digit in digits)
 
 
 def _minutes(count: int) -> list[str]:

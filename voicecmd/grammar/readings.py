@@ -11,6 +11,7 @@ from pypinyin.contrib.tone_convert import to_tone3
 
 from ..errors import GrammarError
 from ..units import NEUTRAL_TONE, parse_syllable
+from .letters import letter_readings
 from .numbers import TYPED_NUMBER, typed_forms
 from .spec import Text
 from .spelling import normalized, spoken_part
@@ -27,12 +28,22 @@ _ALSO = {
     "這": ("zhei4",),
     "那": ("nei4",),
 }
-_CURE = "Write it in Chinese characters, or give its numbered pinyin in a YAML grammar, under `pronunciations`."
+_CURE = (
+    "Write it in Chinese characters, give its numbered pinyin in a YAML grammar under `pronunciations`, "
+    "or teach it in your own voice with `voicecmd enroll`."
+)
 _CURES = {
     "/": "Write each alternative on its own line, or as (开|关) in a YAML grammar.",
     "#": "Write 号 if it is spoken, or put a space before it to begin a comment.",
     "-": "Write 到 if it is spoken, or else leave it out.",
 }
+
+
+class Unreadable(GrammarError):
+    def __init__(self, word: str, source: Text) -> None:
+        cure = _CURES.get(word, _CURE)
+        super().__init__(f"{source.place}: '{word}' in {source.text.strip()} has no Mandarin reading. {cure}")
+        self.word = word
 
 
 class Reading(NamedTuple):
@@ -63,20 +74,23 @@ class Lexicon:
             ]
         longest_first = sorted(self._given, key=len, reverse=True)
         given = "|".join(map(_word_pattern, longest_first)) or "(?!)"
-        self._special = re.compile(f"(?P<given>{given})|{TYPED_NUMBER.pattern}", re.IGNORECASE | re.ASCII)
+        self._special = re.compile(f"(?P<given>{given})|(?P<latin>[a-z]+)|{TYPED_NUMBER.pattern}", re.IGNORECASE | re.ASCII)
 
     def words(self, source: Text) -> list[Word]:
         text, at = spoken_part(source.text), 0
         words: list[Word] = []
         for match in self._special.finditer(text):
             words.append([_read(text[at : match.start()], source)])
+            at = match.end()
+            if match["latin"]:
+                words += _abbreviation(match[0], source)
+                continue
             number = None if match["given"] else TYPED_NUMBER.match(match[0])
             if number:
                 ways = [[spoken.readings for spoken in numeral(form)] for form in typed_forms(number)]
             else:
                 ways = [[(Reading(syllable),) for syllable in way] for way in self._given[match[0].lower()]]
             words.append([_spelled(match[0], way) for way in ways])
-            at = match.end()
         words.append([_read(text[at:], source)])
         return [word for word in words if word[0]]
 
@@ -85,6 +99,14 @@ class Lexicon:
 def numeral(characters: str) -> tuple[Spoken, ...]:
     """Numerals and the words around them have one reading each, whatever they stand next to."""
     return tuple(Spoken(c, (Reading(_in_context(c)[0], changes_tone=c in _CITED),)) for c in characters)
+
+
+def _abbreviation(word: str, source: Text) -> list[Word]:
+    """Letters are said in any tone."""
+    if not (pieces := letter_readings(word)):
+        raise Unreadable(word, source)
+    tones = frozenset(range(1, NEUTRAL_TONE + 1))
+    return [[_spelled(text, [(Reading(s, tones=tones),) for s in way.split()]) for way in ways] for text, ways in pieces]
 
 
 def _word_pattern(word: str) -> str:
@@ -120,13 +142,10 @@ def _in_context(text: str) -> list[str]:
 
 
 def _read(text: str, source: Text) -> tuple[Spoken, ...]:
-    chosen = _in_context(text)
+    chosen = _in_context(text) if text else []
     for n, reading in enumerate(chosen):
         if not _is_syllable(reading):
-            latin = re.match("[A-Za-z]+", text[n:])
-            word = latin[0] if latin else text[n]
-            cure = _CURES.get(word, _CURE)
-            raise GrammarError(f"{source.place}: '{word}' in {source.text.strip()} has no Mandarin reading. {cure}")
+            raise Unreadable(text[n], source)
     return tuple(map(_spoken, text, chosen))
 
 

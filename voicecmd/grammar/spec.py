@@ -17,20 +17,39 @@ class Text(NamedTuple):
     place: str
 
 
+@dataclass(eq=False)
+class Block:
+    """What some of Home Assistant's sentences have in common. A context maps a key to some values."""
+
+    slots: dict[str, SlotValue] = field(default_factory=dict)
+    lists: dict[str, "SlotList"] = field(default_factory=dict)
+    rules: dict[str, list[Text]] = field(default_factory=dict)
+    requires: dict[str, list[str]] = field(default_factory=dict)
+    excludes: dict[str, list[str]] = field(default_factory=dict)
+
+
+NO_BLOCK = Block()
+
+
 class Command(NamedTuple):
     intent: str
     words: Text
     is_template: bool
+    block: Block = NO_BLOCK
 
 
 class Choice(NamedTuple):
     said: Text
-    value: SlotValue
+    value: SlotValue | None  # None for the words that were said
+    is_template: bool = False
+    context: tuple[tuple[str, str], ...] = ()
 
 
 class Range(NamedTuple):
     numbers: range
     place: str
+    tenths: tuple[int, ...] = ()  # that may follow each number
+    multiplier: float = 1
 
 
 def checked_range(low: int, high: int, step: int, place: str) -> Range:
@@ -44,7 +63,7 @@ def checked_range(low: int, high: int, step: int, place: str) -> Range:
     return Range(range(low, high + 1, step), place)
 
 
-SlotList = list[Choice] | Range
+SlotList = list[Choice] | Range | None  # None for a wildcard
 
 
 @dataclass
@@ -55,3 +74,5 @@ class Spec:
     lists: dict[str, SlotList] = field(default_factory=dict)
     rules: dict[str, list[Text]] = field(default_factory=dict)
     pronunciations: dict[str, list[Text]] = field(default_factory=dict)
+    skip_words: list[Text] = field(default_factory=list)
+    for_hassil: bool = False  # hassil must parse the results, and what cannot be heard is left out and not refused

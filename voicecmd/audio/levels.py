@@ -1,0 +1,51 @@
+"""What a recording's levels say about the microphone."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .convert import RATE, Samples
+
+_FRAME = RATE // 50
+_QUIET_DB, _NOISY_DB = -45, 12
+_CLIPPED_SHARE = 0.002
+_EDGE_FRAMES, _EDGE_DB = 2, 15
+
+
+class Levels(NamedTuple):
+    peak_db: float  # of the loudest 20 ms, below full scale
+    background_db: float
+    clipped: float  # the share of the samples
+    cut_at_start: bool
+    cut_at_end: bool
+
+    @property
+    def faults(self) -> list[str]:
+        is_noisy = self.peak_db - self.background_db < _NOISY_DB
+        found = {
+            f"it is too quiet, at {self.peak_db:.0f} dB. Come closer, or raise the gain": self.peak_db < _QUIET_DB,
+            f"it is clipped, in {self.clipped:.1%} of its samples. Lower the gain": self.clipped > _CLIPPED_SHARE,
+            "it is barely above the noise. Come closer": is_noisy and self.peak_db >= _QUIET_DB,
+            "it is cut off at its start. Begin to record earlier": self.cut_at_start and not is_noisy,
+            "it is cut off at its end. Record for longer": self.cut_at_end and not is_noisy,
+        }
+        return [fault for fault, holds in found.items() if holds]
+
+
+def levels_of(samples: Samples, start: float, end: float) -> Levels:
+    """Of the speech between two times, in seconds."""
+    count, first = max(len(samples) // _FRAME, 1), round(start * 50)
+    first, last = min(first, count - 1), max(round(end * 50), first + 1)
+    frames = np.pad(samples, (0, _FRAME))[: count * _FRAME].reshape(count, _FRAME)
+    decibels = 10 * np.log10((frames.var(axis=1, dtype=np.float32) + 0.01) / 32768**2)
+    speech, peak = np.abs(frames[first:last].astype(np.int32)), float(decibels[first:last].max())
+    # A converter that clips ahead of a volume control leaves flat tops below full scale.
+    at_top = speech >= (32000 if speech.max() >= 32000 else max(speech.max(), 4000))
+    loud = decibels > peak - _EDGE_DB
+    return Levels(
+        peak,
+        float(np.quantile(decibels, 0.05)),
+        float(at_top.mean()) if at_top.sum() > 4 else 0.0,
+        first < _EDGE_FRAMES and bool(loud[0]),
+        last > count - _EDGE_FRAMES and bool(loud[-1]),
+    )

@@ -1,0 +1,94 @@
+"""Slot lists, in the short form and in Home Assistant's."""
+
+import re
+
+import yaml
+from hassil.util import is_template
+
+from ..errors import GrammarError
+from .nodes import Reader
+from .spec import Choice, Range, SlotList, checked_range
+from .spelling import normalized, spoken_part
+
+_NOT_ONE_VALUE = re.compile(r"[\[{<(|;、]|\d(?:\.\.|[-~])\d")
+_RUN_TOGETHER = re.compile(r"[一-龥][ ,/]+[一-龥]")
+_FORMS = "write a list as [灯, 空调], as {客厅: living_room, 大厅: living_room} or as {range: [0, 100]}."
+_TENTHS = {"halves": (5,), "tenths": tuple(range(1, 10))}
+_RANGE_KEYS = {"from", "to", "step", "fractions", "multiplier", "type", "digits", "words", "words_language"}
+
+
+def read_lists(reader: Reader, body: yaml.Node, lists: dict[str, SlotList]) -> None:
+    """Values are added to those of a list that is already there."""
+    for key, node in reader.entries(body, "indented `name: ...` lines under `lists`"):
+        name, values = normalized(key.text), _slot_list(reader, node)
+        earlier = lists.setdefault(name, values)
+        if earlier is not values and isinstance(earlier, list) and isinstance(values, list):
+            earlier += values
+        elif earlier is not values and (earlier and earlier[::2]) != (values and values[::2]):
+            raise GrammarError(f"{key.place}: the list `{name}` is defined twice. Merge or rename them.")
+
+
+def _slot_list(reader: Reader, node: yaml.Node) -> SlotList:
+    if isinstance(node, yaml.SequenceNode) and node.value:
+        return [_choice(reader, item, item, alone=len(node.value) == 1) for item in node.value]
+    if not isinstance(node, yaml.MappingNode) or not node.value:
+        raise GrammarError(f"{reader.place(node)}: {_FORMS}")
+    entries = [(key.text.lower(), value) for key, value in reader.entries(node, "")]
+    if "range" in dict(entries):
+        return _range(reader, node, dict(entries)["range"])
+    if "wildcard" in dict(entries) and len(entries) == 1:
+        return None
+    if isinstance(dict(entries).get("values"), yaml.SequenceNode):
+        return [_entity(reader, item) for key, values in entries if key == "values" for item in reader.items(values)]
+    choices: dict[str, Choice] = {}
+    for key, item in node.value:
+        choice = _choice(reader, key, item, alone=False)
+        if choices.setdefault(choice.said.text, choice).value != choice.value:
+            raise GrammarError(f"{choice.said.place}: {choice.said.text} has two values in this list. Keep one.")
+    return list(choices.values())
+
+
+def _choice(reader: Reader, key: yaml.Node, value: yaml.Node, alone: bool) -> Choice:
+    if not isinstance(key, yaml.ScalarNode) or not isinstance(value, yaml.ScalarNode):
+        raise GrammarError(f"{reader.place(key)}: {_FORMS}")
+    said = reader.text(key)
+    typed = normalized(said.text)
+    if _NOT_ONE_VALUE.search(typed) or (alone and _RUN_TOGETHER.search(typed)) or not spoken_part(typed):
+        raise GrammarError(f"{said.place}: '{said.text}' is not one plain value; {_FORMS}")
+    return Choice(said, reader.value(value))
+
+
+def _entity(reader: Reader, node: yaml.Node) -> Choice:
+    """One of `values`: a text, or a map with `in`, `out` and `context`."""
+    is_map = isinstance(node, yaml.MappingNode)
+    fields = {key.text.lower(): value for key, value in reader.entries(node, "")} if is_map else {"in": node}
+    if "in" not in fields:
+        raise GrammarError(f"{reader.place(node)}: this value has no `in`. Add the words that are said, as `in: 客厅`.")
+    said = reader.text(fields["in"])
+    has_syntax = is_template(normalized(said.text))
+    value = reader.value(fields["out"]) if "out" in fields else None if has_syntax else said.text
+    entries = reader.entries(fields["context"], "`key: value` lines") if "context" in fields else ()
+    return Choice(said, value, has_syntax, tuple((k.text, v.value) for k, v in entries if isinstance(v.value, str)))
+
+
+def _range(reader: Reader, node: yaml.MappingNode, bounds: yaml.Node) -> Range:
+    fields: dict[str, yaml.Node] = {}
+    if isinstance(bounds, yaml.MappingNode):
+        fields = {key.text.lower(): value for key, value in reader.entries(bounds, "")}
+    elif len(node.value) == 1 and len(reader.items(bounds)) == 2:
+        fields = dict(zip(("from", "to"), reader.items(bounds), strict=True))
+    texts = {"step": "1", "multiplier": "1"} | {k: normalized(reader.text(v).text) for k, v in fields.items()}
+    numbers = [texts.get(key, "") for key in ("from", "to", "step")]
+    if (
+        not all(re.fullmatch("-?[0-9]{1,18}", number) for number in numbers)
+        or not re.fullmatch(r"-?[0-9]{1,9}(\.[0-9]{1,9})?", texts["multiplier"])
+        or texts.get("fractions", "halves").lower() not in _TENTHS
+        or texts.keys() - _RANGE_KEYS
+    ):
+        raise GrammarError(
+            f"{reader.place(node)}: a range takes two whole numbers, as in {{range: [16, 30]}}, or is written as "
+            "{range: {from: 5, to: 60, step: 5}}, with perhaps a `multiplier`, and `fractions: halves` or `tenths`."
+        )
+    low, high, step = map(int, numbers)
+    tenths = _TENTHS.get(texts.get("fractions", "").lower(), ())
+    return checked_range(low, high, step, reader.place(node))._replace(tenths=tenths, multiplier=float(texts["multiplier"]))

@@ -1,0 +1,141 @@
+"""YAML and JSON as nodes, not values, to keep line numbers and to keep `on` and `007` as text."""
+
+import json
+import math
+import re
+from collections.abc import Iterator
+
+import yaml
+
+from ..errors import GrammarError
+from ..result import SlotValue
+from .keyboard import with_ascii_syntax
+from .spec import Text
+from .spelling import normalized
+
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_DEEPEST, _MOST_NODES = 50, 200_000  # an alias counts as all that it stands for
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+_FRACTION = re.compile(r"-?(0|[1-9][0-9]*)\.[0-9]+")
+_SURROGATES = re.compile(r"\\ud[89ab]\w\w\\ud[c-f]\w\w", re.IGNORECASE)
+
+
+def compose(text: str, name: str, section: str = "") -> yaml.Node | None:
+    """`section` is the part of a grammar that the whole file is, if it is one."""
+    if _is_json(text, name):
+        text = _SURROGATES.sub(lambda pair: json.loads(f'"{pair[0]}"'), text.replace("\t", " "))
+        return _composed(text, name)
+    try:
+        return _composed(with_ascii_syntax(text, section), name)
+    except GrammarError as problem:
+        try:  # what looked like a slip may be text that runs over several lines
+            return _composed(text, name)
+        except GrammarError:
+            raise problem from None
+
+
+def _is_json(text: str, name: str) -> bool:
+    try:
+        return text.lstrip().startswith("{") and json.loads(text) is not None
+    except RecursionError:
+        return True  # and _check_size refuses it
+    except ValueError as problem:
+        if name.lower().endswith(".json") and not re.search("[：，“”｛｝［］]", text):
+            line, why = getattr(problem, "lineno", 1), getattr(problem, "msg", problem)
+            raise GrammarError(f"{name}:{line}: this is not valid JSON ({why}). Check the commas and quotes here.") from None
+        return False
+
+
+def _composed(text: str, name: str) -> yaml.Node | None:
+    try:
+        _check_size(text, name)
+        root: yaml.Node | None = yaml.compose(text, _LOADER)
+    except yaml.MarkedYAMLError as problem:
+        mark = problem.problem_mark or problem.context_mark
+        raise GrammarError(
+            f"{name}:{mark.line + 1 if mark else 1}: this is not valid YAML ({problem.problem}). Check the indentation "
+            "here and just above, and put quotes around a template that begins with [ or {."
+        ) from None
+    except (yaml.YAMLError, UnicodeError):
+        raise GrammarError(f"{name}: this is not YAML that can be read. Save it as plain UTF-8 text.") from None
+    return root
+
+
+def _check_size(text: str, name: str) -> None:
+    """On the events, because the composer recurses."""
+    sizes: dict[str | None, int] = {}
+    opened: list[tuple[str | None, int]] = []
+    count = 0
+    for event in yaml.parse(text, _LOADER):
+        if isinstance(event, yaml.AliasEvent):
+            count += _MOST_NODES if event.anchor in dict(opened) else sizes.get(event.anchor, 1)
+        elif isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, count))
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = opened.pop()
+            sizes[anchor] = count - before
+        count += 1
+        if len(opened) > _DEEPEST or count > _MOST_NODES:
+            raise GrammarError(
+                f"{name}:{event.start_mark.line + 1 if event.start_mark else 1}: the file is too large or nested too "
+                f"deeply. It may have {_MOST_NODES:,} entries, aliases written out, in {_DEEPEST} levels. Simplify it."
+            )
+
+
+class Reader:
+    """Takes what it is told to expect out of the nodes of one file, or says where that is not."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def place(self, node: yaml.Node) -> str:
+        return f"{self.name}:{node.start_mark.line + 1}"
+
+    def entries(self, node: yaml.Node, wanted: str) -> Iterator[tuple[Text, yaml.Node]]:
+        """A key that is repeated comes each time."""
+        if not isinstance(node, yaml.MappingNode):
+            if node.value and not node.tag.endswith(":null"):
+                raise GrammarError(f"{self.place(node)}: expected {wanted}.")
+            return
+        own = {key.value for key, _ in node.value if isinstance(key, yaml.ScalarNode)}
+        for key, value in node.value:
+            if not key.tag.endswith(":merge"):
+                yield self.text(key), value
+                continue
+            for merged in self.items(value):
+                yield from (entry for entry in self.entries(merged, wanted) if entry[0].text not in own)
+
+    def items(self, node: yaml.Node) -> list[yaml.Node]:
+        return node.value if isinstance(node, yaml.SequenceNode) else [node]
+
+    def text(self, node: yaml.Node) -> Text:
+        if not isinstance(node, yaml.ScalarNode):
+            raise GrammarError(
+                f"{self.place(node)}: expected text here. Put quotes around a template that begins with [ or {{."
+            )
+        if not node.value.strip():
+            raise GrammarError(f"{self.place(node)}: this entry is empty. Fill it in; quote it if it begins with #.")
+        if node.style in (None, "", "|") and node.end_mark.line > node.start_mark.line + bool(node.style) * 2:
+            raise GrammarError(
+                f"{self.place(node)}: this runs on to the next line. To list several, begin each line with `- `, "
+                "all at the same indentation."
+            )
+        if re.search("[\0\ud800-\udfff]", node.value):
+            raise GrammarError(f"{self.place(node)}: an escape here makes no character. Type the character itself.")
+        return Text(node.value.strip(), self.place(node))
+
+    def texts(self, node: yaml.Node) -> list[Text]:
+        if not (items := self.items(node)):
+            raise GrammarError(f"{self.place(node)}: this list is empty. Fill it in, or remove it.")
+        return [self.text(item) for item in items]
+
+    def value(self, node: yaml.Node) -> SlotValue:
+        text = self.text(node).text
+        if isinstance(node, yaml.ScalarNode) and not node.style:
+            if _INTEGER.fullmatch(number := normalized(text)):
+                return int(number)
+            if _FRACTION.fullmatch(number) and math.isfinite(float(number)):
+                return float(number)
+            if text.lower() in ("true", "false"):
+                return text.lower() == "true"
+        return text
