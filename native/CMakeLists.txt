@@ -4,7 +4,7 @@ project(voicecmd C)
 option(VOICECMD_TESTS "Build the C tests and the example" OFF)
 option(VOICECMD_WERROR "Treat warnings as errors" OFF)
 option(VOICECMD_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
-option(VOICECMD_PLAIN_KERNELS "Leave out the AVX2 and NEON kernels" OFF)
+option(VOICECMD_PLAIN_KERNELS "Leave out the tuned kernels" OFF)
 
 if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import fuzzing
 import numpy as np
 import pytest
 from support import ROOT, accepted, hear, need, silence, trimmed
@@ -15,12 +16,15 @@ from voicecmd.grammar import compile_grammar
 from voicecmd.model import load_model
 
 WAKE = "小智小智"
+SANITIZED = "-DVOICECMD_SANITIZE=ON", "-DCMAKE_BUILD_TYPE=RelWithDebInfo"
 
-# Compiler prefix, emulator, and the tuned kernel that must be chosen.
+# Compiler prefix, emulator, and the tuned kernels that must be found, the one in use first.
 TARGETS = {
     "aarch64": ("aarch64-linux-gnu", ["qemu-aarch64", "-cpu", "cortex-a53"], "neon"),
-    "armv7": ("arm-linux-gnueabihf", ["qemu-arm", "-cpu", "cortex-a7"], "neon"),
-    "armv7-without-neon": ("arm-linux-gnueabihf", ["qemu-arm", "-cpu", "cortex-a7,neon=off"], ""),
+    "armv7": ("arm-linux-gnueabihf", ["qemu-arm", "-cpu", "cortex-a7"], "neon dsp"),
+    "armv8.2": ("aarch64-linux-gnu", ["qemu-aarch64", "-cpu", "cortex-a76"], "dotprod neon"),
+    "armv7-without-neon": ("arm-linux-gnueabihf", ["qemu-arm", "-cpu", "cortex-a7,neon=off"], "dsp"),
+    "armv6": ("arm-linux-gnueabi", ["qemu-arm", "-cpu", "arm1176"], "dsp"),  # the hard-float C library needs ARMv7
 }
 
 
@@ -73,11 +77,24 @@ def assert_agrees_with_python(program, tables, speech):
 
 
 def test_c_tests_pass_under_the_sanitizers(build, tables):
-    tests = build("-DVOICECMD_SANITIZE=ON", "-DCMAKE_BUILD_TYPE=RelWithDebInfo") / "tests"
+    tests = build(*SANITIZED) / "tests"
     has_avx2 = " avx2" in Path("/proc/cpuinfo").read_text()
-    assert run(tests / "test_kernels").split() in ([["avx2"]] if has_avx2 else [[], ["neon"]])
+    assert ("avx2" in run(tests / "test_kernels").split()) == has_avx2
     run(tests / "test_fixed")
     run(tests / "test_stream", *tables, 60)
+
+
+def test_damaged_tables_do_no_harm_under_the_sanitizers(build, tmp_path):
+    rng, inputs = np.random.default_rng(0), []
+    for table in fuzzing.write_tables(tmp_path):
+        for n in range(40):
+            words = np.frombuffer(table, "<i4").copy()
+            places = 4 + (rng.random(n % 4) ** 3 * (len(words) - 4)).astype(int)  # the heads come first
+            words[places] = rng.choice([0, 1, -1, 255, 65535, 2**31 - 1, -(2**31), 0x7F7F7F7F], len(places))
+            inputs.append(tmp_path / f"input-{len(inputs)}")
+            words.tofile(inputs[-1])
+    inputs += sorted(ROOT.glob("tests/findings/*"))
+    assert int(run(build(*SANITIZED) / "tests/fuzz_tables", *inputs, env={"FUZZ_TABLES": str(tmp_path)})) == len(inputs)
 
 
 def test_plain_kernels_give_the_same_results(build, tables, speech):
@@ -91,8 +108,8 @@ def test_arm_gives_the_same_results_under_emulation(target, build, tables, speec
     prefix, emulator, kernel = TARGETS[target]
     need(shutil.which(f"{prefix}-gcc") and shutil.which(emulator[0]), f"gcc-{prefix} and qemu-user")
     cross = "-DCMAKE_SYSTEM_NAME=Linux", f"-DCMAKE_C_COMPILER={prefix}-gcc", "-DCMAKE_EXE_LINKER_FLAGS=-static"
-    tests = build(*cross) / "tests"
-    assert run(*emulator, tests / "test_kernels").strip() == kernel
+    tests = build(*cross, *["-DCMAKE_C_FLAGS=-march=armv6 -marm"] * (target == "armv6")) / "tests"
+    assert run(*emulator, tests / "test_kernels").split() == kernel.split()
     run(*emulator, tests / "test_fixed")
     assert_agrees_with_python([*emulator, tests / "recognize"], tables, speech)
 

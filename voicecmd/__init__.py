@@ -5,4 +5,14 @@ from .recognizer import Recognizer
 from .result import Result
 
 __version__ = "0.1.0"
-__all__ = ["AudioError", "AudioWarning", "GrammarError", "GrammarWarning", "ModelError", "ProfileError", "Recognizer", "Result", "VoicecmdError"]
+__all__ = [
+    "AudioError",
+    "AudioWarning",
+    "GrammarError",
+    "GrammarWarning",
+    "ModelError",
+    "ProfileError",
+    "Recognizer",
+    "Result",
+    "VoicecmdError",
+]

@@ -2,14 +2,16 @@
 
 import csv
 import io
+import os
 import unicodedata
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from .errors import TrainingError
 from .files import read_text
 
-_REQUIRED = ("audio", "speaker", "text")
+_COMMON_VOICE = {"path": "audio", "client_id": "speaker", "sentence": "text"}
 
 
 class Row(NamedTuple):
@@ -17,37 +19,49 @@ class Row(NamedTuple):
     audio: Path
     speaker: str
     text: str
-    pinyin: str
+    pinyin: str = ""
+    span: tuple[float, float] | None = None  # in seconds, if it is not the whole recording
 
 
 def read_set(path: Path) -> list[Row]:
-    records = [(n, cells) for n, cells in _records(read_text(path, "data set", TrainingError)) if any(cells)]
-    names = [[unicodedata.normalize("NFKC", cell).lower() for cell in cells] for _, cells in records[:10]]
-    header = next((n for n, cells in enumerate(names) if set(_REQUIRED) <= set(cells)), None)
-    if header is None:
+    """A row that names no recording has the set's folder in its place."""
+    records = ((n, cells) for n, cells in _records(read_text(path, "data set", TrainingError)) if any(cells))
+    for _, (_, cells) in zip(range(10), records, strict=False):  # a title may stand above the header
+        names = [unicodedata.normalize("NFKC", cell).lower() for cell in cells]
+        is_common_voice = set(names) >= _COMMON_VOICE.keys()
+        if is_common_voice or {"audio", "text"} <= set(names):
+            break
+    else:
         raise TrainingError(
             f"{path}:1: there is no header. The first line must name the columns audio, speaker and text, "
             "separated by tabs."
         )
-    rows = []
-    for line, cells in records[header + 1 :]:
-        named = dict(zip(names[header], cells, strict=False))
-        if not named.get("audio"):
-            raise TrainingError(f"{path}:{line}: the row has no audio file. Separate its columns with tabs.")
-        audio = path.parent / named["audio"].replace("\\", "/")
-        rows.append(Row(f"{path}:{line}", audio, *(named.get(name, "") for name in ("speaker", "text", "pinyin"))))
+    folder, rows = path.parent / ("clips" if is_common_voice else ""), []
+    columns = [_COMMON_VOICE.get(name, name) for name in names] if is_common_voice else names
+    for line, cells in records:
+        if [cell.lower() for cell in cells] != names:  # two sets that were joined have two headers
+            named = dict(zip(columns, cells, strict=False))
+            audio = folder / named.get("audio", "").replace("\\", "/").replace("\0", "")
+            rows.append(
+                Row(f"{path}:{line}", audio, named.get("speaker", ""), named.get("text", ""), named.get("pinyin", ""))
+            )
     if not rows:
         raise TrainingError(f"{path}: the data set has no rows. Add a line for each recording.")
     return rows
 
 
-def _records(text: str) -> list[tuple[int, list[str]]]:
+def missing_audio(row: Row) -> str:
+    """Empty if the recording is there."""
+    if os.path.isfile(row.audio):  # noqa: PTH113  (Path's raises for a name that is too long)
+        return ""
+    return f"there is no file {row.audio}. Give its path from the set's folder, and separate the columns with tabs."
+
+
+def _records(text: str) -> Iterator[tuple[int, list[str]]]:
     """Line by line, so that a stray quote in a transcript cannot swallow the rows after it."""
-    return [
-        (n, [cell.strip() for cell in _cells(line.rstrip("\n"))])
-        for n, line in enumerate(io.StringIO(text), 1)
-        if not line.startswith("#")
-    ]
+    for n, line in enumerate(io.StringIO(text), 1):
+        if not line.startswith("#"):
+            yield n, [cell.strip() for cell in _cells(line.rstrip("\n"))]
 
 
 def _cells(line: str) -> list[str]:

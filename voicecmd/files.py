@@ -50,6 +50,11 @@ def explain(problem: OSError) -> str:
     return f"{problem.strerror or problem}. Check the path and the disk."
 
 
+def printable(text: str) -> str:
+    """A file name or a grammar must not be able to steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda control: f"\\x{ord(control[0]):02x}", text)
+
+
 def _decode(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):

@@ -29,7 +29,11 @@ def build_tables(
     spec = Spec(voice.name) if only_enrolled else read_grammar(grammar, lists)
     set_wake(spec, wake)
     enrolled = {name.casefold(): name for name in voice.words}
-    wakes = {words: w for words in spec.wake if (w := words.text if words.text in voice.words else enrolled.get(words.text.strip().casefold()))}
+    wakes = {
+        words: w
+        for words in spec.wake
+        if (w := words.text if words.text in voice.words else enrolled.get(words.text.strip().casefold()))
+    }
     spec.wake = [words for words in spec.wake if words not in wakes]
     if only_enrolled and not voice.words.keys() - wakes.values():
         raise ProfileError(f"{voice.name}: no command is enrolled. Add one with `voicecmd enroll`, or give a grammar.")

@@ -7,5 +7,9 @@ endforeach()
 add_test(NAME kernels COMMAND test_kernels)
 add_test(NAME fixed COMMAND test_fixed)
 
+add_executable(fuzz_tables fuzz_tables.c)
+target_include_directories(fuzz_tables PRIVATE ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(fuzz_tables voicecmd)
+
 add_executable(recognize ../../examples/recognize.c)
 target_link_libraries(recognize voicecmd)

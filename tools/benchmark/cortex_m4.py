@@ -16,14 +16,15 @@ from voicecmd.firmware.emulation import Budget, Firmware, build, play
 
 _SAMPLER = Path(__file__).resolve().with_name("sampler.c")
 _SETTLING, _QUIET = 4, 10  # seconds; the gate stays open until it knows the room
-_STAGES = {
+_STAGES = {  # by the names of functions, or else of source files
     "High-pass and gate": "samples gate",
     "Pitch, without its FFTs": "pitch difference tracking",
-    "FFTs": "fft",
+    "FFTs": "fft vc_butterflies_plain",
     "Spectrum, band fill, filterbank, prosody": "frontend spectrum band_fill filterbank prosody context",
-    "Network: matrices": "products",
+    "Network: matrices": "matvec rectified",
     "Network: the rest": "network",
-    "Mixtures and rhythm": "mixtures gaussians rhythm distances",
+    "Mixtures and rhythm": "mixtures gaussians rhythm likeliest",
+    "Dot products, of the pitch and the projections": "dot",
     "Scores and free loop": "scorer scores free_loop recording endpoint",
     "Search": "decoder history",
 }
@@ -52,8 +53,8 @@ class Measured(NamedTuple):
     def stages(self) -> dict[str, float]:
         stage_of = {file: stage for stage, files in _STAGES.items() for file in files.split()}
         totals = dict.fromkeys([*_STAGES, _OTHER], 0.0)
-        for (file, _), millions in self.places.items():
-            totals[stage_of.get(file, _OTHER)] += millions
+        for (file, function), millions in self.places.items():
+            totals[stage_of.get(function) or stage_of.get(file, _OTHER)] += millions
         return totals
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from voicecmd import VoicecmdError
 from voicecmd.training.trainer import workers
 
-from . import confidence, front_end, listening, pitch, search
+from . import confidence, front_end, listening, pitch, search, voices
 from .lab import Lab
 
 EXPERIMENTS = {
@@ -23,6 +23,9 @@ EXPERIMENTS = {
     "rhythm": search.rhythm,
     "tones": search.tones,
     "confidence": confidence.normalization,
+    "enrolment": voices.enrolment,
+    "enrolled-wake": voices.enrolled_wake,
+    "calibration": voices.calibration,
     "wake": listening.wake,
     "delay": listening.delay,
     "trade-off": listening.trade_off,

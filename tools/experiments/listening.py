@@ -55,7 +55,7 @@ def _joined(pieces: list[Samples]) -> Samples:
 
 
 def wake(lab: Lab) -> Iterator[str]:
-    """No recording has a wake phrase, so two words of a speaker are joined into one. One or two more are the command."""
+    """No recording has a wake phrase, so two of a speaker's words are joined. One or two more are the command."""
     takes: dict[str, list[Samples]] = defaultdict(list)  # in the same order of speakers for each word
     for row, samples in sorted(lab.dev("words"), key=lambda recording: recording.row.speaker):
         takes[row.text].append(samples)

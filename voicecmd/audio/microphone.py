@@ -2,6 +2,8 @@
 
 import contextlib
 import queue
+import re
+import time
 import warnings
 from types import ModuleType
 from typing import Any, NamedTuple, Self
@@ -13,7 +15,8 @@ from .convert import RATE, Converter, Samples
 
 _BLOCKS_A_SECOND = 25
 _QUEUE_SECONDS = 30  # that a caller may spend on a command before audio is lost
-_STALL_SECONDS = 5
+_STALL_SECONDS, _RETRY_SECONDS = 3, 1
+_CARD = re.compile(r" \((?:plug)?hw:\d+,\d+\)")  # ALSA's number for it, which may change when it is plugged in again
 
 
 class Device(NamedTuple):
@@ -71,12 +74,12 @@ def _choose(wanted: int | str | None) -> Device:
 
 
 class Microphone:
-    """A context manager that yields 16 kHz mono, whatever the device offers."""
+    """A context manager that yields 16 kHz mono, whatever the device offers, and waits for one that is unplugged."""
 
     def __init__(self, device: int | str | None = None) -> None:
         self.device = _choose(device)
         self._blocks: queue.Queue[bytes] = queue.Queue(_QUEUE_SECONDS * _BLOCKS_A_SECOND)
-        self._overflowed = False
+        self._overflowed = self._lost = False
 
     def __enter__(self) -> Self:
         sounddevice, problem = _sounddevice(), None
@@ -105,9 +108,9 @@ class Microphone:
             raise
 
     def __exit__(self, *_: object) -> None:
-        self._stream.close()
+        self._stream.close()  # it does no harm to close one twice
 
-    def _take(self, data: Any, frames: int, time: Any, status: Any) -> None:
+    def _take(self, data: Any, frames: int, times: Any, status: Any) -> None:
         """Runs on PortAudio's thread, so it only queues."""
         try:
             self._blocks.put_nowait(bytes(data))
@@ -118,18 +121,37 @@ class Microphone:
 
     def read(self) -> Samples:
         """Wait for the next block. Lost audio gives an AudioWarning."""
+        while self._lost:
+            time.sleep(_RETRY_SECONDS)
+            self._reconnect()
         for _ in range(4 * _STALL_SECONDS):  # short waits, because on Windows Ctrl-C does not end one
             with contextlib.suppress(queue.Empty):
                 data = self._blocks.get(timeout=0.25)
                 break
         else:
-            raise AudioError(f"The microphone '{self.device.name}' has stopped. Plug it in again, and restart.")
+            self._stream.close()
+            self._lost = True
+            message = f"The microphone '{self.device.name}' has stopped. Waiting for it to be plugged in again."
+            warnings.warn(message, AudioWarning, stacklevel=2)
+            return np.zeros(RATE, np.int16)  # which ends an utterance under way
         if self._overflowed:
             self._overflowed = False
             message = "Audio overflow: some sound was lost because this program fell behind. Still listening."
             warnings.warn(message, AudioWarning, stacklevel=2)
         frames = np.frombuffer(data, np.int16).reshape(-1, self.channels)
         return self._converter.convert(np.divide(frames, 32768, dtype=np.float32))
+
+    def _reconnect(self) -> None:
+        sounddevice, name = _sounddevice(), _CARD.sub("", self.device.name)
+        with contextlib.suppress(sounddevice.PortAudioError):  # PortAudio looks for devices only as it starts
+            sounddevice._terminate()
+        with contextlib.suppress(AudioError, sounddevice.PortAudioError):
+            sounddevice._initialize()
+            if found := [device for device in input_devices() if _CARD.sub("", device.name) == name]:
+                self.device = max(found, key=lambda device: device.name == self.device.name)
+                self.__enter__()
+                self._lost = False
+                warnings.warn(f"The microphone '{self.device.name}' is back.", AudioWarning, stacklevel=3)
 
     def discard(self) -> int:
         """Drop what is waiting, and return its length in 16 kHz samples."""

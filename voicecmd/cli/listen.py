@@ -8,10 +8,12 @@ import sys
 
 import numpy as np
 
+from ..actions import Actions
 from ..audio.convert import RATE, Samples
 from ..audio.microphone import Microphone, input_devices
-from ..recognizer import Recognizer
-from .report import printable, show, tell
+from ..files import printable
+from .loading import recognizer_of, reloading, watcher_of
+from .report import complain, show, tell
 
 THINGS_TO_TRY = (
     "打开客厅的灯",
@@ -36,18 +38,22 @@ def devices(args: argparse.Namespace) -> int:
 def listen(args: argparse.Namespace) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a service manager's stop is as clean as Ctrl-C
     meter = _Meter()
-    with contextlib.suppress(KeyboardInterrupt):
-        recognizer = Recognizer(args.grammar, model=args.model, threshold=args.threshold, wake=args.wake)
-        with Microphone(args.device) as microphone:
-            tell(f"Listening on '{microphone.device.name}' at {microphone.rate} Hz. Ctrl-C stops.")
-            if args.grammar is None:
-                tell("This is the built-in home grammar. Try: " + "  ".join(THINGS_TO_TRY))
-            while True:
-                block = microphone.read()
-                for result in recognizer.feed(block):
-                    meter.erase()
-                    show(result, args.json)
-                meter.update(block)
+    with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as stack:
+        actions = None if args.exec is None else stack.enter_context(Actions(args.exec, complain))
+        watcher, recognizer = watcher_of(args), recognizer_of(args)
+        microphone = stack.enter_context(Microphone(args.device))
+        stack.enter_context(reloading(watcher, lambda: recognizer.set_grammar(args.grammar)))
+        tell(f"Listening on '{microphone.device.name}' at {microphone.rate} Hz. Ctrl-C stops.")
+        if args.grammar is None and args.profile is None:
+            tell("This is the built-in home grammar. Try: " + "  ".join(THINGS_TO_TRY))
+        while True:
+            block = microphone.read()
+            for result in recognizer.feed(block):
+                if actions and result.status == "accepted":
+                    actions.run(result)
+                meter.erase()
+                show(result, args.json)
+            meter.update(block)
     meter.erase()
     return 0
 

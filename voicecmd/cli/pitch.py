@@ -8,9 +8,10 @@ import numpy as np
 from ..audio.convert import RATE
 from ..errors import AudioError
 from ..features import FRAME, extract, pitch_hz, pitch_method
+from ..files import printable
 from ..plots import PitchTrack, check_image, plot_pitch
-from .recognize import blocks_of
-from .report import BAD_INPUT, complain, printable
+from .recognize import samples_of
+from .report import BAD_INPUT, complain
 
 
 def pitch(args: argparse.Namespace) -> int:
@@ -19,7 +20,7 @@ def pitch(args: argparse.Namespace) -> int:
     methods, status, plotted = pitch_method(args.method, args.tracking), 0, []
     for name in args.files:
         try:
-            samples = np.concatenate([np.zeros(0, np.int16), *blocks_of(name)])
+            samples = samples_of(name)
         except AudioError as error:
             complain(error)
             status = BAD_INPUT

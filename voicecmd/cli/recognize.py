@@ -7,16 +7,19 @@ from collections.abc import Iterator
 from importlib import resources
 from pathlib import Path
 
+import numpy as np
+
 from ..audio.convert import Samples
 from ..audio.pipes import stream_pipe
 from ..audio.recordings import stream_file
 from ..errors import AudioError
 from ..recognizer import Recognizer
+from .loading import recognizer_of
 from .report import BAD_INPUT, complain, show, tell
 
 
 def recognize(args: argparse.Namespace) -> int:
-    recognizer = Recognizer(args.grammar, model=args.model, threshold=args.threshold, wake=args.wake)
+    recognizer = recognizer_of(args)
     status = 0
     for name in args.files:
         try:
@@ -34,6 +37,10 @@ def blocks_of(name: str) -> Iterator[Samples]:
     if sys.stdin is None or sys.stdin.isatty() or not isinstance(sys.stdin.buffer, io.BufferedIOBase):
         raise AudioError("-: no audio is coming on standard input. Pipe in a WAV file or raw 16 kHz PCM.")
     return stream_pipe(sys.stdin.buffer, name)
+
+
+def samples_of(name: str) -> Samples:
+    return np.concatenate([np.zeros(0, np.int16), *blocks_of(name)])
 
 
 def demo(args: argparse.Namespace) -> int:

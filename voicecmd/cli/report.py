@@ -1,13 +1,14 @@
 """What the commands print: results on stdout, all else on stderr."""
 
-import re
+import json
 import sys
 import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..errors import AudioWarning
+from ..errors import AudioWarning, GrammarWarning
+from ..files import printable
 from ..result import Result
 
 BAD_INPUT = 2
@@ -22,11 +23,6 @@ _REASONS = {
 }
 
 
-def printable(text: str) -> str:
-    """A file name or a grammar must not be able to steer the terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda control: f"\\x{ord(control[0]):02x}", text)
-
-
 def tell(message: str) -> None:
     erase_meter = "\r\x1b[K" if sys.stderr.isatty() else ""
     print(erase_meter + printable(message), file=sys.stderr, flush=True)
@@ -36,11 +32,19 @@ def complain(error: Exception | str) -> None:
     tell(f"voicecmd: {error}")
 
 
+def say(line: str = "") -> None:
+    print(printable(line))
+
+
+def show_json(fields: object) -> None:
+    print(json.dumps(fields, ensure_ascii=False), flush=True)
+
+
 def show(result: Result, as_json: bool) -> None:
-    print(result.to_json() if as_json else printable(_in_words(result)), flush=True)
+    print(result.to_json() if as_json else printable(in_words(result)), flush=True)
 
 
-def _in_words(result: Result) -> str:
+def in_words(result: Result) -> str:
     file = f"{result.file}  " if result.file else ""
     if result.status == "no_speech":
         return f"{file}no speech"
@@ -67,5 +71,6 @@ def warnings_as_messages() -> Iterator[None]:
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", AudioWarning)
+        warnings.simplefilter("always", GrammarWarning)
         warnings.showwarning = show_warning
         yield

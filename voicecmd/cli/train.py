@@ -6,16 +6,18 @@ from importlib.util import find_spec
 
 from ..errors import TrainingError
 from ..files import explain
-from ..training.recipe import Recipe, read_recipe
+from ..training.recipe import TUNING_STEPS, Recipe, read_recipe
 from .report import tell
 
 
 def train(args: argparse.Namespace) -> int:
     recipes = [path for path in args.inputs if path.suffix.lower() in (".yaml", ".yml")]
     if recipes and len(args.inputs) > 1:
-        raise TrainingError(f"{recipes[0]}: a recipe names its own data sets. Give it alone, or give only TSV files.")
+        raise TrainingError(f"{recipes[0]}: a recipe names its own data sets. Give it alone, or give only data sets.")
     recipe = read_recipe(recipes[0], args.data) if recipes else Recipe(dict.fromkeys(args.inputs, 0.0))
     flags = {name: value for name in ("noise", "rooms", "steps", "scorer", "start") if (value := getattr(args, name))}
+    if args.start and not recipes:
+        flags.setdefault("steps", TUNING_STEPS)
     recipe = dataclasses.replace(recipe, **flags)
     if recipe.start and recipe.scorer != "network":
         raise TrainingError(f"{recipe.start}: only a network can be trained further. Leave out --from.")
@@ -31,7 +33,8 @@ def train(args: argparse.Namespace) -> int:
         raise TrainingError(f"{args.output}: this is one of the inputs. Give the model another name, such as my.vcm.")
     work = args.work or args.output.with_name(args.output.name + ".work")
     try:
-        train_model(recipe, args.output, work)
+        if not train_model(recipe, args.output, work):
+            return 0
     except OSError as problem:
         raise TrainingError(f"{problem.filename or work}: training stopped: {explain(problem)}") from None
     except KeyboardInterrupt:

@@ -10,16 +10,17 @@ from pypinyin import lazy_pinyin
 _WORDS_A_LINE = 10
 
 
-def identifiers(prefix: str, names: Iterable[str]) -> list[str]:
+def identifiers(prefix: str, names: Iterable[str], reserved: Iterable[str] = ("COUNT",)) -> list[str]:
     """In capitals, with Chinese as pinyin. Where two come out alike, the later gets a number."""
-    taken = [f"{prefix}COUNT"]
+    taken, found = {prefix + name for name in reserved}, []
     for name in names:
         spelled = unicodedata.normalize("NFKD", " ".join(lazy_pinyin(name)))
         spelled = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", spelled.encode("ascii", "ignore").decode())
         stem = prefix + ("_".join(re.findall("[A-Z0-9]+", spelled.upper())) or "UNNAMED")
         candidates = (stem if n == 1 else f"{stem}_{n}" for n in range(1, len(taken) + 2))
-        taken.append(next(candidate for candidate in candidates if candidate not in taken))
-    return taken[1:]
+        found.append(next(candidate for candidate in candidates if candidate not in taken))
+        taken.add(found[-1])
+    return found
 
 
 def comment(text: str) -> str:

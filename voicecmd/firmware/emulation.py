@@ -68,7 +68,10 @@ def build(bundle: Path, folder: Path, budget: Budget, cpu: str = "cortex-m4", se
         if (done := _run("cmake", *arguments)).returncode:
             raise VoicecmdError(_why_not_built(done.stdout + done.stderr, budget))
     path = folder / "firmware.elf"
-    sizes = {name: int(size) for name, size in re.findall(r"^(\S+) +(\d+)", _run("arm-none-eabi-size", "-A", path).stdout, re.M)}
+    sizes = {
+        name: int(size)
+        for name, size in re.findall(r"^(\S+) +(\d+)", _run("arm-none-eabi-size", "-A", path).stdout, re.M)
+    }
     flash, ram = (".text", ".rodata", ".ARM.exidx", ".data"), (".stack", ".data", ".bss")
     return Firmware(path, *(sum(sizes.get(name, 0) for name in part) for part in (flash, ram, (".text",))))
 

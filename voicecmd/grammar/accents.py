@@ -52,7 +52,8 @@ def _merged(sound: Sound) -> dict[Sound, float]:
     return found
 
 
-def _family(sound: Sound) -> Sound:
+@cache
+def family_of(sound: Sound) -> Sound:
     """The same for all syllables that mergers can bring together."""
     initial, final = _INITIALS.get(sound[0], sound[0]), sound[1].replace("iii", "ii")
     final = _AFTER_F.get(final, final) if initial == "f" else final
@@ -64,7 +65,7 @@ def _minimal_pairs(net: Net) -> set[tuple[int, Sound]]:
     families: list[dict[Sound, list[Arc]]] = [defaultdict(list) for _ in net.arcs]
     for family, arcs in zip(families, net.arcs, strict=True):
         for arc in arcs:
-            family[_family(arc.sound)].append(arc)
+            family[family_of(arc.sound)].append(arc)
     found: set[tuple[int, Sound]] = set()
 
     @cache

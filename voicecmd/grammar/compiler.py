@@ -45,7 +45,9 @@ def compile_spec(spec: Spec) -> Compiled:
     ranks = {key: n for n, key in enumerate(dict.fromkeys((c.intent, c.block) for c in spec.commands))}
     alike = {(name, repr(block.slots)): Ending(intents[name], block.slots) for name, block in ranks}
     numbers = {key: n for n, key in enumerate(alike)}
-    room = automaton.room = LARGEST + _STEPS_A_CHARACTER * sum(len(c.words.text) for c in spec.commands if not c.is_template)
+    room = automaton.room = LARGEST + _STEPS_A_CHARACTER * sum(
+        len(c.words.text) for c in spec.commands if not c.is_template
+    )
     try:
         for command in spec.commands:
             place = command.words.place
@@ -73,7 +75,9 @@ def _report_left_out(name: str, starts: list[int], causes: dict[str, dict[str, N
     if not any(starts):
         raise GrammarError(f"{name}: none of the sentences can be heard ({why}).")
     if why:
-        message = f"{name}: {starts.count(NOTHING)} of {len(starts)} sentences, and perhaps parts of others, are left out"
+        message = (
+            f"{name}: {starts.count(NOTHING)} of {len(starts)} sentences, and perhaps parts of others, are left out"
+        )
         warnings.warn(f"{message} ({why}).", GrammarWarning, stacklevel=2)
 
 
@@ -199,13 +203,18 @@ class _Compiler:
         automaton = self.automaton
         if isinstance(values, Range):
             end = automaton.end(0)
-            start = automaton.union([automaton.before(way, end) for way in range_forms(values, slot, self._spec.for_hassil)])
+            start = automaton.union(
+                [automaton.before(way, end) for way in range_forms(values, slot, self._spec.for_hassil)]
+            )
         else:
             automaton.spend(len(values))
             choices = [
                 plain
                 for choice in values
-                if all(value in requires.get(k, [value]) and value not in excludes.get(k, []) for k, value in choice.context)
+                if all(
+                    value in requires.get(k, [value]) and value not in excludes.get(k, [])
+                    for k, value in choice.context
+                )
                 for plain in self._with_values(choice)
             ]
             ways = automaton.union([self._choice(choice, n) for n, choice in enumerate(choices)])

@@ -15,7 +15,9 @@ _SHAPE = "`data:`, and under it a list whose items each have `sentences:`"
 
 def read_intents(reader: Reader, body: yaml.Node) -> Iterator[Command]:
     for name, intent in reader.entries(body, "an intent's name on each indented line under `intents`"):
-        blocks = [n for key, data in reader.entries(intent, _SHAPE) if key.text.lower() == "data" for n in reader.items(data)]
+        blocks = [
+            n for key, data in reader.entries(intent, _SHAPE) if key.text.lower() == "data" for n in reader.items(data)
+        ]
         if not blocks and "data" not in (key.text.lower() for key, _ in reader.entries(intent, _SHAPE)):
             raise GrammarError(f"{name.place}: the intent `{name.text}` has no sentences. Give it {_SHAPE}.")
         for node in blocks:
@@ -41,12 +43,16 @@ def _block(reader: Reader, node: yaml.Node) -> tuple[Block, list[Text]]:
                 block.slots[name.text] = values if isinstance(value, yaml.SequenceNode) else values[0]
         elif field in ("requires_context", "excludes_context"):
             context = block.requires if field == "requires_context" else block.excludes
-            context |= {name.text: some for name, value in reader.entries(body, wanted) if (some := _values(reader, value))}
+            context |= {
+                name.text: some for name, value in reader.entries(body, wanted) if (some := _values(reader, value))
+            }
     return block, sentences
 
 
 def _values(reader: Reader, node: yaml.Node) -> list[str]:
     """Of a context's key. None means any."""
     if isinstance(node, yaml.MappingNode):
-        return [text for key, value in reader.entries(node, "") if key.text == "value" for text in _values(reader, value)]
+        return [
+            text for key, value in reader.entries(node, "") if key.text == "value" for text in _values(reader, value)
+        ]
     return [reader.text(item).text for item in reader.items(node) if not item.tag.endswith(":null")]

@@ -26,9 +26,15 @@ def with_ascii_syntax(text: str, whole: str = "") -> str:
             head, rest = f"{head}{key[1]}: ", rest[key.end() :]
         in_lists = section == "lists" and not (key and key[1].lower() == "in")
         may_be_optional = section in ("rules", "expansion_rules") or not key
-        if not depth and not in_lists and (template := _unquoted_template(rest, may_be_optional and section != "pronunciations")):
+        if (
+            not depth
+            and not in_lists
+            and (template := _unquoted_template(rest, may_be_optional and section != "pronunciations"))
+        ):
             rest = "'" + template.replace("'", "''") + "'"
-        elif depth or rest.startswith(tuple("[{［【｛" if in_lists else "[{")):  # a list may begin with a full-width bracket
+        elif depth or rest.startswith(
+            tuple("[{［【｛" if in_lists else "[{")
+        ):  # a list may begin with a full-width bracket
             rest, depth = _flow(rest, depth, in_lists)
         else:
             rest = re.sub(r'^[“”]([^“”"]*)[“”](?= *(#|$))', r'"\1"', rest)

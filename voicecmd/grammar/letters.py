@@ -10,7 +10,26 @@ _LETTERS = {
     "z": ["zei1", "zi1"],
 }  # fmt: skip
 _WORDS = {"wifi": ["wai1 fai1"]}
-_SPELLED = {"ac", "ai", "am", "app", "aux", "av", "co", "cpu", "eq", "hdmi", "id", "ip", "iptv", "led", "ok", "usb", "uv", "vip"}
+_SPELLED = {
+    "ac",
+    "ai",
+    "am",
+    "app",
+    "aux",
+    "av",
+    "co",
+    "cpu",
+    "eq",
+    "hdmi",
+    "id",
+    "ip",
+    "iptv",
+    "led",
+    "ok",
+    "usb",
+    "uv",
+    "vip",
+}
 
 
 def letter_readings(word: str) -> list[tuple[str, list[str]]]:

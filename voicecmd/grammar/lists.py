@@ -91,4 +91,6 @@ def _range(reader: Reader, node: yaml.MappingNode, bounds: yaml.Node) -> Range:
         )
     low, high, step = map(int, numbers)
     tenths = _TENTHS.get(texts.get("fractions", "").lower(), ())
-    return checked_range(low, high, step, reader.place(node))._replace(tenths=tenths, multiplier=float(texts["multiplier"]))
+    return checked_range(low, high, step, reader.place(node))._replace(
+        tenths=tenths, multiplier=float(texts["multiplier"])
+    )

@@ -42,7 +42,9 @@ def _is_json(text: str, name: str) -> bool:
     except ValueError as problem:
         if name.lower().endswith(".json") and not re.search("[：，“”｛｝［］]", text):
             line, why = getattr(problem, "lineno", 1), getattr(problem, "msg", problem)
-            raise GrammarError(f"{name}:{line}: this is not valid JSON ({why}). Check the commas and quotes here.") from None
+            raise GrammarError(
+                f"{name}:{line}: this is not valid JSON ({why}). Check the commas and quotes here."
+            ) from None
         return False
 
 

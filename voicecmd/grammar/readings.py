@@ -74,7 +74,9 @@ class Lexicon:
             ]
         longest_first = sorted(self._given, key=len, reverse=True)
         given = "|".join(map(_word_pattern, longest_first)) or "(?!)"
-        self._special = re.compile(f"(?P<given>{given})|(?P<latin>[a-z]+)|{TYPED_NUMBER.pattern}", re.IGNORECASE | re.ASCII)
+        self._special = re.compile(
+            f"(?P<given>{given})|(?P<latin>[a-z]+)|{TYPED_NUMBER.pattern}", re.IGNORECASE | re.ASCII
+        )
 
     def words(self, source: Text) -> list[Word]:
         text, at = spoken_part(source.text), 0
@@ -106,7 +108,9 @@ def _abbreviation(word: str, source: Text) -> list[Word]:
     if not (pieces := letter_readings(word)):
         raise Unreadable(word, source)
     tones = frozenset(range(1, NEUTRAL_TONE + 1))
-    return [[_spelled(text, [(Reading(s, tones=tones),) for s in way.split()]) for way in ways] for text, ways in pieces]
+    return [
+        [_spelled(text, [(Reading(s, tones=tones),) for s in way.split()]) for way in ways] for text, ways in pieces
+    ]
 
 
 def _word_pattern(word: str) -> str:

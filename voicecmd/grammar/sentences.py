@@ -27,7 +27,9 @@ class Sentence(NamedTuple):
         found: dict[str, SlotValue] = {}
         for output in filter(None, (label.output for label in self.labels)):
             before = found.get(output.slot) if output.kind == lib.VC_VALUE_INTEGER else None
-            found[output.slot] = slot_value(output.kind, output.text, output.integer + (before if isinstance(before, int) else 0))
+            found[output.slot] = slot_value(
+                output.kind, output.text, output.integer + (before if isinstance(before, int) else 0)
+            )
         return found
 
 

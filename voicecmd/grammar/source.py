@@ -20,7 +20,7 @@ _SUFFIXES = (".yaml", ".yml", ".json")
 _LARGEST = 2 << 20  # bytes, of a file or of all that a folder holds
 _MOST_CHARACTERS = 500_000
 _TEMPLATE_MARKS = re.compile(r"[\[\]{}<>|]")
-_NOT_THE_PHRASE = re.compile(r"(?<!\d)[#＃].*|^\s*(?:[①-⒛]|[(（]?\d+[.．、)）](?!\d))")  # a comment, or numbering
+_NOT_THE_PHRASE = re.compile(r"(?<!\d)[#＃].*|^\s*(?:[①-⒛]|[(（]?\d+[.．、)）](?!\d))")  # comments, numbering
 _YAML_START = re.compile(r'^(?:commands|intents)[^\S\n]*[:：]|\A\s*\{\s*"', re.MULTILINE | re.IGNORECASE)
 
 
@@ -54,12 +54,16 @@ def _from_path(path: Path) -> Spec:
     except OSError as problem:
         raise GrammarError(f"{path}: cannot read the grammar: {explain(problem)}") from None
     if not files:
-        raise GrammarError(f"{path}: it is a folder with no .yaml or .json file. Name a grammar, or a folder of sentences.")
+        raise GrammarError(
+            f"{path}: it is a folder with no .yaml or .json file. Name a grammar, or a folder of sentences."
+        )
     texts, left = {}, _LARGEST
     for file in files:
         texts[str(file)] = text = read_text(file, "grammar", GrammarError, _LARGEST)
         if (left := left - len(text)) < 0:
-            raise GrammarError(f"{path}: the files here pass {_LARGEST >> 20} MB. Name the folder of one language's sentences.")
+            raise GrammarError(
+                f"{path}: the files here pass {_LARGEST >> 20} MB. Name the folder of one language's sentences."
+            )
     if files != [path] or path.suffix.lower() in _SUFFIXES or _YAML_START.search(text):
         return _from_yaml(str(path), texts)
     lines = [_NOT_THE_PHRASE.sub("", line) for line in text.split("\n")]

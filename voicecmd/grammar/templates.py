@@ -50,7 +50,9 @@ def _check_brackets(text: str, source: Text) -> None:
         elif character in _CLOSERS.values() and (not expected or expected.pop() != character):
             raise GrammarError(f"{source.place}: the '{character}' in {source.text} closes nothing. Pair the brackets.")
         if len(expected) > _DEEPEST:
-            raise GrammarError(f"{source.place}: brackets are nested too deeply, past {_DEEPEST}. Simplify the template.")
+            raise GrammarError(
+                f"{source.place}: brackets are nested too deeply, past {_DEEPEST}. Simplify the template."
+            )
     if expected:
         raise GrammarError(f"{source.place}: {source.text} lacks a closing '{expected[-1]}'. Pair the brackets.")
 

@@ -28,7 +28,11 @@ def range_forms(values: Range, slot: str | None, for_hassil: bool) -> Iterator[l
         for form in integer_forms(number):
             is_sum = scale == round(scale) and abs(number * scale) < 2**31
             labels = _labels(form, slot, round(scale) * is_sum, for_hassil)
-            yield labels if is_sum else [*labels[:-1], Label(labels[-1].spoken, output_of(slot, round(number * scale, 10)))]
+            yield (
+                labels
+                if is_sum
+                else [*labels[:-1], Label(labels[-1].spoken, output_of(slot, round(number * scale, 10)))]
+            )
         for tenth in values.tenths:
             whole, digit = divmod(abs(10 * number + tenth), 10)
             forms = integer_forms(-whole if number < 0 else whole) if whole or number >= 0 else [[("负零", 0)]]

@@ -101,7 +101,7 @@ def calibrated(profile: Profile, model: Model) -> Model:
     with suppress(KeyError, ValueError, TypeError, ModelError):
         cached = profile.fitted[f"{model.checksum:08x}"]
         return model.changed({tag: bytes.fromhex(cached[tag.decode()]) for tag in (b"UNIT", b"CONF")})
-    fits = []
+    fits: list[Fit] = []
     for take in profile.calibration:
         with suppress(GrammarError):
             fits += filter(None, [fit_of(take, model)])
@@ -114,7 +114,7 @@ def calibrate(profile: Profile, model: Model, takes: list[Labelled], fits: list[
 
 
 def before_and_after(model: Model, takes: Sequence[Labelled], fits: Sequence[Fit]) -> tuple[Figures, Figures]:
-    """Each take is heard with statistics that were fitted to others: among all the texts, and among those not its own."""
+    """Each take is heard with statistics fitted to others: among all the texts, and among those not its own."""
     order = sorted(range(len(takes)), key=lambda n: takes[n].text)
     folds = [order[k::_FOLDS] for k in range(_FOLDS)]
     models = [model.changed(fitted_sections(model, [fits[n] for n in order if n not in fold])) for fold in folds]

@@ -47,7 +47,9 @@ def read_profile(path: Path, may_be_new: bool = False) -> Profile:
     except FileNotFoundError:
         if may_be_new:
             return Profile(str(path))
-        raise ProfileError(f"{path}: there is no such profile. Check the path, or make one with `voicecmd enroll`.") from None
+        raise ProfileError(
+            f"{path}: there is no such profile. Check the path, or make one with `voicecmd enroll`."
+        ) from None
     except (zipfile.BadZipFile, zlib.error, wave.Error, EOFError, KeyError, TypeError, ValueError, RuntimeError):
         if may_be_new and not path.stat().st_size:
             return Profile(str(path))
@@ -90,10 +92,14 @@ def write_profile(profile: Profile, path: Path) -> None:
 
     index: dict[str, Any] = {"format": _KIND, "version": VERSION, "method": profile.method}
     index["words"] = [{"name": name, "takes": [*map(member, some)]} for name, some in profile.words.items()]
-    index["calibration"] = [{"take": member(s), "text": text, "pinyin": pinyin} for s, text, pinyin in profile.calibration]
+    index["calibration"] = [
+        {"take": member(s), "text": text, "pinyin": pinyin} for s, text, pinyin in profile.calibration
+    ]
     index["fitted"] = profile.fitted
     if sum(samples.nbytes for samples in takes.values()) > _LARGEST * 0.99:
-        raise ProfileError(f"{path}: a profile holds {_LARGEST >> 20} MB of recordings at most. Use fewer, or shorter ones.")
+        raise ProfileError(
+            f"{path}: a profile holds {_LARGEST >> 20} MB of recordings at most. Use fewer, or shorter ones."
+        )
     try:
         with replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
             archive.writestr(zipfile.ZipInfo(_INDEX), json.dumps(index, ensure_ascii=False, indent=1))

@@ -22,6 +22,7 @@ SKETCH_BYTES, LONGEST_TAKE, MOST_TAKES = 32, 250, 4096  # as in the core's sketc
 UNMATCHED = 64.0
 _HEARD_ROOM = 300
 _WORD, _ONE_SYLLABLE, _WAKE_WORD = range(3)
+_MIXTURES_SHARE = 0.8  # their scores set other words less far apart than a network's do
 _WAKE_SHARE = 0.85  # of a word's limit, because a wake word is sought in any talk
 
 
@@ -38,10 +39,10 @@ class Scale(NamedTuple):
 
 
 SCALES = {
-    "outputs-dtw": Scale(3.0, 0.5, 3.0, 2.0),
-    "outputs-sevqm": Scale(3.0, 0.5, 3.0, 2.0),
-    "lpc-dtw": Scale(3.0, 0.5, 3.0, 2.0),
-    "lpc-sevqm": Scale(3.0, 0.5, 3.0, 2.0),
+    "outputs-dtw": Scale(4.0, 0.25, 2.5, 2.0),
+    "outputs-sevqm": Scale(3.6, 0.25, 2.2, 2.0),
+    "lpc-dtw": Scale(1.4, 0.5, 2.1, 3.0),
+    "lpc-sevqm": Scale(1.1, 0.5, 1.6, 4.0),
 }
 
 
@@ -69,6 +70,8 @@ class Word(NamedTuple):
 class Matcher:
     def __init__(self, model: Model, method: str) -> None:
         self._model, self._method, self.scale = model, method, SCALES[method]
+        if b"MIXT" in model.sections and method.startswith("outputs"):
+            self.scale = self.scale._replace(base=_MIXTURES_SHARE * self.scale.base)
         self._graph = graph_of(Spec("the profile"), None, model)
         self._sketcher = Engine(model, self._graph, templates=self.table([], method.replace("dtw", "sevqm")))
 
@@ -81,7 +84,9 @@ class Matcher:
             for take in word.takes:
                 templates += struct.pack("<3I", n, len(sketches) // SKETCH_BYTES, len(take) // SKETCH_BYTES)
                 sketches += take
-        head = struct.pack("<3Ii", self._model.checksum, features == "lpc", matcher == "sevqm", round(256 * self.scale.gain))
+        head = struct.pack(
+            "<3Ii", self._model.checksum, features == "lpc", matcher == "sevqm", round(256 * self.scale.gain)
+        )
         sections = {b"HEAD": head, b"WORD": records, b"TMPL": templates, b"SKCH": sketches, b"TEXT": text}
         return container.pack(MAGIC, VERSION, sections)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
+from tempfile import TemporaryFile
 from typing import NamedTuple
 
 import numpy as np
@@ -35,8 +36,11 @@ class Alignment(NamedTuple):
     ratio: NDArray[np.float32]  # the score of that state, less the best state's
 
     @staticmethod
-    def empty(frames: int) -> "Alignment":
-        return Alignment(np.zeros(frames, np.int16), np.zeros(frames, np.float32))
+    def empty(corpus: Corpus) -> "Alignment":
+        """In files that have no name, so that it takes no memory that the system cannot take back."""
+        with TemporaryFile(dir=corpus.work) as places, TemporaryFile(dir=corpus.work) as ratios:
+            place = np.memmap(places, np.int16, "w+", shape=len(corpus.features))
+            return Alignment(np.asarray(place), np.asarray(np.memmap(ratios, np.float32, "w+", shape=len(place))))
 
 
 def tone_chain(syllables: Sequence[Syllable]) -> NDArray[np.int64]:

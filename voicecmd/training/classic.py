@@ -32,7 +32,7 @@ def classic_alignment(recipe: Recipe, corpus: Corpus, work: Path, pool: Executor
     alignment, examples = None, Examples(corpus)
     for n in range(_ALIGNMENTS + 1):
         path = work / f"alignment-{corpus.identity(recipe.seed, recipe.steps)[:16]}-{n}.npz"
-        if stored := _stored(path):
+        if stored := _stored(path, corpus):
             alignment = stored
             continue
         if alignment is None:
@@ -47,11 +47,13 @@ def classic_alignment(recipe: Recipe, corpus: Corpus, work: Path, pool: Executor
     return alignment
 
 
-def _stored(path: Path) -> Alignment | None:
+def _stored(path: Path, corpus: Corpus) -> Alignment | None:
     """None if it is absent or damaged; it is then made again."""
     try:
         with np.load(path) as arrays:
-            return Alignment(arrays["place"], arrays["ratio"])
+            alignment = Alignment.empty(corpus)
+            alignment.place[:], alignment.ratio[:] = arrays["place"], arrays["ratio"]
+            return alignment
     except (OSError, ValueError, KeyError, EOFError, BadZipFile):
         return None
 

@@ -12,17 +12,21 @@ import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from ..datasets import read_set
+from ..datasets import missing_audio
 from ..errors import TrainingError
 from ..features import FEATURES, FRAME, Features, extract
-from ..files import replacing
+from ..files import printable, replacing
+from ..model import load_model
 from ..units import Syllable
+from .layouts import read_corpus
 from .recipe import Recipe
-from .sounds import Sounds
-from .states import States
+from .sounds import Sounds, in_order
+from .states import States, states_of
 from .transcripts import transcribe
 
 _STATES_PER_SYLLABLE = 5
+_LONGEST_FRAMES = 6000
+_REPORTED = 20
 _AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".opus", ".mp3")
 
 
@@ -35,32 +39,62 @@ class Clip(NamedTuple):
     frames: slice  # its rows in Corpus.features, and in any array of labels
 
 
+class _Skipped:
+    """Bad rows. The first few are printed, and all are kept in a file."""
+
+    def __init__(self) -> None:
+        self._messages: list[str] = []
+
+    def report(self, message: str) -> None:
+        self._messages.append(message)
+        if len(self._messages) <= _REPORTED:
+            print(printable(f"{message} The row is skipped."), file=sys.stderr)
+
+    def finish(self, kept: int, path: Path) -> None:
+        with replacing(path) as stream:
+            stream.writelines(f"{message}\n".encode(errors="backslashreplace") for message in self._messages)
+        if not kept:
+            raise TrainingError(f"No row can be used, for the reasons in {path}. Correct the data set.")
+        if self._messages:
+            print(
+                f"{len(self._messages):,} rows are skipped, and {kept:,} used. {path} lists the reasons.",
+                file=sys.stderr,
+            )
+
+
 class Corpus:
     def __init__(self, recipe: Recipe, work: Path, pool: Executor) -> None:
-        rows = [(source, row) for source in recipe.sets for row in read_set(source)]
-        for _, row in rows:
-            if not row.audio.is_file():
-                raise TrainingError(f"{row.place}: there is no file {row.audio}. Give its path from the TSV file.")
-        transcripts = [transcribe(row) for _, row in rows]
+        rows, skipped = [], _Skipped()
+        for source in recipe.sets:
+            for row in read_corpus(source):
+                try:
+                    if problem := missing_audio(row):
+                        raise TrainingError(f"{row.place}: {problem}")
+                    rows.append((source, row, *transcribe(row)))
+                except TrainingError as error:
+                    skipped.report(str(error))
         work.mkdir(parents=True, exist_ok=True)
-        self.noise = Sounds(_recordings(recipe.noise), work, pool)
-        self.rooms = Sounds(_recordings(recipe.rooms), work, pool)
-        self.speech = Sounds([row.audio for _, row in rows], work, pool)
-        ends = np.cumsum([0, *(len(self.speech[n]) // FRAME for n in range(len(rows)))]).tolist()
-        self.clips = []
-        for n, ((source, row), (pinyin, syllables)) in enumerate(zip(rows, transcripts, strict=True)):
-            if ends[n + 1] - ends[n] >= _STATES_PER_SYLLABLE * len(syllables):
-                self.clips.append(Clip(n, source, row.speaker, pinyin, syllables, slice(ends[n], ends[n + 1])))
+        self.work = work
+        self.noise, self.rooms = (_recordings(folder, work, pool) for folder in (recipe.noise, recipe.rooms))
+        self.speech = Sounds([row[1].audio for row in rows], work, pool, [row[1].span for row in rows])
+        self.clips, end = [], 0
+        for n, (source, row, pinyin, syllables) in enumerate(rows):
+            start, end = end, end + len(self.speech[n]) // FRAME
+            if _STATES_PER_SYLLABLE * len(syllables) <= end - start <= _LONGEST_FRAMES:
+                self.clips.append(Clip(n, source, sys.intern(row.speaker), pinyin, syllables, slice(start, end)))
             else:
-                print(f"{row.place}: skipped, because the recording is too short for its text.", file=sys.stderr)
-        if not self.clips:
-            raise TrainingError("No recording is long enough for its text. Check that the rows name the right files.")
+                why = "cannot be read, or is empty" if end == start else "is too short for its text"
+                why = "is over two minutes long. Cut it up" if end - start > _LONGEST_FRAMES else why
+                skipped.report(f"{row.place}: the recording {row.audio} {why}.")
+        skipped.finish(len(self.clips), work / "skipped.txt")
         self.methods, self._shares = recipe.methods, [*recipe.sets.values()]
         self.features = self._clean_features(work, pool)
         unseen = _held_out_speakers(self.clips)
         self.held_out = [clip for clip in self.clips if clip.speaker in unseen]
         self.training = [clip for clip in self.clips if clip.speaker not in unseen]
         self.states = States.for_speech(clip.syllables for clip in self.training)
+        if recipe.start and recipe.is_tuning:
+            self.states = states_of(load_model(recipe.start))
         self.chances = self._chances(recipe)
 
     def identity(self, *settings: object) -> str:
@@ -73,7 +107,7 @@ class Corpus:
         path = work / f"features-{self.speech.fingerprint}-{zlib.crc32(self.methods.pack()):08x}.i16"
         if not path.exists():
             with replacing(path) as stream:
-                batches = pool.map(lambda n: extract(self.speech[n], self.methods), range(len(self.speech)))
+                batches = in_order(pool, lambda n: extract(self.speech[n], self.methods), range(len(self.speech)))
                 for features in tqdm(batches, "features", len(self.speech), unit="clip"):
                     stream.write(features.tobytes())
         return np.asarray(np.memmap(path, np.int16, "r")).reshape(-1, FEATURES)
@@ -92,13 +126,14 @@ class Corpus:
         return np.asarray(chances / chances.sum())
 
 
-def _recordings(folder: Path | None) -> list[Path]:
-    if folder is None:
-        return []
-    found = sorted(path for path in folder.rglob("*") if path.suffix.lower() in _AUDIO_SUFFIXES)
-    if not found:
+def _recordings(folder: Path | None, work: Path, pool: Executor) -> Sounds:
+    found = sorted(path for path in folder.rglob("*") if path.suffix.lower() in _AUDIO_SUFFIXES) if folder else []
+    if folder and not found:
         raise TrainingError(f"{folder}: there are no recordings here. Name a folder of WAV, FLAC, Ogg or MP3 files.")
-    return found
+    sounds = Sounds(found, work, pool)
+    if bad := [path for n, path in enumerate(found) if not len(sounds[n])]:
+        raise TrainingError(f"{bad[0]}: this recording cannot be read, or is empty. Move it out of {folder}.")
+    return sounds
 
 
 def _held_out_speakers(clips: list[Clip]) -> set[str]:

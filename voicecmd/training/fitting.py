@@ -24,6 +24,7 @@ from .network import Network
 from .optimizer import Optimizer
 from .quantize import quantized
 from .recipe import Recipe
+from .team import Team
 from .warm_start import network_from
 
 _REALIGN_AT = (0.06, 0.2, 0.5)  # shares of the run
@@ -32,6 +33,7 @@ _PAUSE_COST = 4.0
 _TONE_WEIGHT = 0.5
 _PRIOR_WEIGHT = 0.8  # how much of each state's log prior is taken out of its score
 _RANGE_ROWS = 16  # that set the range of the network's 16-bit buffers
+_TUNING_RATE = 0.1  # of the usual learning rate, so that a small set does not wipe out what the model knew
 _CHECKPOINT_SECONDS = 60
 _CHECKPOINT_VERSION = 2
 
@@ -39,14 +41,15 @@ _CHECKPOINT_VERSION = 2
 class Fitting:
     """One run. It starts from the checkpoint at `path` if there is one."""
 
-    def __init__(self, recipe: Recipe, corpus: Corpus, path: Path, pool: Executor) -> None:
-        self._recipe, self._corpus, self._path, self._pool = recipe, corpus, path, pool
+    def __init__(self, recipe: Recipe, corpus: Corpus, path: Path, pool: Executor, team: Team) -> None:
+        self._recipe, self._corpus, self._path, self._pool, self._team = recipe, corpus, path, pool, team
         # A row to a thread keeps the cores busier than PyTorch's own threads do on matrices this small.
         torch.set_num_threads(1)
         torch.manual_seed(recipe.seed)
         start = load_model(recipe.start) if recipe.start else None
         states = corpus.states
         self.network = network_from(start, states) if start else Network(recipe.blocks, recipe.channels, states.count)
+        self.network.to(team.device)
         self._scorer = Scorer(states, self._scores, _PAUSE_COST)
         self.examples = Examples(corpus)
         self._optimizer = Optimizer(self.network)
@@ -55,11 +58,16 @@ class Fitting:
         self.step = 0
         settings = recipe.steps, recipe.rows, recipe.blocks, recipe.channels, recipe.seed, start and start.data
         self._identity = corpus.identity(*settings)
-        if path.exists():
+        self._rate = _TUNING_RATE if recipe.is_tuning else 1
+        self.alignment = Alignment.empty(corpus)
+        resumes = np.array([path.exists()], float)
+        team.add_up_array(resumes)
+        if 0 < resumes[0] < team.size:
+            raise TrainingError(f"{path}: only some machines have the checkpoint. Copy it to the others, or delete it.")
+        if resumes[0]:
             self._restore()
         elif start:
-            self.alignment = Alignment.empty(len(corpus.features))
-            align(corpus, corpus.clips, self._scorer, self.alignment, pool)
+            self._align()
             self._save()
         else:
             self.alignment = flat_start(corpus, pool, recipe.seed)
@@ -69,10 +77,12 @@ class Fitting:
         """The network as a model file holds it."""
         rng = np.random.default_rng(self._recipe.seed)
         rows = [self.examples.row(self.alignment, rng) for _ in range(_RANGE_ROWS)]
-        return quantized(self.network, self.score_offsets(_PRIOR_WEIGHT), rows)
+        return quantized(self.network.cpu(), self.score_offsets(_PRIOR_WEIGHT), rows)
 
     def score_offsets(self, weight: float) -> Scores:
         """What turns posteriors into scaled likelihoods. Silence stays as likely as the network finds it."""
+        if self._recipe.is_tuning:  # its biases have the priors of the speech that it was trained on
+            return np.zeros(len(self._counts), np.float32)
         shares = self._counts[1:] / self._counts[1:].sum()
         log_priors = np.log(np.maximum(shares, 1e-4))
         return np.array([0, *(weight * (shares @ log_priors - log_priors))], np.float32)
@@ -82,7 +92,9 @@ class Fitting:
         shares = _REALIGN_AT[-1:] if self._recipe.start else _REALIGN_AT
         realign_at = {round(share * steps) for share in shares if share * steps >= 50}
         saved, mean_loss, rows = time.monotonic(), 0.0, self._draw(self.step)
-        with tqdm(desc="training", total=steps, initial=self.step, unit="step", smoothing=0.02, mininterval=1) as bar:
+        with tqdm(
+            desc="training", total=steps, initial=self.step, unit="step", mininterval=1, disable=self._team.rank > 0
+        ) as bar:
             while self.step < steps:
                 passes = [self._pool.submit(self._gradients, row.result()) for row in rows]
                 realign = self.step + 1 in realign_at
@@ -92,7 +104,7 @@ class Fitting:
                 self.step += 1
                 if realign:
                     bar.set_postfix_str("aligning")
-                    align(self._corpus, self._corpus.clips, self._scorer, self.alignment, self._pool)
+                    self._align()
                     self._rows.clear()
                     rows = self._draw(self.step)
                 if self.step == steps or time.monotonic() - saved > _CHECKPOINT_SECONDS:
@@ -101,8 +113,21 @@ class Fitting:
                 bar.set_postfix_str(f"loss {mean_loss:.3f}", refresh=False)
                 bar.update()
 
+    def _align(self) -> None:
+        for array in self.alignment:
+            array[:] = 0
+        align(
+            self._corpus,
+            self._corpus.clips[self._team.rank :: self._team.size],
+            self._scorer,
+            self.alignment,
+            self._pool,
+        )
+        for array in self.alignment:
+            self._team.add_up_array(array)
+
     def _draw(self, step: int) -> list[Future[Row]]:
-        """Seeded by the step, so that a resumed run sees what an unbroken one would."""
+        """Seeded by the step, so that a resumed run sees what an unbroken one would. Each process has its own."""
         return [self._pool.submit(self._row, step, n) for n in range(self._recipe.rows)]
 
     def _row(self, step: int, n: int) -> Row:
@@ -114,29 +139,33 @@ class Fitting:
         return varied(row, self._random(1, step, n))
 
     def _random(self, *keys: int) -> np.random.Generator:
-        return np.random.default_rng([self._recipe.seed, *keys])
+        return np.random.default_rng([self._recipe.seed + (self._team.rank << 33), *keys])
 
     def _gradients(self, row: Row) -> tuple[Row, float, Sequence[Tensor]]:
         torch.set_num_threads(1)  # it holds for one thread of the pool
-        features, present, states, tones = map(torch.from_numpy, row)
+        features, present, states, tones = (torch.from_numpy(array).to(self._team.device) for array in row)
         logits = self.network(features, present)
         loss = functional.cross_entropy(logits[:, :-TONES], states, ignore_index=IGNORED, reduction="sum")
         tone_loss = functional.cross_entropy(logits[:, -TONES:], tones, ignore_index=IGNORED, reduction="sum")
-        loss = (loss + _TONE_WEIGHT * tone_loss) / (ROW_FRAMES * self._recipe.rows)
+        loss = (loss + _TONE_WEIGHT * tone_loss) / (ROW_FRAMES * self._recipe.rows * self._team.size)
         return row, loss.item(), torch.autograd.grad(loss, list(self.network.parameters()))
 
     def _update(self, passes: list[Future[tuple[Row, float, Sequence[Tensor]]]]) -> float:
         self.network.zero_grad()
-        self._counts *= 0.998
-        total = 0.0
+        total, counts = 0.0, np.zeros_like(self._counts)
         for row, loss, gradients in (one.result() for one in passes):
             total += loss
-            self._counts += np.bincount(row.states[row.states != IGNORED], minlength=len(self._counts))
+            counts += np.bincount(row.states[row.states != IGNORED], minlength=len(self._counts))
             for parameter, gradient in zip(self.network.parameters(), gradients, strict=True):
                 parameter.grad = gradient.contiguous() if parameter.grad is None else parameter.grad.add_(gradient)
+        self._team.add_up([parameter.grad for parameter in self.network.parameters() if parameter.grad is not None])
+        self._team.add_up_array(counts)
+        self._counts = 0.998 * self._counts + counts
         done = self.step / self._recipe.steps
-        self._optimizer.step(min((self.step + 1) / (1 + 0.0125 * self._recipe.steps), 1, (1 - done) / 0.75))
-        return total
+        self._optimizer.step(
+            self._rate * min((self.step + 1) / (1 + 0.0125 * self._recipe.steps), 1, (1 - done) / 0.75)
+        )
+        return total * self._team.size
 
     def _scores(self, clips: Sequence[Clip]) -> list[Scores]:
         """The network's log likelihoods on clean features, a few clips to a pass."""
@@ -152,12 +181,16 @@ class Fitting:
             for n, piece in enumerate(pieces):
                 features[n, : len(piece)], present[n, : len(piece)] = piece, 1
             with torch.no_grad():
-                logits = self.network(torch.from_numpy(features).flatten(0, 1), torch.from_numpy(present).flatten(0, 1))
-            ratios = logits[:, :-TONES].numpy().reshape(together, length, -1) + offsets
+                logits = self.network(
+                    *(torch.from_numpy(x).flatten(0, 1).to(self._team.device) for x in (features, present))
+                )
+            ratios = logits[:, :-TONES].cpu().numpy().reshape(together, length, -1) + offsets
             scores += [ratios[n, : len(piece)] for n, piece in enumerate(pieces)]
         return scores
 
     def _save(self) -> None:
+        if not self._team.is_first_here:
+            return
         state = {
             "version": _CHECKPOINT_VERSION,
             "identity": self._identity,
@@ -173,7 +206,7 @@ class Fitting:
     def _restore(self) -> None:
         cure = "Delete it to start again, or name another folder with --work."
         try:
-            state = torch.load(self._path, weights_only=True)
+            state = torch.load(self._path, "cpu", weights_only=True, mmap=True)
         except (RuntimeError, EOFError, OSError, pickle.UnpicklingError):
             raise TrainingError(f"{self._path}: the checkpoint is damaged. {cure}") from None
         if (state.get("version"), state.get("identity")) != (_CHECKPOINT_VERSION, self._identity):
@@ -182,4 +215,4 @@ class Fitting:
         self.network.load_state_dict(state["network"])
         self._optimizer.load_state_dict(state["optimizer"])
         self._counts = state["counts"].numpy()
-        self.alignment = Alignment(*(tensor.numpy() for tensor in state["alignment"]))
+        self.alignment.place[:], self.alignment.ratio[:] = (tensor.numpy() for tensor in state["alignment"])

@@ -52,7 +52,7 @@ def _even_split(clip: Clip, features: Features) -> NDArray[np.int64]:
 
 
 def flat_start(corpus: Corpus, pool: Executor, seed: int) -> Alignment:
-    alignment = Alignment.empty(len(corpus.features))
+    alignment = Alignment.empty(corpus)
     drawn = np.random.default_rng(seed).permutation(len(corpus.training))[:_SAMPLE]
     sample = [corpus.training[n] for n in drawn]
     cached = {clip.sound: cepstra(corpus.features[clip.frames]) for clip in sample}

@@ -28,7 +28,7 @@ class Optimizer:
         self._matrices = [layer.weight for block in network.blocks for layer in (block.expand, block.project)]
         others = [p for p in network.parameters() if not any(p is matrix for matrix in self._matrices)]
         self._adam = torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=0.02, fused=True)
-        self._velocity = torch.zeros(len(self._matrices), *_wide(self._matrices[0]).shape)
+        self._velocity = torch.zeros(len(self._matrices), *_wide(self._matrices[0]).shape, device=others[0].device)
 
     def step(self, rate: float) -> None:
         """Apply each parameter's `grad`. `rate` is the share of the peak learning rate."""
@@ -45,7 +45,7 @@ class Optimizer:
 
     def load_state_dict(self, state: dict[str, Any]) -> None:
         self._adam.load_state_dict(state["adam"])
-        self._velocity = state["velocity"]
+        self._velocity.copy_(state["velocity"])
 
 
 def _wide(matrix: Tensor) -> Tensor:

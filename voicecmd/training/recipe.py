@@ -11,6 +11,7 @@ from ..features import DEFAULT_METHODS, FOLD_FADE, FUNCTIONS, NO_WARP, TRACKINGS
 from ..files import read_text
 
 SCORERS = ("network", "mixtures")
+TUNING_STEPS, MOST_TUNING_STEPS = 300, 2000
 _LIMITS = {"steps": (1, 10**8), "rows": (1, 1024), "blocks": (1, 16), "channels": (32, 256), "seed": (0, 2**32)}
 _CHOICES = {"scorer": SCORERS, "pitch": FUNCTIONS, "tracking": TRACKINGS}
 
@@ -40,6 +41,11 @@ class Recipe:
 
     def _or_by_scorer(self, switch: bool | None) -> bool:
         return self.scorer == "mixtures" if switch is None else switch
+
+    @property
+    def is_tuning(self) -> bool:
+        """A short run from a model adapts it: its states stay, and it learns gently."""
+        return bool(self.start) and self.steps <= MOST_TUNING_STEPS
 
     @property
     def has_rhythm(self) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from ..model import Model
 from ..units import STATES_PER_UNIT, UNITS, Syllable
 
 UNIT_STATES = sum(STATES_PER_UNIT)
@@ -74,3 +75,8 @@ class States:
     def counterparts(self, other: "States") -> Labels:
         """For each of these states, one of the other's that stands for the same sound."""
         return np.asarray(other.ties.ravel()[np.unique(self.ties, return_index=True)[1]])
+
+
+def states_of(model: Model) -> States:
+    ties = model.sections.get(b"TIES")
+    return States(np.frombuffer(ties, "<u2").reshape(-1, CONTEXTS).astype(np.int64) if ties else None)

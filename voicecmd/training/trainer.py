@@ -1,15 +1,17 @@
 """The stages of `voicecmd train`, in order."""
 
+import io
 import os
 import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 from typing import NamedTuple
 
+from ..errors import TrainingError
 from ..files import replacing
-from ..model import Model
+from ..model import Model, load_model
 from . import classic
 from .alignment import Alignment
 from .calibration import FEWEST_CLIPS, Calibration
@@ -37,23 +39,30 @@ class Scored(NamedTuple):
 
 @contextmanager
 def workers() -> Iterator[Executor]:
-    pool = ThreadPoolExecutor(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count())
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    pool = ThreadPoolExecutor(max(cores // int(os.environ.get("LOCAL_WORLD_SIZE", 1)), 1))
     try:
         yield pool
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def train_model(recipe: Recipe, output: Path, work: Path) -> None:
-    """Resumes from what the folder `work` holds."""
+def train_model(recipe: Recipe, output: Path, work: Path) -> bool:
+    """Resumes from what the folder `work` holds. Returns whether this process is the one that wrote the model."""
     with workers() as pool:
-        corpus = Corpus(recipe, work, pool)
-        model, alignment, frames = train_scorer(recipe, corpus, work, pool)
+        corpus, scored = (_mixtures if recipe.scorer == "mixtures" else _network)(recipe, work, pool)
+        if not scored:
+            return False
+        model, alignment, frames = scored
+        if not recipe.tone_stream:
+            model = changed(model, {b"SRCH": bytes(4) + model.sections[b"SRCH"][4:]})  # the tones' weight comes first
+        known = load_model(recipe.start).sections if recipe.start else {}
         if recipe.has_rhythm and frames:
             model = changed(model, {b"RHYT": fit_rhythm(frames, corpus.states).pack(RHYTHM_WEIGHTS[recipe.scorer])})
         trials = Trials(corpus, alignment, Examples(corpus).augmenter)
         if recipe.tone_classifier:
-            model = changed(model, {b"TONE": fit_tone_classifier(model, trials, pool, recipe.seed)})
+            kept = known.get(b"TONE") if recipe.is_tuning else None
+            model = changed(model, {b"TONE": kept or fit_tone_classifier(model, trials, pool, recipe.seed)})
         confidence = None
         if len(corpus.held_out) >= FEWEST_CLIPS:
             calibration = Calibration(model, trials, pool, recipe.seed)
@@ -61,26 +70,40 @@ def train_model(recipe: Recipe, output: Path, work: Path) -> None:
     if confidence:
         model = changed(model, confidence.sections())
     else:
-        print("Too few speakers, or too short a run, to fit the confidence: it keeps its defaults.", file=sys.stderr)
+        model = changed(model, {tag: known[tag] for tag in (b"CONF", b"UNIT", b"GRPS") if tag in known})
+        source = f"that of {recipe.start}" if known else "its defaults"
+        print(f"Too few speakers, or too short a run, to fit the confidence: it keeps {source}.", file=sys.stderr)
     with replacing(output) as stream:
         stream.write(model.data)
+    return True
 
 
-def train_scorer(recipe: Recipe, corpus: Corpus, work: Path, pool: Executor) -> Scored:
-    frames = None
-    if recipe.scorer == "mixtures":
-        alignment = classic.classic_alignment(recipe, corpus, work, pool)
-        frames = classic.training_frames(recipe, corpus, alignment, pool)
-        design = Design() if recipe.prediction else Design(lag=0)
-        search, scorer = classic.SEARCH, {b"MIXT": fit_mixtures(frames, corpus.states, design, pool).pack()}
-    else:
-        from .fitting import Fitting  # only the network needs PyTorch
+def _mixtures(recipe: Recipe, work: Path, pool: Executor) -> tuple[Corpus, Scored | None]:
+    if int(os.environ.get("WORLD_SIZE", 1)) > 1:
+        raise TrainingError("Mixtures are trained in one process. Run `voicecmd train` without torchrun.")
+    corpus = Corpus(recipe, work, pool)
+    alignment = classic.classic_alignment(recipe, corpus, work, pool)
+    frames = classic.training_frames(recipe, corpus, alignment, pool)
+    mixtures = fit_mixtures(frames, corpus.states, Design() if recipe.prediction else Design(lag=0), pool)
+    model = new_model(recipe.methods, corpus.states, classic.SEARCH, {b"MIXT": mixtures.pack()})
+    return corpus, Scored(model, alignment, frames)
 
-        fitting = Fitting(recipe, corpus, work / "checkpoint.pt", pool)
+
+def _network(recipe: Recipe, work: Path, pool: Executor) -> tuple[Corpus, Scored | None]:
+    from .fitting import Fitting  # only the network needs PyTorch
+    from .team import joined_team
+
+    with joined_team() as team:
+        with team.first_goes_first(), redirect_stderr(io.StringIO() if team.rank else sys.stderr):
+            corpus = Corpus(recipe, work, pool)
+        fitting = Fitting(recipe, corpus, work / "checkpoint.pt", pool, team)
         fitting.run()
-        alignment, search, scorer = fitting.alignment, Search(), {b"NETW": fitting.section()}
-        if recipe.has_rhythm:
-            examples = fitting.examples.many(alignment, min(recipe.steps, _RHYTHM_EXAMPLES), 1, (recipe.seed, 5), pool)
-            frames = Frames(examples, sum(block.lookahead for block in fitting.network.blocks))
-    search = search if recipe.tone_stream else search._replace(tone_weight=0)
-    return Scored(new_model(recipe.methods, corpus.states, search, scorer), alignment, frames)
+    if team.rank:
+        return corpus, None
+    model, frames = new_model(recipe.methods, corpus.states, Search(), {b"NETW": fitting.section()}), None
+    if recipe.has_rhythm:
+        examples = fitting.examples.many(
+            fitting.alignment, min(recipe.steps, _RHYTHM_EXAMPLES), 1, (recipe.seed, 5), pool
+        )
+        frames = Frames(examples, sum(block.lookahead for block in fitting.network.blocks))
+    return corpus, Scored(model, fitting.alignment, frames)

@@ -1,6 +1,8 @@
 """From a row's text or pinyin to the syllables to align, with the tones as they are spoken."""
 
 import re
+import sys
+from functools import cache
 
 from pypinyin import Style, lazy_pinyin
 
@@ -10,6 +12,7 @@ from ..units import Syllable, parse_syllable
 
 UNKNOWN_TONE = -1
 _CHARACTER = re.compile(r"([〇\u3400-\u9fff])(\W*)")
+_syllable = cache(Syllable)  # a large corpus shares them
 
 
 def transcribe(row: Row) -> tuple[tuple[str, ...], list[Syllable]]:
@@ -28,7 +31,8 @@ def transcribe(row: Row) -> tuple[tuple[str, ...], list[Syllable]]:
     characters = _CHARACTER.findall(row.text)
     if len(characters) != len(written):
         characters = [("", "")] * len(written)
-    return tuple(spellings), [s._replace(tone=_spoken_tone(written, characters, n)) for n, s in enumerate(written)]
+    spoken = [_syllable(*s[:2], _spoken_tone(written, characters, n)) for n, s in enumerate(written)]
+    return tuple(map(sys.intern, spellings)), spoken
 
 
 def _spoken_tone(written: list[Syllable], characters: list[tuple[str, str]], n: int) -> int:

@@ -14,7 +14,7 @@ from ..units import UNITS
 from .alignment import TONES
 from .examples import TAPS
 from .network import INPUT_SCALE, TAP_SPREAD, Network
-from .states import CONTEXTS, States
+from .states import States, states_of
 
 
 @torch.no_grad()
@@ -44,10 +44,8 @@ def network_from(model: Model, states: States) -> Network:
         for layer in (block.expand, block.project):
             _fill(layer, *dense(*layer.weight.shape))
     weights, bias = dense(-(-(scored + tones) // 4) * 4, channels)
-    ties = model.sections.get(b"TIES")
-    theirs = States(np.frombuffer(ties, "<u2").reshape(-1, CONTEXTS).astype(np.int64) if ties else None)
     # The file has no output for "no tone", which starts as a copy of silence.
-    rows = [*states.counterparts(theirs), 0, *range(scored, scored + TONES - 1)]
+    rows = [*states.counterparts(states_of(model)), 0, *range(scored, scored + TONES - 1)]
     _fill(network.last, weights[rows], bias[rows])
     return network
 

@@ -1,0 +1,72 @@
+"""Small tables of every kind for tests/c/fuzz_tables.c. As a script it fuzzes them, with clang and libFuzzer:
+
+python tests/fuzzing.py FOLDER SECONDS
+"""
+
+import struct
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+from support import ROOT, clip, silence, trimmed
+
+from voicecmd.grammar import graph_of
+from voicecmd.grammar.compiler import compile_spec
+from voicecmd.grammar.source import read_grammar
+from voicecmd.grammar.spec import Text
+from voicecmd.model import load_model
+from voicecmd.profile.store import METHODS, Profile
+from voicecmd.profile.templates import templates_of
+
+
+def small_mixtures(model):
+    """zh-classic with four dimensions and a Gaussian a state, so that a mutation often hits a field that matters."""
+    rng, states = np.random.default_rng(0), struct.unpack_from("<i", model.sections[b"MIXT"], 12)[0]
+
+    def bank(count):
+        tables = (
+            np.zeros(count + count % 2, "<i2"),
+            rng.integers(-20, 20, 4 * count, "i1"),
+            np.full(4 * count, 20, "i1"),
+        )
+        return np.arange(count + 1, dtype="<i4").tobytes() + b"".join(table.tobytes() for table in tables)
+
+    projection = struct.pack("<6i", 4, 12, 0, 0, 0, 0) + rng.integers(-40, 40, 4 * 184, "<i2").tobytes()
+    mixtures = model.sections[b"MIXT"][:20] + projection + bank(states) + bytes(8 * states) + bank(states)
+    rhythm = struct.pack("<5i", 0, 77, 51, 2, 2) + bytes(4 * len(model.units)) + projection + bank(5)
+    return model.changed({b"MIXT": mixtures + bytes(60) + bank(15), b"RHYT": rhythm})
+
+
+def write_tables(folder):
+    """The sound ones, which the harness reads. Returns those to damage."""
+    classic = load_model("zh-classic")
+    model, spec = small_mixtures(classic), read_grammar(ROOT / "examples/sentences.yaml", ROOT / "examples/names.yaml")
+    graphs = [graph_of(spec, compile_spec(spec), model)]
+    spec.wake = [Text("开", "")]
+    graphs += [graph_of(spec, compile_spec(spec), model), (ROOT / "tests/formats/version-1.vcg").read_bytes()]
+    words = {"灯": [clip("light-on")], "word": [clip("light-on")], "wake": [clip("wake")]}
+    profiles = [
+        templates_of(Profile("", method, words), model, [], wakes)
+        for method, wakes in zip(METHODS, [["wake"], [], [], []], strict=True)
+    ]
+    audio = np.concatenate([trimmed("light-on"), silence(0.1)]).tobytes()
+    for name, data in {"model": model.data, "graph": graphs[0], "profile": profiles[3], "audio": audio}.items():
+        (folder / name).write_bytes(data)
+    return [model.data, (ROOT / "tests/formats/version-1.vcm").read_bytes(), *graphs, *profiles]
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1]).resolve()
+    (folder / "corpus").mkdir(parents=True, exist_ok=True)
+    for n, data in enumerate(write_tables(folder)):
+        (folder / f"corpus/seed-{n}").write_bytes(data)
+    sources = [ROOT / "tests/c/fuzz_tables.c", *ROOT.glob("native/src/*.c"), *ROOT.glob("native/kernels/*.c")]
+    flags = ["-O2", "-g", "-DWITH_LIBFUZZER", "-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all"]
+    flags += [
+        "-fno-sanitize-coverage=trace-cmp",
+        *(f"-I{ROOT / 'native' / part}" for part in ("include", "src", "kernels")),
+    ]
+    subprocess.run(["clang", *flags, *sources, "-o", folder / "fuzz"], check=True)
+    command = [folder / "fuzz", "corpus", f"-max_total_time={sys.argv[2]}", "-timeout=20"]
+    sys.exit(subprocess.run(command, cwd=folder, env={"FUZZ_TABLES": str(folder)}).returncode)

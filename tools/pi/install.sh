@@ -1,0 +1,80 @@
+#!/usr/bin/env bash
+# sudo tools/pi/install.sh               install, or upgrade, voicecmd as a service on Raspberry Pi OS or Debian
+# sudo tools/pi/install.sh --uninstall   remove it, and keep /etc/voicecmd
+set -euo pipefail
+umask 022
+here=$(cd "$(dirname "$0")" && pwd)
+home=/opt/voicecmd config=/etc/voicecmd unit=/etc/systemd/system/voicecmd.service link=/usr/local/bin/voicecmd
+
+fail() { echo "install: $1" >&2; exit 2; }
+systemd_runs() { [ -d /run/systemd/system ]; }
+
+uninstall() {
+  if [ -e "$unit" ]; then
+    if systemd_runs; then systemctl stop voicecmd; fi
+    systemctl --quiet disable voicecmd
+  fi
+  rm -rf "$home" "$unit"
+  if [ "$(readlink "$link")" = "$home/current/bin/voicecmd" ]; then rm "$link"; fi
+  if systemd_runs; then systemctl daemon-reload; fi
+  if id voicecmd >/dev/null 2>&1; then userdel voicecmd; fi
+  echo "Removed voicecmd. Your files in $config and /var/lib/voicecmd are still there."
+}
+
+# The system's packages stand in for wheels, which a 32-bit Pi lacks and would take hours to build.
+install_packages() {
+  local packages=(gcc python3-dev python3-venv python3-numpy python3-cffi python3-yaml libportaudio2 libsndfile1)
+  dpkg -s "${packages[@]}" >/dev/null 2>&1 && return
+  apt-get update -qq
+  DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${packages[@]}"
+}
+
+# Into a new environment, so that a failed upgrade leaves the old one running.
+install_program() {
+  mkdir -p "$home"
+  new=$(mktemp -d "$home/venv.XXXXXX") source=$(mktemp -d)
+  trap 'rm -rf "$source" "$new"' EXIT
+  chmod 755 "$new"
+  (cd "$here/../.." && cp -r LICENSE README.md pyproject.toml setup.py models native voicecmd "$source")
+  python3 -m venv --system-site-packages "$new"
+  local pip=("$new/bin/pip" install -q --disable-pip-version-check --prefer-binary)
+  if ! "${pip[@]}" --only-binary soxr soxr 2>/dev/null; then
+    DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends g++ cmake ninja-build
+  fi
+  "${pip[@]}" "$source[serve]" || fail "pip could not install it; nothing has changed. Check the network, and run this again."
+  (cd / && "$new/bin/voicecmd" demo >/dev/null 2>&1) || fail "the new program does not run here; nothing has changed."
+  ln -sfn "$new" "$home/current"
+  trap 'rm -rf "$source"' EXIT
+  find "$home" -maxdepth 1 -name 'venv.*' ! -path "$new" -exec rm -rf {} +
+  [ -e "$link" ] || ln -sf "$home/current/bin/voicecmd" "$link"
+}
+
+install_service() {
+  id voicecmd >/dev/null 2>&1 ||
+    useradd --system --user-group --home-dir /var/lib/voicecmd --shell /usr/sbin/nologin voicecmd
+  for group in audio gpio; do
+    if getent group "$group" >/dev/null; then usermod -aG "$group" voicecmd; fi
+  done
+  mkdir -p "$config"
+  [ -e "$config/voicecmd.conf" ] || install -m 644 "$here/voicecmd.conf" "$config"
+  [ -e "$config/commands.yaml" ] || install -m 644 "$here/../../voicecmd/data/home.yaml" "$config/commands.yaml"
+  install -m 644 "$here/voicecmd.service" "$unit"
+  systemctl --quiet enable voicecmd
+  if systemd_runs; then
+    systemctl daemon-reload
+    systemctl restart voicecmd
+    echo "voicecmd is listening. Watch it with: journalctl -fu voicecmd"
+  else
+    echo "systemd is not running, so voicecmd will start at the next boot."
+  fi
+  echo "Your commands are in $config/commands.yaml, and the settings in $config/voicecmd.conf."
+}
+
+case "$*" in "" | --uninstall) ;; *) fail "the only option is --uninstall." ;; esac
+[ "$(id -u)" = 0 ] || fail "this needs root. Run: sudo $0 $*"
+command -v apt-get >/dev/null && command -v systemctl >/dev/null || fail "this needs Raspberry Pi OS or Debian, with systemd."
+if [ "$*" = --uninstall ]; then uninstall; exit; fi
+install_packages
+python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' || fail "this needs Python 3.11: Raspberry Pi OS Bookworm or later."
+install_program
+install_service

@@ -1,0 +1,84 @@
+"""`voicecmd calibrate`."""
+
+import argparse
+import math
+from collections.abc import Iterator
+
+from ..audio.convert import RATE
+from ..audio.microphone import Microphone
+from ..audio.recordings import read_file
+from ..datasets import missing_audio, read_set
+from ..errors import AudioError, GrammarError, ProfileError
+from ..grammar.compiler import compile_spec
+from ..grammar.sentences import sample
+from ..grammar.source import read_grammar
+from ..grammar.spelling import spoken_part
+from ..model import Model, load_model
+from ..profile import calibration
+from ..profile.store import Labelled, editing, read_profile
+from .prompting import record
+from .report import complain, say, show_json, tell
+
+_LONGEST_SECONDS = 30
+_FIGURES = ("Accepted and right", "Taken for another, when its own is absent", "Equal error")
+
+
+def calibrate(args: argparse.Namespace) -> int:
+    model, takes, fits = load_model(args.model), [], []
+    read_profile(args.profile, may_be_new=True)  # before anyone has to speak
+    for place, take in _from_set(args) if args.set else _prompted(args, model):
+        try:
+            fit = calibration.fit_of(take, model)
+        except GrammarError as error:
+            _skip(place, str(error).removeprefix("the calibration: "))
+            continue
+        if fit:
+            takes.append(take)
+            fits.append(fit)
+        else:
+            _skip(place, f"it does not sound like {take.text}. Check the text.")
+    if len(takes) < calibration.FEWEST_TAKES:
+        raise ProfileError(
+            f"{args.set or args.profile}: {len(takes)} recordings can be used, and nothing has changed. "
+            f"Give at least {calibration.FEWEST_TAKES}; a few dozen are best."
+        )
+    before, after = calibration.before_and_after(model, takes, fits)
+    with editing(args.profile) as profile:
+        calibration.calibrate(profile, model, takes, fits)
+    if args.json:
+        shares = [
+            {k: None if math.isnan(v) else round(v / 100, 4) for k, v in f._asdict().items()} for f in (before, after)
+        ]
+        show_json({"takes": len(takes), "before": shares[0], "after": shares[1]})
+    else:
+        say(f"{len(takes)} takes, each judged by a fit to others{'':8}before   after")
+        for title, old, new in zip(_FIGURES, before, after, strict=True):
+            if not math.isnan(old):
+                say(f"  {title:44}{old:7.1f}%{new:7.1f}%")
+    tell(f"Calibrated {args.profile}. Use it with --profile.")
+    return 0
+
+
+def _skip(place: str, why: str) -> None:
+    complain(f"warning: {place}: {why} It is skipped.")
+
+
+def _from_set(args: argparse.Namespace) -> Iterator[tuple[str, Labelled]]:
+    for row in read_set(args.set):
+        try:
+            if problem := missing_audio(row) or "the row has no text." * (not spoken_part(row.text)):
+                raise AudioError(problem)
+            if len(samples := read_file(row.audio)) > _LONGEST_SECONDS * RATE:
+                raise AudioError(f"the recording is over {_LONGEST_SECONDS} s long.")
+            yield row.place, Labelled(samples, spoken_part(row.text), row.pinyin)
+        except AudioError as error:
+            _skip(row.place, str(error))
+
+
+def _prompted(args: argparse.Namespace, model: Model) -> Iterator[tuple[str, Labelled]]:
+    compiled = compile_spec(read_grammar(args.grammar, args.lists))
+    with Microphone(args.device) as microphone:
+        for n, sentence in enumerate(sample(compiled.automaton, compiled.start, args.takes), 1):
+            samples = record(microphone, model, f"Say {sentence.text} ({n} of {args.takes})")
+            pinyin = sentence.pinyin if any(c.isascii() for c in sentence.text) else ""  # it may be the grammar's own
+            yield f"take {n}", Labelled(samples, sentence.text, pinyin)

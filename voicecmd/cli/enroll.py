@@ -1,0 +1,86 @@
+"""`voicecmd enroll`."""
+
+import argparse
+
+from ..audio.convert import Samples
+from ..audio.microphone import Microphone
+from ..errors import AudioError, ProfileError
+from ..model import Model, load_model
+from ..profile.enrolment import checked_name, enrol, judge_take
+from ..profile.store import editing, read_profile
+from ..profile.templates import Matcher
+from ..tables import build_tables
+from .prompting import record
+from .recognize import samples_of
+from .report import BAD_INPUT, complain, say, show_json, tell
+
+_SPARE_TAKES = 5
+
+
+def enroll(args: argparse.Namespace) -> int:
+    if args.list:
+        for name, takes in read_profile(args.profile).words.items():
+            if args.json:
+                show_json({"name": name, "takes": len(takes)})
+            else:
+                say(f"{name}  {len(takes)} take{'s' * (len(takes) != 1)}")
+        return 0
+    if args.name is None and (args.remove or not args.method):
+        raise ProfileError(f"{args.profile}: give the NAME of the command, or --list.")
+    if args.name is not None and not args.remove:
+        return _add(args, checked_name(args.name))
+    with editing(args.profile, may_be_new=False) as profile:
+        profile.method = args.method or profile.method
+        if args.remove and profile.words.pop(checked_name(args.name), None) is None:
+            raise ProfileError(f"{args.profile}: {args.name} is not enrolled. `--list` shows what is.")
+    tell(f"Removed {args.name}." if args.remove else f"{args.profile} now uses {profile.method}.")
+    return 0
+
+
+def _warn(message: str) -> None:
+    complain(f"warning: {message}")
+
+
+def _add(args: argparse.Namespace, name: str) -> int:
+    model, before = load_model(args.model), read_profile(args.profile, may_be_new=True)  # before anyone has to speak
+    if not args.files and not args.profile.resolve().parent.is_dir():
+        raise ProfileError(f"{args.profile}: there is no such folder. Make it, or name another file.")
+    graph = build_tables(args.grammar, model, lists=args.lists).graph if args.grammar else None
+    matcher, status = Matcher(model, args.method or before.method), 0
+    takes = {} if args.files else _recorded(args, name, model, matcher)
+    for file in args.files:
+        try:
+            takes |= _usable(matcher, file, samples_of(file))
+        except AudioError as error:
+            complain(error)
+            status = BAD_INPUT
+    if not takes or (status and name in before.words):
+        raise ProfileError(
+            f"{args.profile}: {name} was not enrolled, and nothing has changed. Give takes that can be used."
+        )
+    with editing(args.profile) as profile:
+        profile.method, verb = args.method or profile.method, "Replaced" if name in profile.words else "Enrolled"
+        for warning in enrol(profile, model, name, takes, graph):
+            _warn(warning)
+    tell(f"{verb} {name} in {args.profile}, with {len(takes)} take{'s' * (len(takes) != 1)}.")
+    if args.json:
+        show_json({"name": name, "takes": len(takes)})
+    return status
+
+
+def _usable(matcher: Matcher, label: str, samples: Samples) -> dict[str, Samples]:
+    kept, faults = judge_take(matcher, samples)
+    for fault in faults:
+        _warn(f"{label}: {fault}." + " It is left out." * (kept is None))
+    return {} if kept is None else {label: kept}
+
+
+def _recorded(args: argparse.Namespace, name: str, model: Model, matcher: Matcher) -> dict[str, Samples]:
+    takes: dict[str, Samples] = {}
+    with Microphone(args.device) as microphone:
+        for _ in range(args.takes + _SPARE_TAKES):
+            if (number := len(takes) + 1) <= args.takes:
+                takes |= _usable(
+                    matcher, f"take {number}", record(microphone, model, f"Say {name} ({number} of {args.takes})")
+                )
+    return takes

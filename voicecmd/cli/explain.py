@@ -1,0 +1,69 @@
+"""`voicecmd explain`."""
+
+import argparse
+from dataclasses import asdict, replace
+
+from ..explanation import Explanation, explain_recording
+from ..plots import check_image, plot_explanations
+from .loading import tables_of
+from .recognize import samples_of
+from .report import in_words, say, show_json
+
+
+def explain(args: argparse.Namespace) -> int:
+    if args.plot:
+        check_image(args.plot)
+    tables, samples = tables_of(args), samples_of(args.file)
+    explanations = explain_recording(tables, args.threshold, samples)
+    for n, explanation in enumerate(explanations):
+        explanation.result = replace(explanation.result, file=args.file)
+        if args.json:
+            show_json(_fields(explanation))
+        else:
+            print(end="\n" * bool(n))
+            _show(explanation, args.threshold)
+    if args.plot:
+        plot_explanations(samples, explanations, args.plot)
+    return 0
+
+
+def _fields(explanation: Explanation) -> dict[str, object]:
+    return asdict(explanation.result) | {
+        "syllables": [asdict(syllable) for syllable in explanation.syllables],
+        "nearest": [{"text": text, "behind": behind} for text, behind in explanation.nearest],
+        "enrolled": [dict(zip(("name", "distance", "limit"), word, strict=True)) for word in explanation.enrolled],
+        "no_grammar": explanation.free,
+        "peak_db": round(explanation.levels.peak_db, 1),
+        "background_db": round(explanation.levels.background_db, 1),
+        "causes": explanation.causes,
+    }
+
+
+def _show(explanation: Explanation, threshold: float) -> None:
+    result, levels = explanation.result, explanation.levels
+    say(in_words(result))
+    if explanation.syllables:
+        say("  Seconds      Score  Tone heard  Syllable")
+    for s in explanation.syllables:
+        mark = " " if s.pinyin.endswith((str(s.tone), "5")) else "?"
+        say(f"  {s.start:5.2f}-{s.end:<5.2f} {s.score:+6.1f}  {s.tone}{mark}{'':10}{s.text} {s.pinyin}")
+    if explanation.nearest:
+        say(
+            "  Nearest commands: "
+            + ", ".join(f"{text} ({-behind:.1f})" if behind else text for text, behind in explanation.nearest)
+        )
+    if explanation.enrolled:
+        say(
+            "  Nearest enrolled words: "
+            + ", ".join("{} (distance {:.1f}, limit {:.1f})".format(*word) for word in explanation.enrolled)
+        )
+    if explanation.free:
+        say(f"  With no grammar: {explanation.free}")
+    say(f"  Level: {levels.peak_db:.0f} dB, over a background of {levels.background_db:.0f} dB")
+    if result.reason in (None, "low_confidence", "ambiguous") and result.text:
+        say(
+            f"  Verdict: the confidence of {result.confidence:.2f} "
+            f"{'is below' if result.reason else 'reaches'} the threshold of {threshold:g}."
+        )
+    for cause in explanation.causes:
+        say(f"  {'Note' if result.status in ('accepted', 'wake') else 'Why'}: {cause}.")

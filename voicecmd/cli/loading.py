@@ -1,0 +1,40 @@
+"""From the flags that verbs share to a recognizer, and again when its files change."""
+
+import argparse
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+from ..engine import Tables
+from ..errors import VoicecmdError
+from ..model import load_model
+from ..recognizer import Recognizer
+from ..tables import build_tables
+from ..watching import Watcher
+from .report import complain, tell
+
+
+def tables_of(args: argparse.Namespace) -> Tables:
+    return build_tables(args.grammar, load_model(args.model), args.profile, args.wake, args.lists)
+
+
+def recognizer_of(args: argparse.Namespace) -> Recognizer:
+    return Recognizer(
+        args.grammar, **{name: getattr(args, name) for name in ("model", "threshold", "wake", "profile", "lists")}
+    )
+
+
+def watcher_of(args: argparse.Namespace) -> Watcher:
+    return Watcher([Path(path) for path in (args.grammar, args.lists, args.profile) if path])
+
+
+def reloading(watcher: Watcher, load: Callable[[], object]) -> AbstractContextManager[None]:
+    def reload() -> None:
+        try:
+            load()
+        except VoicecmdError as error:
+            complain(f"{error} The old grammar stays in force.")
+        else:
+            tell("Reloaded the grammar.")
+
+    return watcher.calling(reload)

@@ -1,0 +1,60 @@
+"""`voicecmd serve`."""
+
+import argparse
+import asyncio
+import contextlib
+import ipaddress
+import signal
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+from urllib.parse import urlsplit
+
+from ..errors import VoicecmdError
+from .arguments import DEFAULT_URI
+from .loading import reloading, tables_of, watcher_of
+from .report import complain, show, tell
+
+if TYPE_CHECKING:
+    from ..server import Service
+
+
+def serve(args: argparse.Namespace) -> int:
+    host, port = _address(args.uri)
+    if not find_spec("wyoming"):
+        raise VoicecmdError('The server needs wyoming. In the project\'s folder, run: pip install ".[serve]"')
+    from ..server import Service
+
+    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell ignores it in a background job
+    with contextlib.suppress(KeyboardInterrupt):
+        watcher = watcher_of(args)
+        service = Service(tables_of(args), args.threshold, lambda result: show(result, args.json), complain)
+        with reloading(watcher, lambda: setattr(service, "tables", tables_of(args))):
+            asyncio.run(_run(service, host, port))
+    return 0
+
+
+def _address(uri: str) -> tuple[str, int]:
+    with contextlib.suppress(ValueError):
+        parts = urlsplit(uri)
+        if parts.scheme == "tcp" and parts.port is not None:
+            return parts.hostname or "127.0.0.1", parts.port
+    raise VoicecmdError(f"{uri}: --uri takes tcp://HOST:PORT, as in {DEFAULT_URI}.")
+
+
+async def _run(service: "Service", host: str, port: int) -> None:
+    try:
+        server = await asyncio.start_server(service.serve, host, port)
+    except (OSError, UnicodeError) as problem:
+        why = getattr(problem, "strerror", None) or problem
+        raise VoicecmdError(f"{host}:{port}: cannot listen here: {why}. Choose another with --uri.") from None
+    host, port = server.sockets[0].getsockname()[:2]
+    is_open = not ipaddress.ip_address(host).is_loopback
+    tell(f"Serving on tcp://{f'[{host}]' if ':' in host else host}:{port}. Ctrl-C stops.")
+    if is_open:
+        tell("Wyoming has no password: anyone who can reach this port can use it.")
+    try:
+        await asyncio.Event().wait()
+    finally:
+        server.close()
+        service.drop_all()
