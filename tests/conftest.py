@@ -1,9 +1,11 @@
+import ctypes.util
 import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
-from support import ROOT
+from support import ROOT, clip, need, silence
 
 from voicecmd import Recognizer
 from voicecmd.model import load_model
@@ -39,3 +41,29 @@ def cli(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture
+def alsa(tmp_path):
+    """The environment of a machine whose one microphone plays some clips, as fast as they are read."""
+    need(sys.platform == "linux" and ctypes.util.find_library("portaudio"), "libportaudio2, on Linux")
+
+    def environment(plugged_in=True, clips=("1-light", "2-temperature")):
+        source = f'type file; slave.pcm {{ type null }}; file /dev/null; infile "{tmp_path}/in.raw"; format raw'
+        devices = f'pcm.fakemic {{ {source}; hint {{ show on; description "fake" }} }}'
+        pieces = [piece for name in clips for piece in (clip(name), silence(1))]
+        np.concatenate([silence(0.5), *pieces, silence(2)]).tofile(tmp_path / "in.raw")
+        (tmp_path / "asound.conf").write_text("pcm.absent { type hw; card 31 }\n" + devices * plugged_in)
+        return {**os.environ, "ALSA_CONFIG_PATH": str(tmp_path / "asound.conf")}
+
+    return environment
+
+
+@pytest.fixture
+def paced(tmp_path):
+    """The environment of a machine with a microphone that says one command again and again, at a few times its pace."""
+    clip("1-light").tofile(tmp_path / "said.raw")
+    (tmp_path / "site").mkdir()
+    (tmp_path / "site/sounddevice.py").write_text((ROOT / "tests/paced_microphone.py").read_text())
+    paths = [str(tmp_path / "site"), *filter(None, [os.environ.get("PYTHONPATH")])]
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(paths), "SAID": str(tmp_path / "said.raw")}

@@ -10,7 +10,9 @@ import pytest
 from voicecmd._core import ffi, lib
 from voicecmd.audio.recordings import read_file
 from voicecmd.engine import Engine
+from voicecmd.features import extract, pitch_hz
 from voicecmd.grammar import compile_grammar
+from voicecmd.training.voices import revoiced
 
 ROOT = Path(__file__).resolve().parent.parent
 RATE = 16000
@@ -89,3 +91,11 @@ def need(present, what):
         pytest.fail(f"needs {what}")
     if not present:
         pytest.skip(f"needs {what}", allow_module_level=True)
+
+
+def take_of(name, number):
+    """A clip as it might be said another time: at another pace and level, in other noise."""
+    audio, rng = clip(name), np.random.default_rng(number)
+    tempo, pitch = [(0.92, 1.02), (1.08, 0.98), (1, 1)][number % 3]
+    changed = revoiced(audio / np.float32(1 + number % 3 / 4), pitch_hz(extract(audio)), pitch, tempo, rng)
+    return samples(changed + rng.normal(0, 10, len(changed)))

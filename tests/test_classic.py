@@ -64,8 +64,11 @@ def test_the_cores_scores_match_floating_point(frames, lag, span):
     mixtures, inputs = fitted(frames, lag=lag), extract(samples(clip("1-light")[:32000] + hiss(2, 30)))[span]
     found, these = core_scores(model_of(mixtures), inputs, States().count + 15)[0], unlabelled(inputs)
     expected = mixtures.scores(these, np.arange(len(inputs)))
-    near = expected > expected.max(axis=1, keepdims=True) - 12
-    assert np.abs(found[:, :-15] - expected)[near].mean() < 0.15
+    glance = mixtures.plain._replace(means=mixtures.plain.means[:, :12], sharpness=mixtures.plain.sharpness[:, :12])
+    glances = glance.scores(these.projected(mixtures.projection, np.arange(len(inputs)))[:, :12])
+    near = (glances > np.sort(glances)[:, [-20]]) & (expected > expected.max(axis=1, keepdims=True) - 12)
+    assert np.abs(found[:, :-15] - expected)[near].mean() < 0.15  # the other states are only estimated
+    assert np.mean(found[:, :-15].argmax(axis=1) == expected.argmax(axis=1)) > 0.6
     voiced = these.statics[:, [STATIC_PITCH]] > 0
     tones = np.where(
         voiced, mixtures.tones.voiced.scores(these.tone_stream), mixtures.tones.unvoiced

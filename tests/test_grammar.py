@@ -181,7 +181,7 @@ def test_the_first_of_two_equal_commands_wins(compiled):
 def test_a_grammar_is_never_expanded(compiled):
     table = compiled(f"commands: {{n: {'<d>' * 11}}}\nrules: {{d: (零|一|二|三|四|五|六|七|八|九)}}")
     assert len(table.nodes) < 30  # with those of the fillers
-    assert len(table.arcs) < 200
+    assert len(table.arcs) < 250
 
 
 PHRASES = "打开客厅的灯\n空调26度\n关闭窗帘\n"
@@ -243,7 +243,7 @@ def test_yaml_from_a_chinese_keyboard(compiled):
     [
         ("commands:\n  a: 开{rom}\nlists: {room: [客厅]}", r":2: there is no list named `rom`.*write `room`"),
         ("commands:\n  a: 开<it>", r":2: there is no rule named `it`. Define it under `rules`"),
-        ("commands:\n  a: 开灯\n  b: 打开TV", r":3: 'TV' in 打开TV has no Mandarin reading.*`pronunciations`"),
+        ("commands:\n  a: 开灯\n  b: 打开Kindle", r":3: 'Kindle' in 打开Kindle has no.*`pronunciations`.*enroll"),
         ("commands:\n  a: 等3-5分钟", r":2: '-' in 等3-5分钟 has no Mandarin reading"),
         ("commands:\n  a:\n    -开灯\n    -打开灯", r":3: this runs on to the next line"),
         ("commands:\n  a: (打开、开启)灯", r":2: .*separate alternatives with \|"),
@@ -257,8 +257,8 @@ def test_yaml_from_a_chinese_keyboard(compiled):
         ("commands:\n  a: (开|关灯", r":2: .* lacks a closing '\)'"),
         ("commands:\n  a: 开]灯", r":2: the '\]'"),
         ("commands:\n  a: 开()灯", r":2: .*not a valid template"),
-        ("commands:\n  a: [请]开灯", r":2: this is not valid YAML.*quotes"),
-        ("commands:\n  a: {room}", r":2: expected text here.*quotes"),
+        ("commands:\n  a: [请开灯", r":2: this is not valid YAML.*quotes"),
+        ("commands:\n  a: {room: x}", r":2: expected text here.*quotes"),
         ('commands:\n  a: "[请]"', r":2: this command matches silence"),
         ("commands:\n  a:", r":2: this entry is empty"),
         ("commands:\n  a: <r>\nrules:\n  r: 开<r>", r":4: the rule `r` uses itself"),

@@ -1,18 +1,15 @@
 """`listen` through the real PortAudio on a virtual ALSA microphone, and on a stand-in for what ALSA cannot fake."""
 
-import ctypes.util
 import os
-import select
 import signal
 import subprocess
-import sys
-import time
 import types
 
 import numpy as np
 import pytest
 import soxr
-from support import CURTAIN, LIGHT, RATE, ROOT, TEMPERATURE, clip, json_lines, need, samples, silence
+from processes import run_until
+from support import CURTAIN, LIGHT, RATE, ROOT, TEMPERATURE, clip, json_lines, samples, silence
 
 from voicecmd import AudioError, AudioWarning, Recognizer
 from voicecmd.audio import microphone
@@ -20,40 +17,6 @@ from voicecmd.audio import microphone
 
 def stereo(audio, rate):
     return np.repeat(samples(soxr.resample(audio.astype(np.float32), RATE, rate)), 2)
-
-
-@pytest.fixture
-def alsa(tmp_path):
-    """The environment of a machine whose one microphone plays two commands."""
-    need(sys.platform == "linux" and ctypes.util.find_library("portaudio"), "libportaudio2, on Linux")
-    audio = np.concatenate([silence(0.5), clip("1-light"), silence(1), clip("2-temperature"), silence(3)])
-
-    def environment(plugged_in=True):
-        source = f'type file; slave.pcm {{ type null }}; file /dev/null; infile "{tmp_path}/in.raw"; format raw'
-        devices = f'pcm.fakemic {{ {source}; hint {{ show on; description "fake" }} }}'
-        audio.tofile(tmp_path / "in.raw")
-        (tmp_path / "asound.conf").write_text("pcm.absent { type hw; card 31 }\n" + devices * plugged_in)
-        return {**os.environ, "ALSA_CONFIG_PATH": str(tmp_path / "asound.conf")}
-
-    return environment
-
-
-def run_until(command, env, lines, stop=signal.SIGINT, stderr=subprocess.PIPE):
-    with subprocess.Popen(
-        [sys.executable, *command], env=env, stdout=subprocess.PIPE, stderr=stderr, bufsize=0
-    ) as process:
-        output, deadline = b"", time.monotonic() + 60
-        while output.count(b"\n") < lines and process.poll() is None and time.monotonic() < deadline:
-            if select.select([process.stdout], [], [], 0.2)[0]:
-                output += process.stdout.read(4096)
-        process.send_signal(stop)
-        try:
-            errors = process.communicate(timeout=30)[1] or b""
-        finally:
-            process.kill()
-    assert process.returncode == 0, errors.decode()
-    assert b"Traceback" not in errors
-    return output.decode().splitlines()[:lines], errors.decode()
 
 
 LISTEN = ["-m", "voicecmd", "listen", "--device", "fakemic"]
@@ -117,16 +80,23 @@ class FakeCard:
 
     def __init__(self, rate, script):
         self.rate, self.script, self.closed = rate, script, False
+        self.names, self.later = ["USB"], []
+
+    def _terminate(self):
+        self.names = []
+
+    def _initialize(self):
+        self.names = self.later.pop(0)
 
     def query_devices(self):
-        return [{"name": "USB", "max_input_channels": 2, "default_samplerate": 44100.0}]
+        return [{"name": name, "max_input_channels": 2, "default_samplerate": 44100.0} for name in self.names]
 
     def check_input_settings(self, samplerate, channels, **_):
         if (samplerate, channels) != (self.rate, 2):
             raise self.PortAudioError("Invalid sample rate")
 
-    def RawInputStream(self, callback, **_):
-        self.callback = callback
+    def RawInputStream(self, callback, device, **_):
+        self.callback, self.device = callback, device
         return self
 
     def start(self):
@@ -184,10 +154,20 @@ def test_what_the_device_says_while_paused_is_not_heard(home, card):
     assert next(commands).text == CURTAIN
 
 
-def test_a_microphone_that_stops_or_will_not_open(home, card):
-    card(48000, lambda fake: None)
-    with pytest.raises(AudioError, match="'USB' has stopped"):
-        next(home.listen())
+def test_listening_resumes_when_the_microphone_is_plugged_in_again(home, card, monkeypatch):
+    monkeypatch.setattr(microphone, "_RETRY_SECONDS", 0)
+    plays = iter(["1-light", "2-temperature"])
+    fake = card(48000, lambda fake: fake.play(next(plays)))
+    fake.names, fake.later = ["USB (hw:1,0)"], [[], ["Webcam (hw:1,0)"], ["Webcam (hw:1,0)", "USB (hw:2,0)"]]
+    commands = home.listen()
+    assert next(commands).text == LIGHT
+    with pytest.warns(AudioWarning) as warned:
+        assert next(commands).text == TEMPERATURE
+    assert ["has stopped" in str(warned[0].message), "(hw:2,0)' is back" in str(warned[1].message)] == [True, True]
+    assert (fake.later, fake.device) == ([], 1)
+
+
+def test_a_microphone_that_will_not_open(home, card):
     card(11025, None)
     with pytest.raises(AudioError, match="'USB' would not open"):
         next(home.listen())

@@ -1,6 +1,11 @@
 """Training the network, end to end on the synthetic clips, and its integer form against the float one."""
 
 import dataclasses
+import os
+import shutil
+import socket
+import subprocess
+import sys
 from importlib.util import find_spec
 
 import numpy as np
@@ -16,13 +21,12 @@ if not find_spec("torch"):
     need(False, "PyTorch: install the extra `train`")
 
 import torch
-from made_up import states_of
 
 from voicecmd.training import examples, fitting, quantize, trainer
 from voicecmd.training.model_file import Search, new_model
 from voicecmd.training.network import Network
 from voicecmd.training.recipe import Recipe
-from voicecmd.training.states import UNIT_STATES, States
+from voicecmd.training.states import UNIT_STATES, States, states_of
 from voicecmd.training.warm_start import network_from
 
 
@@ -105,3 +109,23 @@ def test_the_command(cli, tmp_path):
     before, done = (tmp_path / "m.vcm").read_bytes(), cli("train", "bad.tsv", "-o", "m.vcm")
     assert (done.returncode, "bad.tsv:2: 'TV' is not a pinyin" in done.stderr) == (2, True)
     assert (tmp_path / "m.vcm").read_bytes() == before
+
+
+def test_two_processes_under_torchrun_train_one_model_that_runs_in_the_firmware(cli, tmp_path):
+    need(shutil.which("arm-none-eabi-gcc") and shutil.which("qemu-system-arm"), "the firmware's tools")
+    write_set(tmp_path / "set.tsv")
+    (tmp_path / "r.yaml").write_text("sets: {set.tsv: 1}\nrows: 1")
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        torchrun = ["torch.distributed.run", "--nproc-per-node=2", f"--master-port={free.getsockname()[1]}"]
+    train = ["-m", "voicecmd", "train", "r.yaml", "--from", "zh", "--steps", "4", "-o"]
+    env = {**os.environ, "GLOO_SOCKET_IFNAME": "lo"}
+    done = subprocess.run(
+        [sys.executable, "-m", *torchrun, *train, "two.vcm"], cwd=tmp_path, env=env, capture_output=True
+    )
+    assert (done.returncode, done.stderr.count(b"Wrote two.vcm")) == (0, 1), done.stderr.decode()
+    assert cli(*train[2:], "one.vcm").returncode == 0
+    networks = {load_model(name).sections[b"NETW"] for name in ("zh", tmp_path / "one.vcm", tmp_path / "two.vcm")}
+    assert len(networks) == 3  # the second process's examples count
+    flags = "--model", "two.vcm", clip_path("2-temperature"), "--json"
+    heard = cli("firmware", *flags).stdout
+    assert (heard, '"degrees": 26' in heard) == (cli("recognize", *flags).stdout, True)

@@ -42,9 +42,8 @@ def main() -> None:
             for name, value, limit in zip(budget._fields, measured.cost, budget, strict=True):
                 print(f"  {name:50}{round(value, 1):10,} of {limit:,}")
                 over += [f"{model}: {name}"] * (value > limit)
-            print(
-                f"  the stack's peak is {measured.stack:,}, and the code {measured.firmware.code:,}\n{model} on this machine"
-            )
+            print(f"  the stack's peak is {measured.stack:,}, and the code {measured.firmware.code:,}")
+            print(f"{model} on this machine")
             lines = [*host.scaling(model, commands, speech)]
             lines += [host.beside_peer(model, args.peer, args.grammar, recordings)] if args.peer else []
             lines += [host.memory(model, commands, speech, args.hours)] if args.hours else []

@@ -45,7 +45,7 @@ def scaling(model: str, commands: Sequence[str], speech: Samples) -> Iterator[st
 
     few, many = costs(commands), costs(many_commands(commands, 10 * len(commands)))
     yield f"{len(commands)} commands: {1000 * few[1] * RATE / len(speech):.1f} ms a second, compiled in {few[0]:.2f} s"
-    yield f"ten times as many: {many[1] / few[1]:.2f} times the CPU time, and {many[0] / few[0]:.1f} times as long to compile"
+    yield f"ten times as many: CPU time x {many[1] / few[1]:.2f}, compile time x {many[0] / few[0]:.1f}"
 
 
 def beside_peer(model: str, peer: str, grammar: Path, recordings: Sequence[Samples]) -> str:

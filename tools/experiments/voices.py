@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from voicecmd.audio.convert import Samples
+from voicecmd.audio.convert import RATE, Samples
 from voicecmd.engine import Engine
 from voicecmd.evaluation import equal_error
 from voicecmd.grammar import compile_grammar, graph_of
@@ -17,7 +17,7 @@ from voicecmd.profile.store import METHODS, Labelled, Profile
 from voicecmd.profile.templates import templates_of
 
 from .lab import Lab, best_guess, samples_of
-from .table import Rate, paired_p, rate
+from .table import Rate, line, paired_p, rate
 
 _TAUGHT, _TESTED = slice(2), slice(2, 7)  # takes
 _WAKE_WORDS = ("上海", "饭店")
@@ -75,7 +75,8 @@ def enrolled_wake(lab: Lab) -> Iterator[str]:
             woken += wakes.pop(word)
             by_words += [woke for some in wakes.values() for woke in some]
             by_talk += sum(r.status == "wake" for s in talk[n :: len(speakers)] for r in engine.hear([s]))
-        yield f"{name}: woken by {sum(woken)} of {len(woken)} takes, {sum(by_words)} of {len(by_words)} other words, {by_talk} times by talk"
+        yield f"{name}: woken by {sum(woken)} of {len(woken)} takes, {sum(by_words)} of {len(by_words)} other words"
+        yield f"{name}: {by_talk} wakes in {sum(map(len, talk)) / RATE / 3600:.2f} hours of talk"
 
 
 def _twin_errors(model: Model, graph: bytes, inside: list[str], takes: Takes) -> tuple[float, float, float]:
@@ -105,4 +106,4 @@ def calibration(lab: Lab) -> Iterator[str]:
         figures = np.array(list(lab.pool.map(before_and_after, _speakers(lab, "words"))))
         for n, title in enumerate(("equal error", "commands accepted", "other words accepted")):
             off, on = (Rate(figures[:, k, n], 100 * len(figures)) for k in (0, 1))
-            yield f"| {name}, {title} | {off.percent:.1f} | {on.percent:.1f} | {len(figures)} speakers | {paired_p(off, on):.3f} |"
+            yield line(f"{name}, {title}", off.percent, on.percent, len(figures), paired_p(off, on))

@@ -49,7 +49,7 @@ def _show(explanation: Explanation, threshold: float) -> None:
         say(f"  {s.start:5.2f}-{s.end:<5.2f} {s.score:+6.1f}  {s.tone}{mark}{'':10}{s.text} {s.pinyin}")
     if explanation.nearest:
         say(
-            "  Nearest commands: "
+            "  Nearest commands in the search: "
             + ", ".join(f"{text} ({-behind:.1f})" if behind else text for text, behind in explanation.nearest)
         )
     if explanation.enrolled:

@@ -20,12 +20,13 @@ _SUFFIXES = (".yaml", ".yml", ".json")
 _LARGEST = 2 << 20  # bytes, of a file or of all that a folder holds
 _MOST_CHARACTERS = 500_000
 _TEMPLATE_MARKS = re.compile(r"[\[\]{}<>|]")
-_NOT_THE_PHRASE = re.compile(r"(?<!\d)[#＃].*|^\s*(?:[①-⒛]|[(（]?\d+[.．、)）](?!\d))")  # comments, numbering
+# A comment, or numbering.
+_NOT_THE_PHRASE = re.compile(r"(?<!\d)[#＃].*|^\s*(?:[①-⒛]|[(（]?\d+[.．、)）](?!\d))")
 _YAML_START = re.compile(r'^(?:commands|intents)[^\S\n]*[:：]|\A\s*\{\s*"', re.MULTILINE | re.IGNORECASE)
 
 
 def read_grammar(source: GrammarSource | None, lists: ListsSource | None = None) -> Spec:
-    """A file, a folder, some phrases, or None for the built-in home grammar. `lists` replace those of the same names."""
+    """A file, a folder, some phrases, or None for the built-in grammar. `lists` replace those of the same names."""
     if source is None:
         text = resources.files("voicecmd.data").joinpath("home.yaml").read_text(encoding="utf-8")
         spec = _from_yaml("the built-in grammar", {"the built-in grammar": text})

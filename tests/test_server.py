@@ -1,0 +1,169 @@
+"""`voicecmd serve`, through the wyoming library's own client."""
+
+import asyncio
+import signal
+from contextlib import contextmanager, suppress
+from importlib.util import find_spec
+
+import numpy as np
+import pytest
+import soxr
+from processes import PATIENCE, running
+from support import CURTAIN, LIGHT, RATE, TEMPERATURE, clip, need, silence
+
+if not find_spec("wyoming"):
+    need(False, "wyoming: install the extra `serve`")
+
+from wyoming.asr import Transcribe, Transcript
+from wyoming.audio import AudioChunk, AudioStart, AudioStop
+from wyoming.client import AsyncTcpClient
+from wyoming.info import Describe, Info
+
+from voicecmd import server
+from voicecmd.tables import build_tables
+
+HOST = "127.0.0.1"
+
+
+@contextmanager
+def serving(*flags):
+    with running(["-m", "voicecmd", "serve", "--uri", "tcp://:0", *flags], stop=signal.SIGTERM) as (_, errors):
+        address = errors.next_with("Serving on").split("tcp://")[1].split(". ")[0]
+        assert address.startswith(f"{HOST}:")
+        yield int(address.split(":")[1]), errors
+
+
+@pytest.fixture(scope="module")
+def port():
+    with serving() as (number, _):
+        yield number
+
+
+def wait_for(work):
+    return asyncio.run(asyncio.wait_for(work, PATIENCE))
+
+
+async def ask(client, data, rate=RATE, width=2, channels=1, size=2047):
+    await client.write_event(Transcribe(language="zh-CN").event())
+    await client.write_event(AudioStart(rate, width, channels).event())
+    for at in range(0, len(data), size):
+        await client.write_event(AudioChunk(rate, width, channels, data[at : at + size]).event())
+        await asyncio.sleep(0)
+    await client.write_event(AudioStop().event())
+    return Transcript.from_event(await client.read_event()).text
+
+
+async def transcribe(port, data, **form):
+    async with AsyncTcpClient(HOST, port) as client:
+        return await ask(client, data, **form)
+
+
+def test_it_describes_itself(port):
+    async def describe():
+        async with AsyncTcpClient(HOST, port) as client:
+            await client.write_event(Describe().event())
+            return Info.from_event(await client.read_event())
+
+    [program] = wait_for(describe()).asr
+    assert (program.installed, program.models[0].installed, "zh-CN" in program.models[0].languages) == (True,) * 3
+
+
+@pytest.mark.parametrize(
+    ("rate", "width", "channels", "offset"),
+    [(8000, 2, 1, 0), (44100, 3, 2, 0), (48000, 4, 1, 0), (22050, 1, 1, 0), (16000, 1, 1, 128)],
+)
+def test_any_rate_and_width(port, rate, width, channels, offset):
+    audio = soxr.resample(clip("2-temperature") / 32768, RATE, rate).repeat(channels)
+    wide = (np.rint(audio * 2 ** (8 * width - 1)).astype("<i8") + offset).view(np.uint8).reshape(-1, 8)
+    assert (
+        wait_for(transcribe(port, wide[:, :width].tobytes(), rate=rate, width=width, channels=channels)) == TEMPERATURE
+    )
+
+
+def test_ten_clients_at_once_each_with_several_requests(port):
+    said = [("1-light", LIGHT), ("2-temperature", TEMPERATURE), ("3-curtain", CURTAIN), ("5-talk", "")]
+
+    async def one(n):
+        async with AsyncTcpClient(HOST, port) as client:
+            return [await ask(client, clip(said[(n + k) % 4][0]).tobytes()) for k in (0, 1)]
+
+    async def ten():
+        return await asyncio.gather(*map(one, range(10)))
+
+    assert wait_for(ten()) == [[said[(n + k) % 4][1] for k in (0, 1)] for n in range(10)]
+
+
+def test_no_audio_and_too_much_give_an_empty_transcript(port):
+    assert wait_for(transcribe(port, b"")) == ""
+    assert wait_for(transcribe(port, np.concatenate([clip("1-light"), silence(31)]).tobytes(), size=64000)) == ""
+
+
+NONSENSE = [
+    b"GET / HTTP/1.1\r\n\r\n",
+    b"[]\n",
+    b"{}\n",
+    b"\xff" * 100_000,
+    b"[" * 50_000 + b"\n",
+    b'{"type": "audio-chunk"}\n',
+    b'{"type": "audio-chunk", "data": 7}\n',
+    b'{"type": "audio-chunk", "data": {"rate": 0, "width": 2, "channels": 1}}\n',
+    b'{"type": "audio-chunk", "data": {"rate": "x", "width": null, "channels": []}}\n',
+    b'{"type": "audio-chunk", "payload_length": 99999999999}\n',
+    b'{"type": "audio-chunk", "data_length": "many"}\n',
+]
+
+
+def test_it_outlives_clients_that_send_nonsense_or_vanish(port):
+    async def misbehave():
+        for data in NONSENSE:
+            reader, writer = await asyncio.open_connection(HOST, port)
+            writer.write(data)
+            with suppress(ConnectionError):
+                assert await reader.read() is not None  # it hangs up
+            writer.close()
+        _, writer = await asyncio.open_connection(HOST, port)
+        writer.write(b'{"type": "audio-chunk", "payload_length": 1000}\nhalf')
+        await writer.drain()
+        writer.transport.abort()
+        return await transcribe(port, clip("1-light").tobytes())
+
+    assert wait_for(misbehave()) == LIGHT
+
+
+def test_stalled_clients_are_dropped_and_give_way(model, monkeypatch):
+    monkeypatch.setattr(server, "MOST_CLIENTS", 1)
+    service = server.Service(build_tables(None, model), 0.5, print, print)
+
+    async def crowd():
+        async with await asyncio.start_server(service.serve, HOST, 0) as listener:
+            port = listener.sockets[0].getsockname()[1]
+            monkeypatch.setattr(server, "_IDLE_SECONDS", 1000)
+            stalled, refused = [await asyncio.open_connection(HOST, port) for _ in range(2)]
+            assert b"clients already" in await refused[0].read()
+            monkeypatch.setattr(server, "_IDLE_SECONDS", 0)
+            assert await transcribe(port, clip("1-light").tobytes()) == LIGHT
+            assert await stalled[0].read() == b""
+            monkeypatch.setattr(server, "STALL_SECONDS", 0.05)
+            alone = await asyncio.open_connection(HOST, port)
+            assert await alone[0].read() == b""
+            for _, writer in (stalled, refused, alone):
+                writer.close()
+
+    wait_for(crowd())
+
+
+def test_a_changed_grammar_is_loaded_and_a_broken_one_is_not(tmp_path):
+    grammar, audio = tmp_path / "g.txt", clip("1-light").tobytes()
+    grammar.write_text(TEMPERATURE, encoding="utf-8")
+    with serving("--grammar", grammar) as (port, errors):
+        assert wait_for(transcribe(port, audio)) == ""
+        for text, message in ((LIGHT, "Reloaded"), ("[", "stays in force")):
+            grammar.write_text(text, encoding="utf-8")
+            errors.next_with(message)
+            assert wait_for(transcribe(port, audio)) == LIGHT
+
+
+def test_a_bad_address_is_explained(cli, port):
+    for uri, message in (("10300", "takes tcp://HOST:PORT"), (f"tcp://{HOST}:{port}", "cannot listen here")):
+        done = cli("serve", "--uri", uri)
+        assert (done.returncode, message in done.stderr) == (2, True)
