@@ -6,16 +6,12 @@ from support import pointer
 from voicecmd._core import ffi, lib
 from voicecmd.engine import Engine
 from voicecmd.grammar import compile_grammar
-from voicecmd.training.states import CONTEXTS, States
+from voicecmd.training.states import states_of
 from voicecmd.units import parse_syllable
 
 
 def section(model, tag, kind):
     return np.frombuffer(model.sections[tag], kind)
-
-
-def states_of(model):
-    return States(section(model, b"TIES", "<u2").reshape(-1, CONTEXTS).astype(int))
 
 
 def chain(model, pinyin):

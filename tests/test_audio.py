@@ -1,7 +1,9 @@
 """Recordings in every form, from files and from pipes."""
 
 import io
+import re
 import struct
+import warnings
 
 import numpy as np
 import pytest
@@ -112,3 +114,17 @@ def test_an_unreadable_recording_names_the_cure(home, tmp_path, name, cure):
 def test_a_broken_header_on_a_pipe():
     with pytest.raises(AudioError, match="header is incomplete"):
         piped(encoded(silence(1), "WAV", "PCM_16")[:30])
+
+
+def test_every_kind_of_wav_opens_or_is_refused_by_name(shared):
+    files = sorted(shared.glob("wav-format/**/*.wav"))
+    refused = {}
+    for path in files:
+        with warnings.catch_warnings(action="ignore"):
+            try:
+                assert len(read_file(path)) or re.search("early-eof|incomplete|inconsistent", path.name)
+            except AudioError as error:
+                refused[path.name] = str(error)
+    wide = {name for name, message in refused.items() if "wider than 32 bits" in message}
+    assert (len(files) > 20, len(wide)) == (True, 4)
+    assert [name for name in refused.keys() - wide if not re.search("early-eof|incomplete|inconsistent", name)] == []

@@ -96,7 +96,8 @@ BEYOND = {
     "nested JSON": ('{"a":' * 100_000, "nested too deeply"),
     "nested brackets": ("commands: {a: " + "(" * 200 + "开" + ")" * 200 + "}", "nested too deeply"),
     "a long template": ("commands: {a: " + "(开|关)" * 9000 + "}", "20,000 characters"),
-    "rules that double": ("commands: {a: <r59>}\nrules:\n  r0: (开|关)\n" + DOUBLING, "too large"),
+    "rules that double": ("commands: {a: <r59>}\nrules:\n  r0: (开|关)\n" + DOUBLING, "longer than 64"),
+    "orders of orders": ("commands:\n  a: (<r>;<r>;<r>;开;关;灯)\nrules:\n  r: (一;二;三;四;五;[六])", "too large"),
     "a large file": ("#" * (3 << 20), "too large"),
 }
 

@@ -107,6 +107,21 @@ def random_template(rng, slots, depth=0):
     return "".join(parts)
 
 
+def _written_out(template):
+    stack = [[""]]
+    for character in template:
+        if character == "(":
+            stack.append([""])
+        elif character == ";":
+            stack[-1].append("")
+        elif character == ")":
+            parts = stack.pop()
+            stack[-1][-1] += "(" + "|".join(dict.fromkeys(["".join(parts), "".join(reversed(parts))])) + ")"
+        else:
+            stack[-1][-1] += character
+    return stack[0][0]
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_random_grammars_have_hassils_sentences_and_meanings(tmp_path, seed):
     rng = random.Random(seed)
@@ -121,6 +136,8 @@ def test_random_grammars_have_hassils_sentences_and_meanings(tmp_path, seed):
     templates = [sentence for intent in intents.intents.values() for sentence in intent.data[0].sentences]
     expected = [text for one in templates for text in sample_sentence(one, intents.slot_lists, intents.expansion_rules)]
     assert {sentence.text for sentence in sentences} == {text.replace(" ", "") for text in expected}
+    for block in blocks:  # hassil matches ( ; ) only with spaces between the parts, so it is given both orders
+        block["sentences"] = [_written_out(block["sentences"][0])]
     assert disagreements(compiled, rng.sample(sentences, min(len(sentences), 60)), document) == []
 
 
@@ -162,7 +179,8 @@ def test_a_name_is_heard_only_where_its_domain_suits():
 
 
 def test_it_reads_a_file_typed_on_a_chinese_keyboard(tmp_path):
-    text = "intents：\n  on：\n    data：\n      - sentences：\n          - [请]开（灯|门） # 注释\n        slots：\n          id： 007\n"
+    text = "intents：\n  on：\n    data：\n      - sentences：\n          - [请]开（灯|门） # 注释\n"
+    text += "        slots：\n          id： 007\n"
     (tmp_path / "a.yaml").write_bytes(text.replace("\n", "\r\n").encode("gbk"))
     compiled = compile_spec(read_grammar(tmp_path / "a.yaml"))
     meanings = {s.text: ours(compiled, s) for s in sentences_from(compiled.automaton, compiled.start)}

@@ -194,5 +194,6 @@ def test_statistics_move_with_the_voice_and_shrink_toward_the_models(model):
         np.frombuffer(sections[b"UNIT"], "<i2").reshape(-1, 4)[:, 2] / 256
         for sections in (model.sections, *(calibration.fitted_sections(model, fits[:n]) for n in (2, 8)))
     )
-    units, heard = fits[0].units[[3, 5, 7]], np.mean([fit.ratios for fit in fits], axis=0)[[3, 5, 7]]
-    assert np.abs(many[units] - heard).sum() < np.abs(few[units] - heard).sum() < np.abs(own[units] - heard).sum()
+    units, heard = fits[0].units, np.mean([fit.ratios for fit in fits], axis=0)
+    errors = [np.abs(means[units] - heard).sum() for means in (many, few, own)]
+    assert 0 < errors[0] < errors[1] < errors[2]

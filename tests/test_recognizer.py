@@ -1,7 +1,5 @@
 """The Python API, from samples to results, with the shipped model."""
 
-import dataclasses
-import inspect
 import struct
 import subprocess
 import sys
@@ -11,7 +9,6 @@ import numpy as np
 import pytest
 from support import CURTAIN, LIGHT, ROOT, TEMPERATURE, accepted, clip, clip_path, hear, hiss, samples, silence
 
-import voicecmd
 from voicecmd import GrammarError, ModelError, Recognizer
 from voicecmd.cli.listen import THINGS_TO_TRY
 from voicecmd.grammar.compiler import compile_spec
@@ -130,11 +127,11 @@ def test_files_do_not_disturb_the_stream_or_each_other(home):
 def test_the_things_to_try_are_in_the_built_in_grammar():
     compiled = compile_spec(read_grammar(None))
     for phrase in THINGS_TO_TRY:
-        nodes = [compiled.automaton.nodes[compiled.start]]
+        nodes = [compiled.start]
         for character in phrase:
-            arcs = [arc for node in nodes for arc in node.arcs.items()]
-            nodes = [compiled.automaton.nodes[target] for label, target in arcs if label.spoken.text == character]
-        assert any(node.intent >= 0 for node in nodes), phrase
+            arcs = [arc for node in nodes for arc in compiled.automaton.arcs(node)]
+            nodes = [target for label, target in arcs if label.spoken.text == character]
+        assert any(compiled.automaton.nodes[node].intent >= 0 for node in nodes), phrase
 
 
 @pytest.mark.parametrize(
@@ -156,28 +153,6 @@ def test_the_model_and_its_memory_are_within_budget(home):
     assert (ROOT / "models/zh.vcm").stat().st_size <= 768_000
     assert (ROOT / "models/zh-classic.vcm").stat().st_size <= 256_000
     assert home._engine.memory_size <= 96 * 1024
-
-
-def test_the_public_names():
-    assert voicecmd.__all__ == [
-        "AudioError",
-        "AudioWarning",
-        "GrammarError",
-        "ModelError",
-        "Recognizer",
-        "Result",
-        "VoicecmdError",
-    ]
-    methods = {
-        name: list(inspect.signature(f).parameters)[1:] for name, f in vars(Recognizer).items() if name[0] != "_"
-    }
-    assert methods == {
-        "feed": ["samples"], "flush": [], "listen": ["device", "on_wake"], "pause": [], "recognize": ["file"],
-        "resume": [], "set_grammar": ["grammar"],
-    }  # fmt: skip
-    assert list(inspect.signature(Recognizer).parameters) == ["grammar", "model", "threshold", "wake"]
-    fields = "file status intent slots text pinyin confidence start end reason"
-    assert [field.name for field in dataclasses.fields(voicecmd.Result)] == fields.split()
 
 
 def test_recognition_imports_no_extra_and_no_portaudio():

@@ -2,6 +2,7 @@
 
 import os
 import re
+import struct
 import warnings
 from collections.abc import Iterator
 from typing import IO
@@ -27,6 +28,9 @@ def stream_seekable(stream: IO[bytes], name: str) -> Iterator[Samples]:
         # By descriptor, so that the name's suffix has no say; a copy, because libsndfile closes it on failure.
         sound = soundfile.SoundFile(os.dup(stream.fileno()))
     except soundfile.LibsndfileError as problem:
+        os.lseek(stream.fileno(), 0, os.SEEK_SET)
+        if _has_wide_integers(os.read(stream.fileno(), 4096)):
+            raise wide_integers(name) from None
         raise unreadable(name, problem.error_string.rstrip(".")) from None
     with sound:
         converter = converter_for(sound.samplerate, name)
@@ -40,6 +44,18 @@ def stream_seekable(stream: IO[bytes], name: str) -> Iterator[Samples]:
         yield converter.finish()
         if (broken and sound.frames < UNKNOWN_LENGTH) or _is_cut_short(sound, frames):
             warn_cut_short(name, frames / sound.samplerate)
+
+
+def _has_wide_integers(head: bytes) -> bool:
+    layout = head.partition(b"fmt ")[2][4:].ljust(26, b"\0")
+    kind, bits, subtype = struct.unpack_from(f"{'>' if head.startswith(b'RIFX') else '<'}H12xH8xH", layout)
+    return bool(bits > 32 and 1 in (kind, subtype))
+
+
+def wide_integers(name: str) -> AudioError:
+    return AudioError(
+        f"{name}: its samples are integers wider than 32 bits, which cannot be read. Convert it to 16 bits."
+    )
 
 
 def converter_for(rate: int, name: str) -> Converter:

@@ -11,7 +11,7 @@ import soundfile
 
 from ..errors import AudioError
 from .convert import RATE, Samples
-from .decoding import UNKNOWN_LENGTH, converter_for, stream_seekable, unreadable, warn_cut_short
+from .decoding import UNKNOWN_LENGTH, converter_for, stream_seekable, unreadable, warn_cut_short, wide_integers
 
 _CONTAINERS = (b"fLaC", b"OggS", b"ID3", b"RF64", b"RIFX", b"FORM", b".snd", b"caff", b"#!AMR", b"\x1aE\xdf\xa3")
 _MP3_SYNCS = (b"\xff\xfb", b"\xff\xfa", b"\xff\xf3", b"\xff\xf2", b"\xff\xe3", b"\xff\xe2")
@@ -62,6 +62,8 @@ def _wav_layout(pipe: io.BufferedIOBase, name: str) -> _Layout:
             if kind == _EXTENSIBLE:
                 kind = int.from_bytes(body[24:26], "little")
             subtype = _SUBTYPES.get((kind, frame_size // channels)) if 0 < channels <= 256 else None
+            if kind == 1 and channels and frame_size // channels > 4:
+                raise wide_integers(name)
             if not subtype or frame_size % channels:
                 raise AudioError(
                     f"{name}: a compressed WAV cannot be streamed. Save it whole as a file, and name that."

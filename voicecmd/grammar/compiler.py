@@ -13,12 +13,14 @@ from ..result import SlotValue
 from .automaton import LARGEST, LONGEST, NO_INTENT, NOTHING, Automaton, Label, TooLarge
 from .readings import Lexicon, Spoken, Unreadable, Word
 from .sentences import sentences_from
-from .spec import NO_BLOCK, Block, Choice, Command, Range, SlotList, Spec, Text
+from .spec import MOST_VALUES, NO_BLOCK, Block, Choice, Command, Range, SlotList, Spec, Text
+from .spelling import spoken_part
 from .templates import inline_range, known, parse_template
 from .values import output_of, range_forms
 
 _MOST_PERMUTED = 6
-_STEPS_A_CHARACTER = 4  # a phrase list has its own limit, which is checked before any time is spent
+_STEPS_A_CHARACTER = 5  # these are free: the text has its own limit, which is checked before any time is spent
+_LONGEST_TEXT = 2000  # characters; Latin ones that have a pronunciation may be many to a syllable
 _NAMED_AT_MOST = 8
 
 
@@ -45,9 +47,7 @@ def compile_spec(spec: Spec) -> Compiled:
     ranks = {key: n for n, key in enumerate(dict.fromkeys((c.intent, c.block) for c in spec.commands))}
     alike = {(name, repr(block.slots)): Ending(intents[name], block.slots) for name, block in ranks}
     numbers = {key: n for n, key in enumerate(alike)}
-    room = automaton.room = LARGEST + _STEPS_A_CHARACTER * sum(
-        len(c.words.text) for c in spec.commands if not c.is_template
-    )
+    room = automaton.room = LARGEST + _STEPS_A_CHARACTER * spec.characters
     try:
         for command in spec.commands:
             place = command.words.place
@@ -58,7 +58,7 @@ def compile_spec(spec: Spec) -> Compiled:
         start = automaton.unambiguous(whole, [numbers[name, repr(block.slots)] for name, block in ranks])
     except TooLarge:
         raise GrammarError(
-            f"{place}: the grammar is too large: it takes over {LARGEST:,} steps to compile. "
+            f"{place}: the grammar is too large: it takes over {room:,} steps to compile. "
             "Use fewer commands, or smaller lists and ranges."
         ) from None
     except RecursionError:
@@ -92,7 +92,7 @@ class _Compiler:
         self.left_out: dict[str, dict[str, None]] = {}  # names, by their cause
         self.readings: list[tuple[Text, list[Word]]] = []
         self.has_slots = False
-        self._spec, self._block = spec, NO_BLOCK
+        self._spec, self._block, self._place = spec, NO_BLOCK, spec.name
         self._lexicon = Lexicon(spec.pronunciations)
         self._words: dict[str, list[Word] | None] = {}
         self._values: dict[tuple[object, ...], int] = {}
@@ -101,12 +101,15 @@ class _Compiler:
         self._open_rules: list[str] = []
 
     def command(self, command: Command, rank: int) -> int:
-        self._block, place = command.block, command.words.place
+        self._block, self._place = command.block, command.words.place
         start = (self._template if command.is_template else self._phrase)(command.words, self.automaton.end(rank))
         if self.automaton.nodes[start].intent != NO_INTENT:
-            raise GrammarError(f"{place}: this command matches silence. Leave at least one word outside [ ].")
+            raise GrammarError(f"{self._place}: this command matches silence. Leave at least one word outside [ ].")
+        return self._short_enough(start)
+
+    def _short_enough(self, start: int) -> int:
         if self.automaton.nodes[start].depth > LONGEST:
-            raise GrammarError(f"{place}: this command can be longer than {LONGEST} syllables. Shorten it.")
+            raise GrammarError(f"{self._place}: this command can be longer than {LONGEST} syllables. Shorten it.")
         return start
 
     def _leave_out(self, cause: str, name: str) -> int:
@@ -115,6 +118,8 @@ class _Compiler:
 
     def _read(self, source: Text) -> list[Word] | None:
         if source.text not in self._words:
+            if len(spoken_part(source.text)) > _LONGEST_TEXT:
+                raise GrammarError(f"{source.place}: this is longer than {LONGEST} syllables. Shorten it.")
             try:
                 self._words[source.text] = words = self._lexicon.words(source)
                 self.readings.append((source, words))
@@ -173,7 +178,7 @@ class _Compiler:
         self._open_rules.append(name)
         start = self.automaton.union([self._template(body, after) for body in bodies])
         self._open_rules.pop()
-        return start
+        return self._short_enough(start)
 
     def _reference(self, piece: syntax.ListReference, source: Text, after: int) -> int:
         slot, name, lists = piece.slot_name.strip(), piece.list_name.strip(), self._spec.lists | self._block.lists
@@ -208,6 +213,10 @@ class _Compiler:
             )
         else:
             automaton.spend(len(values))
+            if len({repr(choice.value) for choice in values}) > MOST_VALUES:
+                raise GrammarError(
+                    f"{values[0].said.place}: a list may have {MOST_VALUES:,} values at most. Shorten it."
+                )
             choices = [
                 plain
                 for choice in values

@@ -10,10 +10,10 @@ from ..errors import GrammarError
 from ..model import Model
 from .automaton import Output
 from .net import START, Arc, Net, Role
+from .spec import MOST_VALUES
 from .values import output_of
 
 MAGIC, VERSION = b"VCMG", 2
-_MOST_LABELS = 65535
 # Active arcs, active nodes and links. The search takes 36 KB with a network, and 20 KB with the smaller mixtures.
 _ROOM, _SMALL_ROOM = (320, 128, 576), (176, 72, 320)
 
@@ -60,8 +60,8 @@ def write_graph(net: Net, model: Model, room: tuple[int, int, int] | None = None
     for leaving, intent in zip(net.arcs, net.intents, strict=True):
         nodes.append(struct.pack("<Ii", len(arcs), intent))
         arcs += [(arc.target, *numbers(Arc(0, *arc[1:]))) for arc in sorted(leaving, key=lambda arc: arc.role)]
-    if max(len(syllables.numbers), len(outputs.numbers)) > _MOST_LABELS:
-        raise GrammarError(f"{net.name}: there are over {_MOST_LABELS:,} distinct values. Use smaller lists.")
+    if max(len(syllables.numbers), len(outputs.numbers)) > MOST_VALUES:
+        raise GrammarError(f"{net.name}: there are over {MOST_VALUES:,} distinct values. Use smaller lists.")
     records, endings = list(outputs.numbers), []
     for intent, slots in net.endings if any(ending.slots for ending in net.endings) else ():
         endings.append(struct.pack("<3I", intent, len(records), len(slots)))

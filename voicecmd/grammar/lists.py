@@ -41,7 +41,7 @@ def _slot_list(reader: Reader, node: yaml.Node) -> SlotList:
     if isinstance(dict(entries).get("values"), yaml.SequenceNode):
         return [_entity(reader, item) for key, values in entries if key == "values" for item in reader.items(values)]
     choices: dict[str, Choice] = {}
-    for key, item in node.value:
+    for key, item in reader.pairs(node):
         choice = _choice(reader, key, item, alone=False)
         if choices.setdefault(choice.said.text, choice).value != choice.value:
             raise GrammarError(f"{choice.said.place}: {choice.said.text} has two values in this list. Keep one.")

@@ -99,13 +99,20 @@ class Reader:
             if node.value and not node.tag.endswith(":null"):
                 raise GrammarError(f"{self.place(node)}: expected {wanted}.")
             return
-        own = {key.value for key, _ in node.value if isinstance(key, yaml.ScalarNode)}
+        yield from ((self.text(key), value) for key, value in self.pairs(node))
+
+    def pairs(self, node: yaml.Node) -> Iterator[tuple[yaml.Node, yaml.Node]]:
+        """Of a map, with those that `<<` merges into it."""
+        if not isinstance(node, yaml.MappingNode):
+            raise GrammarError(f"{self.place(node)}: `<<` takes the alias of a map. Write the entries out.")
+        own = [key.value for key, _ in node.value]
         for key, value in node.value:
-            if not key.tag.endswith(":merge"):
-                yield self.text(key), value
-                continue
-            for merged in self.items(value):
-                yield from (entry for entry in self.entries(merged, wanted) if entry[0].text not in own)
+            if key.tag.endswith(":merge"):
+                yield from (
+                    pair for merged in self.items(value) for pair in self.pairs(merged) if pair[0].value not in own
+                )
+            else:
+                yield key, value
 
     def items(self, node: yaml.Node) -> list[yaml.Node]:
         return node.value if isinstance(node, yaml.SequenceNode) else [node]

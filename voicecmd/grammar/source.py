@@ -10,7 +10,7 @@ from ..errors import GrammarError
 from ..files import explain, read_text
 from .lists import read_lists
 from .nodes import Reader, compose
-from .spec import Command, SlotList, Spec, Text
+from .spec import MOST_CHARACTERS, Command, SlotList, Spec, Text
 from .spelling import normalized, spoken_part
 from .yaml_form import read_sections
 
@@ -18,7 +18,6 @@ GrammarSource = str | os.PathLike[str] | Iterable[str]
 ListsSource = str | os.PathLike[str]
 _SUFFIXES = (".yaml", ".yml", ".json")
 _LARGEST = 2 << 20  # bytes, of a file or of all that a folder holds
-_MOST_CHARACTERS = 500_000
 _TEMPLATE_MARKS = re.compile(r"[\[\]{}<>|]")
 # A comment, or numbering.
 _NOT_THE_PHRASE = re.compile(r"(?<!\d)[#＃].*|^\s*(?:[①-⒛]|[(（]?\d+[.．、)）](?!\d))")
@@ -38,6 +37,10 @@ def read_grammar(source: GrammarSource | None, lists: ListsSource | None = None)
         spec = _phrase_list("the phrase list", [_phrase(phrase, n) for n, phrase in enumerate(source, 1)])
     if lists is not None:
         spec.lists |= _more_lists(Path(lists), spec)
+    if spec.characters > MOST_CHARACTERS:
+        raise GrammarError(
+            f"{spec.name}: the grammar is too large, with over {MOST_CHARACTERS:,} characters. Shorten it."
+        )
     return spec
 
 
@@ -111,8 +114,6 @@ def _without_repeats(lines: list[Text]) -> Iterable[Text]:
 
 def _phrase_list(name: str, lines: list[Text]) -> Spec:
     spec = Spec(name)
-    if sum(map(len, {line.text for line in lines})) > _MOST_CHARACTERS:
-        raise GrammarError(f"{name}: the list is too large, with over {_MOST_CHARACTERS:,} characters. Use templates.")
     for line in _without_repeats(lines):
         if mark := _TEMPLATE_MARKS.search(normalized(line.text)):
             raise GrammarError(

@@ -8,6 +8,8 @@ from ..result import SlotValue
 
 LARGEST_NUMBER = 99_999_999
 LARGEST_RANGE = 10_000
+MOST_CHARACTERS = 500_000
+MOST_VALUES = 65_535
 
 
 class Text(NamedTuple):
@@ -76,3 +78,9 @@ class Spec:
     pronunciations: dict[str, list[Text]] = field(default_factory=dict)
     skip_words: list[Text] = field(default_factory=list)
     for_hassil: bool = False  # hassil must parse the results, and what cannot be heard is left out and not refused
+
+    @property
+    def characters(self) -> int:
+        """Of the commands and the lists' values."""
+        values = [choice.said for some in self.lists.values() if isinstance(some, list) for choice in some]
+        return sum(map(len, {words.text for words in (*values, *(command.words for command in self.commands))}))

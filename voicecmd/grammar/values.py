@@ -23,22 +23,29 @@ def output_of(slot: str | None, value: SlotValue | None) -> Output | None:
 
 def range_forms(values: Range, slot: str | None, for_hassil: bool) -> Iterator[list[Label]]:
     """Whole numbers are sums, so that they share their ends. Any other value comes whole, on its last syllable."""
-    scale = values.multiplier
     for number in values.numbers:
-        for form in integer_forms(number):
-            is_sum = scale == round(scale) and abs(number * scale) < 2**31
-            labels = _labels(form, slot, round(scale) * is_sum, for_hassil)
-            yield (
-                labels
-                if is_sum
-                else [*labels[:-1], Label(labels[-1].spoken, output_of(slot, round(number * scale, 10)))]
-            )
-        for tenth in values.tenths:
-            whole, digit = divmod(abs(10 * number + tenth), 10)
-            forms = integer_forms(-whole if number < 0 else whole) if whole or number >= 0 else [[("负零", 0)]]
-            point, last = numeral(f"点{DIGITS[digit]}")
-            output = output_of(slot, round((number + tenth / 10) * scale, 10))
-            yield from ([*_labels(f, slot, round(scale), for_hassil), Label(point), Label(last, output)] for f in forms)
+        for tenth in (0, *values.tenths):
+            for labels in (_with_fraction if tenth else _whole)(
+                number + tenth / 10, values.multiplier, slot, for_hassil
+            ):
+                if for_hassil and values.tenths and number < 0:  # in such a range it misreads their numerals
+                    texts = [""] * (len(labels) - 1) + [f"{number + tenth / 10:.10g}"]
+                    labels = [Label(a.spoken._replace(text=b), a.output) for a, b in zip(labels, texts, strict=True)]
+                yield labels
+
+
+def _whole(number: float, scale: float, slot: str | None, for_hassil: bool) -> Iterator[list[Label]]:
+    is_sum = scale == round(scale) and abs(number * scale) < 2**31
+    for form in integer_forms(round(number)):
+        *leading, last = _labels(form, slot, round(scale) * is_sum, for_hassil)
+        yield [*leading, last if is_sum else Label(last.spoken, output_of(slot, round(number * scale, 10)))]
+
+
+def _with_fraction(number: float, scale: float, slot: str | None, for_hassil: bool) -> Iterator[list[Label]]:
+    point, last = numeral(f"点{DIGITS[round(10 * abs(number)) % 10]}")
+    for form in [[("负零", 0)]] if -1 < number < 0 else integer_forms(int(number)):
+        output = output_of(slot, round(number * scale, 10))
+        yield [*_labels(form, slot, round(scale), for_hassil), Label(point), Label(last, output)]
 
 
 def _labels(form: list[Part], slot: str | None, scale: int, for_hassil: bool) -> list[Label]:

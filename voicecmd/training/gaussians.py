@@ -29,7 +29,7 @@ class Bank(NamedTuple):
         return np.hstack([self.means * precisions, -precisions / 2]), offsets
 
     def best(self, densities: Floats) -> Floats:
-        """vc_mixture_q8: from a column for each Gaussian to one for each mixture."""
+        """vc_likeliest: from a column for each Gaussian to one for each mixture."""
         return np.asarray(np.maximum.reduceat(densities, np.cumsum(self.sizes) - self.sizes, axis=1))
 
     def scores(self, x: Floats) -> Floats:

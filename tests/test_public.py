@@ -1,0 +1,81 @@
+"""Pins what docs/api.md makes public. A name here may never be removed or changed; new ones may be added."""
+
+import dataclasses
+import inspect
+import json
+import shutil
+import subprocess
+
+from support import ROOT, clip_path, need, write_set
+
+import voicecmd
+from voicecmd.cli.arguments import parsers
+
+SHARED = "--grammar --lists --model --profile --threshold --wake"
+FLAGS = {
+    "listen": f"{SHARED} --device --exec --json",
+    "recognize": f"{SHARED} --json",
+    "demo": "--json",
+    "devices": "",
+    "check": "--json --lists --model --sample",
+    "explain": f"{SHARED} --json --plot",
+    "eval": f"{SHARED} --false-accepts --json --plot",
+    "enroll": "--device --grammar --json --list --lists --method --model --profile --remove --takes",
+    "calibrate": "--device --grammar --json --lists --model --profile --takes",
+    "serve": f"{SHARED} --json --uri",
+    "export": f"{SHARED} -o --output",
+    "firmware": f"{SHARED} --cpu --flash --json -o --output --ram",
+    "pitch": "--json --method --plot --tracking",
+    "train": "--data --from --noise -o --output --rooms --scorer --steps --work",
+}
+RESULT = "file status intent slots text pinyin confidence start end reason"
+
+
+def test_python():
+    names = (
+        "AudioError AudioWarning GrammarError GrammarWarning ModelError ProfileError Recognizer Result VoicecmdError"
+    )
+    assert voicecmd.__all__ == names.split()
+    methods = {name: f for name, f in vars(voicecmd.Recognizer).items() if name[0] != "_"}
+    assert {name: list(inspect.signature(f).parameters)[1:] for name, f in methods.items()} == {
+        "feed": ["samples"], "flush": [], "listen": ["device", "on_wake"], "pause": [], "recognize": ["file"],
+        "resume": [], "set_grammar": ["grammar"],
+    }  # fmt: skip
+    arguments = ["grammar", "model", "threshold", "wake", "profile", "lists"]
+    assert list(inspect.signature(voicecmd.Recognizer).parameters) == arguments
+    assert [field.name for field in dataclasses.fields(voicecmd.Result)] == RESULT.split()
+
+
+def test_flags_and_that_the_manual_has_each():
+    found = {verb: set(parser._option_string_actions) - {"-h", "--help"} for verb, parser in parsers()[1].items()}
+    assert found == {verb: set(flags.split()) for verb, flags in FLAGS.items()}
+    manual = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    assert [name for verb, flags in found.items() for name in (f"`{verb}", *flags) if name not in manual] == []
+
+
+def test_json_fields_and_that_the_manual_has_each(cli, tmp_path):
+    write_set(tmp_path / "set.tsv")
+    manual = "".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/*.md"))
+    for arguments, fields in {
+        ("recognize", clip_path("1-light")): RESULT,
+        (
+            "explain",
+            clip_path("1-light"),
+        ): f"{RESULT} syllables nearest enrolled no_grammar peak_db background_db causes",
+        ("pitch", clip_path("1-light")): "file times f0",
+        ("check",): "intents sentences nodes arcs bytes flash ram readings alike too_short sample",
+        ("enroll", "--profile", "p", "a", clip_path("1-light")): "name takes",
+        ("calibrate", "--profile", "p", "set.tsv"): "takes before after",
+        ("eval", "set.tsv"): "threshold commands accuracy wrong rejected best_guess confusions non_commands "
+        "non_command_hours false_accepts false_accepts_per_hour falsely_accepted equal_error "
+        "target_false_accepts_per_hour suggested_threshold accuracy_at_suggested",
+    }.items():
+        assert list(json.loads(cli(*arguments, "--json").stdout)) == fields.split()
+        assert [field for field in fields.split() if f"`{field}`" not in manual] == []
+
+
+def test_the_c_header():
+    need(shutil.which("gcc"), "gcc")
+    flags = "-std=c11", "-Wall", "-Werror", "-fsyntax-only", f"-I{ROOT / 'native/include'}"
+    done = subprocess.run(["gcc", *flags, ROOT / "tests/c/public.c"], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
