@@ -32,7 +32,7 @@ class Lines:
 
 
 @contextmanager
-def running(command, env=None, stop=signal.SIGINT, stderr=subprocess.PIPE, cwd=None):
+def running(command, env=None, stop=signal.SIGINT, stderr=subprocess.PIPE, cwd=None, status=0):
     """Python with these arguments. Yields its stdout and stderr; it must then stop cleanly."""
     arguments = [sys.executable, *map(str, command)]
     with subprocess.Popen(arguments, env=env, cwd=cwd, stdout=subprocess.PIPE, stderr=stderr) as process:
@@ -45,7 +45,7 @@ def running(command, env=None, stop=signal.SIGINT, stderr=subprocess.PIPE, cwd=N
             process.kill()
             output.reader.join(5), errors.reader.join(5)
             print(*errors.seen, sep="\n")
-    assert (process.returncode, [line for line in errors.seen if "Traceback" in line]) == (0, [])
+    assert (process.returncode, [line for line in errors.seen if "Traceback" in line]) == (status, [])
 
 
 def run_until(command, env, lines, stop=signal.SIGINT, stderr=subprocess.PIPE):

@@ -16,6 +16,7 @@ for form in dist/*.whl dist/*.tar.gz "git+file://$root"; do
   venv/bin/pip install -q --disable-pip-version-check "$form"
   heard=$(venv/bin/voicecmd demo --json 2>/dev/null)
   grep -q '"intent": "turn_on", "slots": {"room": "living_room"' <<<"$heard" || { echo "$form: $heard"; exit 1; }
+  venv/bin/voicecmd export -o bundle >/dev/null
   venv/bin/pip uninstall -q -y voicecmd
   echo "runs when installed from $form"
 done

@@ -4,23 +4,23 @@
 #include "startup.h"
 
 /* The ring must last while the core catches up on the start of an utterance: see docs/firmware.md. */
-enum { BLOCK = 320, BLOCKS = 8 };
+enum { BLOCK = 320, BLOCKS = 20 };
 
 static int16_t ring[BLOCKS][BLOCK];
-static volatile uint32_t filled; /* blocks; it may wrap, as `taken` does */
-static uint32_t taken;
+static volatile uint32_t filling; /* the block that the DMA is writing */
+static uint32_t next;
 
 void board_start(void) { /* CHIP: set the clocks, and start the DMA into ring[0]. */ }
 
 void interrupt_handler(void) {
-    filled++;
-    /* CHIP: clear the interrupt, and aim the DMA at ring[filled % BLOCKS]. */
+    filling = (filling + 1) % BLOCKS;
+    /* CHIP: clear the interrupt, and aim the DMA at ring[filling]. */
 }
 
 size_t board_read(const int16_t **samples) {
-    while (taken == filled) __asm__ volatile("wfe" ::: "memory"); /* unlike wfi, it misses no interrupt that came just before */
-    if (filled - taken >= BLOCKS) taken = filled - 1;             /* overrun */
-    *samples = ring[taken++ % BLOCKS];
+    while (next == filling) __asm__ volatile("wfe" ::: "memory"); /* unlike wfi, it misses no interrupt that came just before */
+    *samples = ring[next]; /* if the DMA has lapped the reader, one ring of audio is lost */
+    next = (next + 1) % BLOCKS;
     return BLOCK;
 }
 
