@@ -41,7 +41,7 @@ install_program() {
   if ! "${pip[@]}" --only-binary soxr soxr 2>/dev/null; then
     DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends g++ cmake ninja-build
   fi
-  "${pip[@]}" "$source[serve]" || fail "pip could not install it; nothing has changed. Check the network, and run this again."
+  "${pip[@]}" "${source}[serve]" || fail "pip could not install it; nothing has changed. Check the network, and run this again."
   (cd / && "$new/bin/voicecmd" demo >/dev/null 2>&1) || fail "the new program does not run here; nothing has changed."
   ln -sfn "$new" "$home/current"
   trap 'rm -rf "$source"' EXIT
@@ -72,7 +72,9 @@ install_service() {
 
 case "$*" in "" | --uninstall) ;; *) fail "the only option is --uninstall." ;; esac
 [ "$(id -u)" = 0 ] || fail "this needs root. Run: sudo $0 $*"
-command -v apt-get >/dev/null && command -v systemctl >/dev/null || fail "this needs Raspberry Pi OS or Debian, with systemd."
+for tool in apt-get systemctl; do
+  command -v "$tool" >/dev/null || fail "this needs Raspberry Pi OS or Debian, with systemd."
+done
 if [ "$*" = --uninstall ]; then uninstall; exit; fi
 install_packages
 python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' || fail "this needs Python 3.11: Raspberry Pi OS Bookworm or later."
