@@ -14,7 +14,7 @@ from ..files import explain, replacing
 from . import c_text
 
 VERSION = 1
-CODE_BYTES = 56 << 10  # of the core on a Cortex-M4, and of its stack; tests/test_firmware.py holds both to the truth
+CODE_BYTES = 60 << 10  # of the core on a Cortex-M4, and of its stack; tests/test_firmware.py holds both to the truth
 STACK_BYTES = 3584
 _CORE = "voicecmd_core"
 _CMAKE = "voicecmd.cmake"
