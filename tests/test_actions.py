@@ -12,7 +12,7 @@ from importlib.util import find_spec
 import numpy as np
 import pytest
 from processes import PATIENCE, running
-from support import LIGHT, ROOT, clip, need, trimmed
+from support import LIGHT, ROOT, clip, clip_path, need, trimmed
 
 from voicecmd import Result
 from voicecmd.actions import Actions, environment_of
@@ -113,3 +113,8 @@ def test_the_mqtt_example_with_a_real_broker(paced, broker):
             client.loop(0.2)
     client.disconnect()
     assert messages[0]["slots"] == {"room": "living_room", "device": "灯"}
+
+
+def test_an_action_can_be_tried_on_recordings(cli):
+    done = cli("recognize", clip_path("1-light"), clip_path("5-talk"), "--exec", "printenv VOICECMD_TEXT")
+    assert (done.returncode, done.stderr) == (0, f"{LIGHT}\n")

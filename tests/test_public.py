@@ -14,10 +14,10 @@ from voicecmd.cli.arguments import parsers
 SHARED = "--grammar --lists --model --profile --threshold --wake"
 FLAGS = {
     "listen": f"{SHARED} --device --exec --json",
-    "recognize": f"{SHARED} --json",
+    "recognize": f"{SHARED} --exec --json",
     "demo": "--json",
     "devices": "",
-    "check": "--json --lists --model --sample",
+    "check": "--grammar --json --lists --model --sample --wake",
     "explain": f"{SHARED} --json --plot",
     "eval": f"{SHARED} --false-accepts --json --plot",
     "enroll": "--device --grammar --json --list --lists --method --model --profile --remove --takes",

@@ -43,9 +43,9 @@ class Actions:
                 self._command = shlex.split(program) or [program]
         name = self._command[0]
         if not (found := shutil.which(name) or shutil.which(f"./{name}")):
-            raise VoicecmdError(
-                f"{name}: --exec finds no such program. Check its path, and that it is executable (chmod +x)."
-            )
+            if os.path.isfile(name):  # noqa: PTH113
+                raise VoicecmdError(f"{name}: --exec cannot run it. Make it executable, with chmod +x.")
+            raise VoicecmdError(f"{name}: --exec finds no such program. Check its path.")
         self._command[0], self._complain = found, complain
         self._waiting: queue.Queue[Result | None] = queue.Queue()
         self._room = threading.BoundedSemaphore(_MOST_RUNNING)
@@ -66,6 +66,11 @@ class Actions:
             self._complain(
                 f"{self._command[0]}: too many are waiting, so it is not run for {result.text}. Make it faster."
             )
+
+    def run_and_wait(self, result: Result) -> None:
+        """For recordings, which can wait. It needs no `with`."""
+        self._room.acquire()
+        self._run_one(result)
 
     def _start_each(self) -> None:
         while result := self._waiting.get():

@@ -33,8 +33,8 @@ def read_set(path: Path) -> list[Row]:
             break
     else:
         raise TrainingError(
-            f"{path}:1: there is no header. The first line must name the columns audio, speaker and text, "
-            "separated by tabs."
+            f"{path}:1: there is no header, or a column is misnamed. "
+            "The first line must name the columns audio, speaker and text, separated by tabs."
         )
     folder, rows = path.parent / ("clips" if is_common_voice else ""), []
     columns = [_COMMON_VOICE.get(name, name) for name in names] if is_common_voice else names

@@ -30,4 +30,4 @@ class AudioWarning(UserWarning):
 
 
 class GrammarWarning(UserWarning):
-    """Some of Home Assistant's sentences cannot be heard, and are left out."""
+    """Part of a grammar is left out, or is probably not what was meant."""

@@ -56,7 +56,8 @@ def explain_recording(tables: Tables, threshold: float, samples: Samples) -> lis
         nearest, enrolled = (_nearest(engine), _enrolled(engine, tables.templates)) if is_judged else ([], [])
         found.append(Explanation(result, levels, syllables, nearest, enrolled, " ".join(near), causes))
     levels = levels_of(samples, 0, len(samples) / RATE)
-    return found or [Explanation(Result(status="no_speech"), levels, [], [], [], "", levels.faults)]
+    causes = levels.faults if len(samples) else ["the recording is empty"]
+    return found or [Explanation(Result(status="no_speech"), levels, [], [], [], "", causes)]
 
 
 def _syllables(engine: Engine) -> list[Syllable]:
@@ -72,6 +73,8 @@ def _syllables(engine: Engine) -> list[Syllable]:
 
 
 def _doubts(engine: Engine, result: Result, syllables: list[Syllable]) -> list[str]:
+    if result.reason == "no_wake":
+        return ["the wake phrase was not heard before it. To see how the phrase scores, explain it as a command"]
     if result.reason != "low_confidence" or not syllables:
         return []
     clues = ffi.new("int32_t[]", _CLUES + 1)

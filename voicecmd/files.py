@@ -42,6 +42,8 @@ def read_text(path: Path, what: str, error: type[VoicecmdError], largest: int = 
 def explain(problem: OSError) -> str:
     """Why a file would not open, and the cure."""
     if isinstance(problem, FileNotFoundError):
+        if isinstance(problem.filename, str | Path) and not Path(problem.filename).parent.exists():
+            return "there is no such folder. Check the path."
         return "there is no such file. Check the path."
     if isinstance(problem, IsADirectoryError):
         return "it is a folder. Name a file in it."

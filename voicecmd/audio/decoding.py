@@ -66,6 +66,8 @@ def converter_for(rate: int, name: str) -> Converter:
 
 def unreadable(name: str, why: str) -> AudioError:
     cure = "Convert it to WAV, FLAC, Ogg or MP3; if it is raw 16 kHz PCM, give it on standard input, as -."
+    if name.lower().endswith((".yaml", ".yml", ".json", ".txt")):
+        cure = "If it is a grammar, put --grammar before it."
     return AudioError(f"{name}: not a recording that can be read ({why}). {cure}")
 
 

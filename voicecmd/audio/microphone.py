@@ -53,7 +53,7 @@ def input_devices() -> list[Device]:
     if not devices:
         raise AudioError(
             "No microphone was found. Plug one in, and on Linux check that your user is in the `audio` group. "
-            "The commands `demo` and `recognize FILE` need none."
+            "`demo` needs none, and `recognize`, `enroll` and `calibrate` take recordings."
         )
     return devices
 

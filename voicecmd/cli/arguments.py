@@ -52,6 +52,12 @@ def _count(text: str) -> int:
     return int(text)
 
 
+def _path(text: str) -> Path:
+    if not text:  # as from an unset variable; Path would take it for this folder
+        raise argparse.ArgumentTypeError("the path is empty")
+    return Path(text)
+
+
 def _name(text: str) -> str:
     return text.lower().replace("_", "-")
 
@@ -74,7 +80,7 @@ def parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
 def _add_shared(verbs: dict[str, argparse.ArgumentParser]) -> None:
     for command in map(verbs.__getitem__, _RECOGNIZING):
         command.add_argument("--grammar", metavar="G", help=_GRAMMAR)
-        command.add_argument("--profile", type=Path, metavar="P", help="enrolled words and calibration")
+        command.add_argument("--profile", type=_path, metavar="P", help="enrolled words and calibration")
         threshold = _number(0, 1, "from 0 to 1")
         command.add_argument(
             "--threshold",
@@ -86,26 +92,29 @@ def _add_shared(verbs: dict[str, argparse.ArgumentParser]) -> None:
         command.add_argument("--wake", metavar="TEXT", help="obey a command only after this phrase, or enrolled word")
     for name in (*_RECOGNIZING, "check", "enroll", "calibrate"):
         verbs[name].add_argument("--model", default=DEFAULT_MODEL, metavar="NAME_OR_FILE", help="default: %(default)s")
-        verbs[name].add_argument("--lists", type=Path, metavar="FILE", help="more slot lists, such as device names")
+        verbs[name].add_argument("--lists", type=_path, metavar="FILE", help="more slot lists, such as device names")
     for name in verbs.keys() - {"devices", "train", "export"}:
         verbs[name].add_argument("--json", action="store_true", help="print JSON, a line for each result")
     for name in ("listen", "enroll", "calibrate"):
         verbs[name].add_argument("--device", metavar="D", help="a microphone's number, or part of its name")
     for name in ("pitch", "explain", "eval"):
-        verbs[name].add_argument("--plot", type=Path, metavar="IMAGE", help="draw it in a PNG, SVG, PDF or JPEG file")
+        verbs[name].add_argument("--plot", type=_path, metavar="IMAGE", help="draw it in a PNG, SVG, PDF or JPEG file")
 
 
 def _add_listening(verbs: dict[str, argparse.ArgumentParser]) -> None:
-    verbs["listen"].add_argument("--exec", metavar="PROGRAM", help="run it for each command, with no shell")
+    for name in ("listen", "recognize"):
+        verbs[name].add_argument("--exec", metavar="PROGRAM", help="run it for each command, with no shell")
     verbs["recognize"].add_argument("files", nargs="+", metavar="FILE", help=_AUDIO)
     verbs["serve"].add_argument("--uri", default=DEFAULT_URI, help="tcp://HOST:PORT (default: %(default)s)")
 
 
 def _add_inspecting(verbs: dict[str, argparse.ArgumentParser]) -> None:
-    verbs["check"].add_argument("grammar", nargs="?", metavar="G", help=_GRAMMAR)
+    verbs["check"].add_argument("file", nargs="?", metavar="G", help=_GRAMMAR)
+    verbs["check"].add_argument("--grammar", metavar="G", help="the same")
+    verbs["check"].add_argument("--wake", metavar="TEXT", help="a wake phrase, in place of the grammar's own")
     verbs["check"].add_argument("--sample", type=_count, metavar="N", help="also print so many of its sentences")
     verbs["explain"].add_argument("file", metavar="FILE", help=_AUDIO)
-    verbs["eval"].add_argument("set", type=Path, metavar="SET.tsv", help="a row with no text must be rejected")
+    verbs["eval"].add_argument("set", type=_path, metavar="SET.tsv", help="a row with no text must be rejected")
     rate = _number(0, math.inf, "of 0 or more")
     verbs["eval"].add_argument(
         "--false-accepts", type=rate, default=1.0, metavar="N", help="an hour, to suggest a threshold for (1)"
@@ -121,7 +130,7 @@ def _add_inspecting(verbs: dict[str, argparse.ArgumentParser]) -> None:
 def _add_teaching(verbs: dict[str, argparse.ArgumentParser]) -> None:
     enroll, calibrate = verbs["enroll"], verbs["calibrate"]
     for command in (enroll, calibrate):
-        command.add_argument("--profile", type=Path, required=True, metavar="P", help="the file to make or add to")
+        command.add_argument("--profile", type=_path, required=True, metavar="P", help="the file to make or add to")
     enroll.add_argument("name", nargs="?", metavar="NAME", help="the command's text and intent")
     enroll.add_argument("files", nargs="*", metavar="FILE", help="a take each; with none, it records")
     enroll.add_argument("--takes", type=_count, default=3, metavar="N", help="to record (%(default)s)")
@@ -129,16 +138,16 @@ def _add_teaching(verbs: dict[str, argparse.ArgumentParser]) -> None:
     enroll.add_argument("--method", type=_name, choices=METHODS, help=f"for the whole profile (at first {METHODS[0]})")
     enroll.add_argument("--list", action="store_true", help="print the enrolled words")
     enroll.add_argument("--remove", action="store_true", help="remove NAME")
-    calibrate.add_argument("set", nargs="?", type=Path, metavar="SET.tsv", help="labelled takes; with none, it prompts")
+    calibrate.add_argument("set", nargs="?", type=_path, metavar="SET.tsv", help="labelled takes; or it prompts")
     calibrate.add_argument("--takes", type=_count, default=30, metavar="N", help="to prompt for (%(default)s)")
     calibrate.add_argument("--grammar", metavar="G", help="whose commands to prompt for")
 
 
 def _add_exporting(verbs: dict[str, argparse.ArgumentParser]) -> None:
-    verbs["export"].add_argument("-o", "--output", type=Path, required=True, metavar="DIR", help="the folder to write")
+    verbs["export"].add_argument("-o", "--output", type=_path, required=True, metavar="DIR", help="the folder to write")
     firmware = verbs["firmware"]
     firmware.add_argument("files", nargs="*", metavar="FILE", help="recordings to play; with none, it only builds")
-    firmware.add_argument("-o", "--output", type=Path, metavar="DIR", help="keep the build here, and reuse it")
+    firmware.add_argument("-o", "--output", type=_path, metavar="DIR", help="keep the build here, and reuse it")
     firmware.add_argument("--cpu", type=_name, choices=("cortex-m4", "cortex-m3", "cortex-m0plus"), default="cortex-m4")
     firmware.add_argument("--ram", type=_count, default=96, metavar="KB", help="the chip's (%(default)s)")
     firmware.add_argument("--flash", type=_count, default=1024, metavar="KB", help="the chip's (%(default)s)")
@@ -147,13 +156,13 @@ def _add_exporting(verbs: dict[str, argparse.ArgumentParser]) -> None:
 def _add_training(verbs: dict[str, argparse.ArgumentParser]) -> None:
     training = verbs["train"]
     training.add_argument(
-        "inputs", nargs="+", type=Path, metavar="DATA", help="TSV files and corpora, or one YAML recipe"
+        "inputs", nargs="+", type=_path, metavar="DATA", help="TSV files and corpora, or one YAML recipe"
     )
-    training.add_argument("-o", "--output", type=Path, required=True, metavar="MODEL", help="the model file to write")
-    training.add_argument("--data", type=Path, metavar="DIR", help="where a recipe's paths start (default: beside it)")
-    training.add_argument("--noise", type=Path, metavar="DIR", help="recordings of noise to mix in")
-    training.add_argument("--rooms", type=Path, metavar="DIR", help="room impulse responses")
+    training.add_argument("-o", "--output", type=_path, required=True, metavar="MODEL", help="the model file to write")
+    training.add_argument("--data", type=_path, metavar="DIR", help="where a recipe's paths start (default: beside it)")
+    training.add_argument("--noise", type=_path, metavar="DIR", help="recordings of noise to mix in")
+    training.add_argument("--rooms", type=_path, metavar="DIR", help="room impulse responses")
     training.add_argument("--scorer", type=_name, choices=SCORERS, help="default: network, which needs PyTorch")
     training.add_argument("--from", dest="start", metavar="NAME_OR_FILE", help="a network to fine-tune, such as zh")
     training.add_argument("--steps", type=_count, metavar="N", help="how long to train")
-    training.add_argument("--work", type=Path, metavar="DIR", help="for caches and checkpoints (default: MODEL.work)")
+    training.add_argument("--work", type=_path, metavar="DIR", help="for caches and checkpoints (default: MODEL.work)")

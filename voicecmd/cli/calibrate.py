@@ -20,6 +20,8 @@ from .prompting import record
 from .report import complain, say, show_json, tell
 
 _LONGEST_SECONDS = 30
+_POOR_ODDS = -2.2  # a confidence of 0.1
+_FEW_TAKES = 20
 _FIGURES = ("Accepted and right", "Taken for another, when its own is absent", "Equal error")
 
 
@@ -35,6 +37,11 @@ def calibrate(args: argparse.Namespace) -> int:
         if fit:
             takes.append(take)
             fits.append(fit)
+            if fit.log_odds < _POOR_ODDS:
+                complain(
+                    f"warning: {place}: it fits {take.text} badly. If that is not what was said, correct the text "
+                    f"and calibrate again, or such words may be accepted as {take.text}."
+                )
         else:
             _skip(place, f"it does not sound like {take.text}. Check the text.")
     if len(takes) < calibration.FEWEST_TAKES:
@@ -55,6 +62,8 @@ def calibrate(args: argparse.Namespace) -> int:
         for title, old, new in zip(_FIGURES, before, after, strict=True):
             if not math.isnan(old):
                 say(f"  {title:44}{old:7.1f}%{new:7.1f}%")
+    if len(takes) < _FEW_TAKES:
+        complain(f"warning: {len(takes)} takes are few, so these figures are rough. A few dozen are best.")
     tell(f"Calibrated {args.profile}. Use it with --profile.")
     return 0
 

@@ -1,26 +1,31 @@
 """`voicecmd check`."""
 
 import argparse
+import re
 from typing import Any
 
 from .. import container
 from ..engine import Tables
 from ..firmware.bundle import needs_of
-from ..grammar import graph_of
+from ..grammar import graph_of, set_wake
 from ..grammar.clashes import LIKENESSES, clashes, too_short
 from ..grammar.compiler import Compiled, compile_spec
 from ..grammar.readings import Word
 from ..grammar.sentences import count_sentences, sample
 from ..grammar.source import read_grammar
+from ..grammar.spec import Spec
 from ..model import load_model
-from .report import say, show_json
+from .report import complain, counted, say, show_json
 
 _SHOWN = 30  # warnings of a kind; --json has them all
 _WAYS_SHOWN = 3
+_SEVERAL = re.compile(r"[一-鿿]{2} *[、，,；] *[一-鿿]{2}")
 
 
 def check(args: argparse.Namespace) -> int:
-    spec, model = read_grammar(args.grammar, args.lists), load_model(args.model)
+    spec, model = read_grammar(args.grammar if args.file is None else args.file, args.lists), load_model(args.model)
+    set_wake(spec, args.wake)
+    _warn_of_commas(spec)
     compiled = compile_spec(spec)
     graph = graph_of(spec, compiled, model)
     sections, needs = container.unpack(graph), needs_of(Tables(model, graph))
@@ -39,6 +44,12 @@ def check(args: argparse.Namespace) -> int:
     }
     (show_json if args.json else _show)(report)
     return 0
+
+
+def _warn_of_commas(spec: Spec) -> None:
+    lines = [] if spec.for_hassil else [c.words for c in spec.commands if _SEVERAL.search(c.words.text)]
+    for text, place in lines[:_SHOWN]:
+        complain(f"warning: {place}: {text.strip()} is one command. If it is several, give each a line of its own.")
 
 
 def _in_order(compiled: Compiled) -> list[Any]:
@@ -81,8 +92,8 @@ def _show(report: dict[str, Any]) -> None:
         )
     say()
     say(
-        "{intents:,} intents, {sentences:,} sentences. "
-        "The graph has {nodes:,} nodes and {arcs:,} arcs, in {bytes:,} bytes.".format(**report)
+        f"{counted(report['intents'], 'intent')}, {counted(report['sentences'], 'sentence')}. "
+        + "The graph has {nodes:,} nodes and {arcs:,} arcs, in {bytes:,} bytes.".format(**report)
     )
     say(f"In firmware it needs {report['flash'] / 1024:.0f} KB of flash and {report['ram'] / 1024:.0f} KB of RAM.")
     alike = ["{first} and {second}: {likeness}".format(**clash) for clash in report["alike"]]

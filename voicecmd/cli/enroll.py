@@ -1,6 +1,7 @@
 """`voicecmd enroll`."""
 
 import argparse
+import os
 
 from ..audio.convert import Samples
 from ..audio.microphone import Microphone
@@ -12,9 +13,10 @@ from ..profile.templates import Matcher
 from ..tables import build_tables
 from .prompting import record
 from .recognize import samples_of
-from .report import BAD_INPUT, complain, say, show_json, tell
+from .report import complain, counted, say, show_json, tell
 
 _SPARE_TAKES = 5
+_RECORDINGS = (".wav", ".flac", ".ogg", ".opus", ".mp3")
 
 
 def enroll(args: argparse.Namespace) -> int:
@@ -23,11 +25,13 @@ def enroll(args: argparse.Namespace) -> int:
             if args.json:
                 show_json({"name": name, "takes": len(takes)})
             else:
-                say(f"{name}  {len(takes)} take{'s' * (len(takes) != 1)}")
+                say(f"{name}  {counted(len(takes), 'take')}")
         return 0
     if args.name is None and (args.remove or not args.method):
         raise ProfileError(f"{args.profile}: give the NAME of the command, or --list.")
     if args.name is not None and not args.remove:
+        if args.name.lower().endswith(_RECORDINGS) and os.path.isfile(args.name):  # noqa: PTH113  (it may be too long)
+            raise ProfileError(f"{args.name}: this is a recording. Give the command's NAME first, and then the files.")
         return _add(args, checked_name(args.name))
     with editing(args.profile, may_be_new=False) as profile:
         profile.method = args.method or profile.method
@@ -46,26 +50,27 @@ def _add(args: argparse.Namespace, name: str) -> int:
     if not args.files and not args.profile.resolve().parent.is_dir():
         raise ProfileError(f"{args.profile}: there is no such folder. Make it, or name another file.")
     graph = build_tables(args.grammar, model, lists=args.lists).graph if args.grammar else None
-    matcher, status = Matcher(model, args.method or before.method), 0
+    matcher, failed = Matcher(model, args.method or before.method), False
     takes = {} if args.files else _recorded(args, name, model, matcher)
     for file in args.files:
         try:
             takes |= _usable(matcher, file, samples_of(file))
         except AudioError as error:
             complain(error)
-            status = BAD_INPUT
-    if not takes or (status and name in before.words):
+            failed = True
+    if not takes or failed:
         raise ProfileError(
-            f"{args.profile}: {name} was not enrolled, and nothing has changed. Give takes that can be used."
+            f"{args.profile}: {name} was not enrolled, and nothing has changed. "
+            "Give takes that can be used, and put quotes around a name with spaces."
         )
     with editing(args.profile) as profile:
         profile.method, verb = args.method or profile.method, "Replaced" if name in profile.words else "Enrolled"
         for warning in enrol(profile, model, name, takes, graph):
             _warn(warning)
-    tell(f"{verb} {name} in {args.profile}, with {len(takes)} take{'s' * (len(takes) != 1)}.")
+    tell(f"{verb} {name} in {args.profile}, with {counted(len(takes), 'take')}.")
     if args.json:
         show_json({"name": name, "takes": len(takes)})
-    return status
+    return 0
 
 
 def _usable(matcher: Matcher, label: str, samples: Samples) -> dict[str, Samples]:

@@ -8,13 +8,14 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from ..errors import VoicecmdError
-from .arguments import parsers
 from .report import BAD_INPUT, complain, warnings_as_messages
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 
 def _arguments(argv: Sequence[str]) -> argparse.Namespace:
+    from .arguments import parsers  # slow, and so inside main's guard
+
     parser, verbs = parsers()
     if not argv:
         parser.print_help(sys.stderr)
@@ -30,7 +31,13 @@ def _discard_output() -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    args = _arguments(sys.argv[1:] if argv is None else argv)
+    try:
+        return _run(_arguments(sys.argv[1:] if argv is None else argv))
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+
+
+def _run(args: argparse.Namespace) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # JSON is UTF-8 in any locale. A file name's stray bytes become \udcXX, which is also JSON's escape for them.
         encoding = "utf-8" if getattr(args, "json", False) else None
@@ -42,8 +49,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except VoicecmdError as error:
         complain(error)
         return BAD_INPUT
-    except KeyboardInterrupt:
-        return _INTERRUPTED
     except BrokenPipeError:
         _discard_output()
         return _PIPE_CLOSED

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..actions import Actions
 from ..audio.convert import Samples
 from ..audio.pipes import stream_pipe
 from ..audio.recordings import stream_file
@@ -19,12 +20,14 @@ from .report import BAD_INPUT, complain, show, tell
 
 
 def recognize(args: argparse.Namespace) -> int:
-    recognizer = recognizer_of(args)
-    status = 0
+    actions = None if args.exec is None else Actions(args.exec, complain)
+    recognizer, status = recognizer_of(args), 0
     for name in args.files:
         try:
             for result in recognizer._recognize_blocks(blocks_of(name), name):
                 show(result, args.json)
+                if actions and result.status == "accepted":
+                    actions.run_and_wait(result)
         except AudioError as error:
             complain(error)
             status = BAD_INPUT

@@ -28,6 +28,10 @@ def tell(message: str) -> None:
     print(erase_meter + printable(message), file=sys.stderr, flush=True)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def complain(error: Exception | str) -> None:
     tell(f"voicecmd: {error}")
 

@@ -1,12 +1,14 @@
 """Opens a grammar in whichever form it has."""
 
+import difflib
 import os
 import re
+import warnings
 from collections.abc import Iterable, Mapping
 from importlib import resources
 from pathlib import Path
 
-from ..errors import GrammarError
+from ..errors import GrammarError, GrammarWarning
 from ..files import explain, read_text
 from .lists import read_lists
 from .nodes import Reader, compose
@@ -32,6 +34,8 @@ def read_grammar(source: GrammarSource | None, lists: ListsSource | None = None)
     elif isinstance(source, Mapping):
         raise GrammarError("A grammar is a path or a list of phrases, not a dict. Put intents in a YAML file.")
     elif isinstance(source, str | os.PathLike):
+        if not os.fspath(source):
+            raise GrammarError("The grammar's path is empty. Name a file, or a folder of sentences.")
         spec = _from_path(Path(source))
     else:
         spec = _phrase_list("the phrase list", [_phrase(phrase, n) for n, phrase in enumerate(source, 1)])
@@ -96,7 +100,19 @@ def _more_lists(path: Path, spec: Spec) -> dict[str, SlotList]:
             read_lists(reader, root, more.lists)
     if not more.lists:
         raise GrammarError(f"{path}: there are no lists. Write one a line, as in `name: [台灯, 电视]`.")
+    _warn_of_misspelt(more.lists, spec, path)
     return more.lists
+
+
+def _warn_of_misspelt(names: Iterable[str], spec: Spec, path: Path) -> None:
+    """Such a list would quietly leave the grammar's own in force."""
+    rules = (text for texts in spec.rules.values() for text in texts)
+    templates = normalized("".join(words.text for words in (*rules, *(command.words for command in spec.commands))))
+    for name in names:
+        if name not in spec.lists and f"{{{name}" not in templates:
+            for near in difflib.get_close_matches(name, list(spec.lists), 1, 0.8):
+                message = f"{path}: nothing uses the list `{name}`. Name it `{near}` to replace that one."
+                warnings.warn(message, GrammarWarning, stacklevel=1)
 
 
 def _phrase(phrase: object, number: int) -> Text:

@@ -1,12 +1,14 @@
 """The short YAML form, and the sections that Home Assistant's files share with it."""
 
+import warnings
+
 import yaml
 
-from ..errors import GrammarError
+from ..errors import GrammarError, GrammarWarning
 from .home_assistant import read_intents
 from .lists import read_lists
 from .nodes import Reader
-from .spec import Command, Spec
+from .spec import Command, Spec, Text
 from .spelling import normalized
 
 _SECTIONS = ("commands", "lists", "rules", "pronunciations", "wake")
@@ -33,7 +35,16 @@ def read_sections(reader: Reader, root: yaml.Node, spec: Spec) -> None:
         elif section in ("commands", "rules", "expansion_rules", "pronunciations"):
             for key, node in reader.entries(body, f"indented `name: ...` lines under `{section}`"):
                 if section == "commands":
+                    _check_not_a_section(key, node)
                     spec.commands += [Command(key.text, text, is_template=True) for text in reader.texts(node)]
                 else:
                     table = spec.pronunciations if section == "pronunciations" else spec.rules
                     table.setdefault(normalized(key.text), []).extend(reader.texts(node))
+
+
+def _check_not_a_section(intent: Text, node: yaml.Node) -> None:
+    cure = f"{intent.place}: `{intent.text}` is taken for a command. If it is the section, remove its indentation."
+    if intent.text.lower() in _SECTIONS and isinstance(node, yaml.MappingNode):
+        raise GrammarError(cure)
+    if intent.text.lower() == "wake":  # an intent may have this name
+        warnings.warn(cure, GrammarWarning, stacklevel=1)
