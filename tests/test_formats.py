@@ -1,19 +1,63 @@
 """Files of every released format version still open and still hear. Never remake the samples in tests/formats.
 
-version-1.vcm is a tiny model trained on the synthetic clips, and version-1.vcg the built-in grammar of that release.
+The .vcm files of networks are tiny models trained on the synthetic clips; that of mixtures is a copy of zh-classic.
+version-1.vcg is a built-in grammar, and version-2.vcg has a wake phrase and a fixed slot. The profile (.vcp) and its
+templates (.vct) have the clip light-show as "Good night", and were made with the mixtures.
 """
 
 import pytest
-from support import ROOT, clip
+from support import ROOT, clip, clip_path, silence
 
+from voicecmd import Recognizer
 from voicecmd.engine import Engine
 from voicecmd.model import load_model
+from voicecmd.profile.store import read_profile
 
 SAMPLES = ROOT / "tests/formats"
+MIXTURES = SAMPLES / "version-2-mixtures.vcm"
 
 
-@pytest.mark.parametrize("name", [SAMPLES / "version-1.vcm", "zh"], ids=["its model", "the shipped model"])
-def test_version_1(name):
-    engine = Engine(load_model(name), (SAMPLES / "version-1.vcg").read_bytes(), threshold=0)
-    heard = [(r.intent, r.slots) for said in ("1-light", "4-timer") for r in engine.hear([clip(said)])]
+def heard_with_version_1(model):
+    engine = Engine(load_model(model), (SAMPLES / "version-1.vcg").read_bytes(), threshold=0)
+    return [result for said in ("1-light", "4-timer") for result in engine.hear([clip(said)])]
+
+
+@pytest.mark.parametrize(
+    ("model", "figures"),
+    [
+        ("version-1.vcm", [0.9998, 0.36, 1.58, 0.9998, 0.4, 1.56]),
+        ("version-2-network.vcm", [0.9538, 0.36, 1.54, 0.9556, 0.38, 1.54]),
+        ("version-2-mixtures.vcm", [0.8781, 0.34, 1.52, 0.5951, 0.36, 1.52]),
+    ],
+)
+def test_a_model_hears_as_it_did_when_it_was_made(model, figures):
+    results = heard_with_version_1(SAMPLES / model)
+    assert [r.intent for r in results] == ["turn_on", "set_timer"]
+    assert [value for r in results for value in (r.confidence, r.start, r.end)] == pytest.approx(figures, abs=0.045)
+
+
+def test_a_grammar_of_version_1_with_the_shipped_model():
+    heard = [(r.intent, r.slots) for r in heard_with_version_1("zh")]
     assert heard == [("turn_on", {"room": "living_room", "device": "灯"}), ("set_timer", {"minutes": 15})]
+
+
+def test_a_grammar_of_version_2_and_templates_of_version_1():
+    graph, templates = ((SAMPLES / name).read_bytes() for name in ("version-2.vcg", "version-1.vct"))
+    audio = [clip("wake-air-on"), silence(1), clip("wake"), clip("light-show")]
+    heard = [(r.intent or r.status, r.slots) for r in Engine(load_model(MIXTURES), graph, 0.5, templates).hear(audio)]
+    assert heard == [
+        ("wake", {}),
+        ("HassTurnOn", {"name": "空调", "domain": "switch"}),
+        ("wake", {}),
+        ("Good night", {}),
+    ]
+
+
+@pytest.mark.parametrize("model", [MIXTURES, "zh"], ids=["its model", "the shipped model"])
+def test_a_profile_of_version_1(model):
+    path = SAMPLES / "version-1.vcp"
+    assert [take.text for take in read_profile(path).calibration] == ["开灯", "小智小智", "打开空调", "定时两分钟"]
+    plain, taught = (Recognizer(["打开空调"], model=model, profile=profile) for profile in (None, path))
+    assert taught.recognize(clip_path("light-show"))[0].intent == "Good night"
+    before, after = (recognizer.recognize(clip_path("air-on"))[0] for recognizer in (plain, taught))
+    assert (after.status, after.confidence != before.confidence) == ("accepted", True)

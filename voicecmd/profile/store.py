@@ -110,6 +110,8 @@ def write_profile(profile: Profile, path: Path) -> None:
 
 
 def _unwritable(path: Path, problem: OSError) -> ProfileError:
+    if isinstance(problem, FileNotFoundError):
+        return ProfileError(f"{path}: there is no such folder. Make it, or name another file.")
     return ProfileError(f"{path}: cannot write the profile, which is unchanged: {explain(problem)}")
 
 
