@@ -115,5 +115,5 @@ def test_logistic_regression_recovers_its_weights():
     rng = np.random.default_rng(0)
     clues = rng.normal(size=(40000, 2))
     is_right = rng.random(40000) < 1 / (1 + np.exp(-(clues @ [2, -1] + 0.5)))
-    bias = 0.5 - np.log(calibration._FALSE_ACCEPT_WEIGHT)
-    assert calibration.logistic_weights(clues, is_right) == pytest.approx([2, -1, bias], abs=0.08)
+    bias = 0.5 - np.log(2)
+    assert calibration.logistic_weights(clues, is_right, 2) == pytest.approx([2, -1, bias], abs=0.08)

@@ -66,8 +66,8 @@ def test_the_cores_scores_match_floating_point(frames, lag, span):
     expected = mixtures.scores(these, np.arange(len(inputs)))
     glance = mixtures.plain._replace(means=mixtures.plain.means[:, :12], sharpness=mixtures.plain.sharpness[:, :12])
     glances = glance.scores(these.projected(mixtures.projection, np.arange(len(inputs)))[:, :12])
-    ranked = np.sort(glances)  # the core scores the best 56 in full, within a beam
-    near = glances > np.maximum(ranked[:, [-56]] + 1, ranked[:, [-1]] - 25)
+    ranked = np.sort(glances)  # the core scores the best 48 in full, within a beam
+    near = glances > np.maximum(ranked[:, [-48]] + 1, ranked[:, [-1]] - 25)
     assert near.sum() >= len(inputs)
     assert np.abs(found[:, :-15] - expected)[near].mean() < 0.2  # the other states are only estimated
     voiced = these.statics[:, [STATIC_PITCH]] > 0

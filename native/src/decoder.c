@@ -329,7 +329,24 @@ static void step_nodes(vc_decoder *decoder, const vc_scores *scores, int32_t bes
 
 void vc_decoder_step(vc_decoder *decoder, const vc_scores *scores) {
     decoder->frames++;
-    step_nodes(decoder, scores, step_arcs(decoder, scores));
+    decoder->best_q8 = step_arcs(decoder, scores);
+    step_nodes(decoder, scores, decoder->best_q8);
+}
+
+void vc_decoder_needs(const vc_decoder *decoder, uint8_t *needs) {
+    const vc_model *model = decoder->model;
+    int32_t needless_q8 = decoder->best_q8 - 32 * VC_MOST_NEED;
+    for (const vc_active_arc *active = decoder->arcs; active < decoder->arcs + decoder->arc_count; active++) {
+        if (best_state_q8(active) <= needless_q8) continue;
+        const vc_syllable *syllable = vc_arc_syllable(decoder->graph, active->arc);
+        int initial = syllable->initial, final = syllable->final, split = model->units[initial].state_count;
+        for (int s = 0; s <= LAST; s++) {
+            int32_t score_q8 = vc_max(active->states[s].score_q8, active->states[s - (s > 0)].score_q8);
+            if (score_q8 <= needless_q8) continue;
+            uint8_t *need = &needs[s < split ? vc_state(model, initial, s, final) : vc_state(model, final, s - split, initial)];
+            *need = (uint8_t)vc_max(*need, (score_q8 - needless_q8) >> 5);
+        }
+    }
 }
 
 vc_progress vc_decoder_progress(const vc_decoder *decoder) {

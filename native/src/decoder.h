@@ -37,6 +37,7 @@ typedef struct {
     uint16_t *node_places; /* where each node is in its own */
     uint32_t arc_count, node_count;
     int frames;
+    int32_t best_q8;
 } vc_decoder;
 
 /* Where the best path that is in a pause has got to. */
@@ -52,6 +53,9 @@ void vc_decoder_place(vc_decoder *decoder, const vc_model *model, const vc_graph
 void vc_decoder_start(vc_decoder *decoder, int woken); /* at most VC_MAX_FRAMES steps may follow */
 void vc_decoder_step(vc_decoder *decoder, const vc_scores *scores);
 vc_progress vc_decoder_progress(const vc_decoder *decoder);
+
+/* Raise the need of each state that a path may be in next: to VC_MOST_NEED for the best, less 8 for each nat behind. */
+void vc_decoder_needs(const vc_decoder *decoder, uint8_t *needs);
 
 /* The best few, each with another meaning, best first. With `cut_off`, the last final need not have ended. */
 int vc_decoder_finishes(const vc_decoder *decoder, int cut_off, vc_finish finishes[VC_FINISHES]);

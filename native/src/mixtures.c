@@ -2,10 +2,11 @@
 
 #include "beam.h"
 
-/* The projection's first dimensions tell most. Every state is scored on those, and only the best few on all. */
+/* The projection's first dimensions tell most. Every state is scored on those, and only the best few on all.
+ * A state that the search needs has a start of up to 8 nats. */
 enum {
     GLANCE_DIMENSIONS = 12,
-    FULL_STATES = 56,
+    FULL_STATES = 48,
     GLANCE_BEAM_Q8 = 32 * 256,
     DOUBT_Q12 = 6 << 10 /* in favour of a state that was only glanced at: too low a score does more harm than too high */
 };
@@ -65,16 +66,18 @@ static int32_t full_score_q12(const vc_mixtures *m, vc_likeliest *likeliest, int
     return ((m->plain_weight_q8 * plain_q8) >> 4) + ((m->residual_weight_q8 * residual_q8) >> 4); /* equation 9 */
 }
 
-static int32_t glance_cutoff_q8(const int32_t *glances_q8, int states) {
+static inline int32_t claim_q8(int32_t glance_q8, uint8_t need) { return glance_q8 + 16 * need; }
+
+static int32_t glance_cutoff_q8(const int32_t *glances_q8, const uint8_t *needs, int states) {
     vc_beam beam;
     int32_t best_q8 = VC_LEAST_DENSITY_Q8;
-    for (int state = 0; state < states; state++) best_q8 = vc_max(best_q8, glances_q8[state]);
+    for (int state = 0; state < states; state++) best_q8 = vc_max(best_q8, claim_q8(glances_q8[state], needs[state]));
     vc_beam_start(&beam, GLANCE_BEAM_Q8, best_q8);
-    for (int state = 0; state < states; state++) vc_beam_add(&beam, glances_q8[state]);
+    for (int state = 0; state < states; state++) vc_beam_add(&beam, claim_q8(glances_q8[state], needs[state]));
     return vc_beam_cutoff(&beam, FULL_STATES);
 }
 
-void vc_mixtures_score(const vc_model *model, const vc_context *context, int age, int32_t *logits_q12) {
+void vc_mixtures_score(const vc_model *model, const vc_context *context, int age, uint8_t *needs, int32_t *logits_q12) {
     const vc_mixtures *m = &model->mixtures;
     vc_likeliest *likeliest = vc_fastest_kernels()->likeliest;
     projections x;
@@ -84,13 +87,14 @@ void vc_mixtures_score(const vc_model *model, const vc_context *context, int age
         vc_project(&m->projection, context, age - m->lag, x.later);
     }
     likeliest(&m->plain, vc_min(GLANCE_DIMENSIONS, m->projection.rows), x.now, logits_q12);
-    int32_t cutoff_q8 = glance_cutoff_q8(logits_q12, model->states), weight_q8 = m->plain_weight_q8 + m->residual_weight_q8;
+    int32_t cutoff_q8 = glance_cutoff_q8(logits_q12, needs, model->states), weight_q8 = m->plain_weight_q8 + m->residual_weight_q8;
     int64_t gained_q12 = 0;
     int scored = 0;
     /* The others are taken to gain as much on a full score as these do. Until that is known, the lowest bit marks them. */
     for (int state = 0; state < model->states; state++) {
         int32_t glance_q12 = ((weight_q8 >> 1) * logits_q12[state]) >> 3;
-        int is_near = logits_q12[state] > cutoff_q8;
+        int is_near = claim_q8(logits_q12[state], needs[state]) > cutoff_q8;
+        needs[state] = 0;
         logits_q12[state] = is_near || state == VC_SILENCE ? full_score_q12(m, likeliest, state, &x) & ~1 : glance_q12 | 1;
         if (is_near) gained_q12 += logits_q12[state] - glance_q12, scored++;
     }

@@ -150,7 +150,9 @@ static int decode_frame(vc_recognizer *r, const int32_t *logits_q12) {
         if (ending == VC_GOES_ON && is_time_to_cut(r)) ending = vc_endpoint_now(&r->endpoint);
         found = ending == VC_GOES_ON ? hear_wake(r, WAKE_WAIT) : end_utterance(r, ending);
     }
-    if ((r->concluded || !r->endpoint.frames) && r->scored >= r->sound_end + HANGOVER) r->running = 0;
+    int is_searching = r->endpoint.frames && !r->concluded;
+    if (is_searching && r->scorer.needs) vc_decoder_needs(&r->decoder, r->scorer.needs);
+    if (!is_searching && r->scored >= r->sound_end + HANGOVER) r->running = 0;
     return found;
 }
 

@@ -42,7 +42,7 @@ struct vc_recognizer {
 };
 
 /* The room that it is given, which `voicecmd export` must know without the target's compiler. */
-enum { VC_RECOGNIZER_BYTES = 31440, VC_RECOGNIZER_POINTERS = 204 };
+enum { VC_RECOGNIZER_BYTES = 31448, VC_RECOGNIZER_POINTERS = 206 };
 
 static inline int vc_needs_wake(const vc_recognizer *recognizer) {
     return recognizer->graph.asleep != VC_START || recognizer->enrolled.profile.has_wake;

@@ -7,20 +7,24 @@ static int has_network(const vc_scorer *scorer) { return scorer->model->layers.c
 
 void vc_scorer_place(vc_scorer *scorer, const vc_model *model, vc_arena *arena) {
     scorer->model = model;
-    if (has_network(scorer))
+    scorer->needs = NULL;
+    if (has_network(scorer)) {
         vc_network_place(&scorer->network, &model->layers, arena);
-    else
+    } else {
         scorer->logits_q12 = vc_take(arena, (size_t)(model->states + model->tones * model->tone_parts), sizeof(int32_t));
+        scorer->needs = vc_take(arena, (size_t)model->states, 1);
+    }
 }
 
 void vc_scorer_start(vc_scorer *scorer) {
     vc_context_start(&scorer->context);
     if (has_network(scorer)) vc_network_start(&scorer->network);
+    for (int state = 0; scorer->needs && state < scorer->model->states; state++) scorer->needs[state] = 0;
     scorer->waiting = 0;
 }
 
 static const int32_t *score_oldest(vc_scorer *scorer) {
-    vc_mixtures_score(scorer->model, &scorer->context, scorer->waiting - 1, scorer->logits_q12);
+    vc_mixtures_score(scorer->model, &scorer->context, scorer->waiting - 1, scorer->needs, scorer->logits_q12);
     return scorer->logits_q12;
 }
 

@@ -11,6 +11,7 @@ typedef struct {
     vc_context context;
     vc_network network;
     int32_t *logits_q12; /* of the mixtures */
+    uint8_t *needs;      /* the search may set these for their next frame; NULL with a network */
     int waiting;         /* frames taken and not yet scored */
 } vc_scorer;
 

@@ -6,6 +6,8 @@
 #include "arena.h"
 #include "model.h"
 
+enum { VC_MOST_NEED = 128 }; /* of the search for a state's exact score */
+
 typedef struct {
     int16_t *state_q8;
     int16_t tone_q8[VC_MAX_TONES];                           /* each tone's, in any part of a final */

@@ -30,7 +30,8 @@ _EXTRAS = ((2, 0), (0, 2), (4, 0), (0, 4), (3, 3))  # syllables before and after
 _PRIOR_COUNT = 20  # a rare unit's statistics lean on everyone's, as if on this many samples
 _GROUP_STEP_HZ, _GROUP_SPEAKERS = 10, 4  # section 5.4.3
 _MEAN, _WEAKEST, _UNEXPLAINED = 0, 1, 3  # places among the clues
-_FALSE_ACCEPT_WEIGHT = 1.0  # against a miss, at the default threshold
+# Against a miss, at the default threshold. Mixtures take much more real talk for a command than these trials suggest.
+_FALSE_ACCEPT_WEIGHTS = {"network": 0.85, "mixtures": 1.4}
 
 Values = NDArray[np.float64]
 
@@ -56,7 +57,8 @@ class Calibration:
         clues = np.array([clues_with(evidence, confidence) for evidence in self.heard])
         clues[:, _UNEXPLAINED] = 0  # it counts breaths and echoes too, which these stretches lack
         is_right = np.array([evidence.is_right for evidence in self.heard])
-        return replace(confidence, weights=logistic_weights(clues, is_right).tolist())
+        caution = _FALSE_ACCEPT_WEIGHTS["network" if b"NETW" in self._model.sections else "mixtures"]
+        return replace(confidence, weights=logistic_weights(clues, is_right, caution).tolist())
 
     def _round(self, rng: Generator) -> Round:
         corpus, draw = self._trials.corpus, self._trials.stretches
@@ -157,10 +159,10 @@ def boundary(right: tuple[float, float], wrong: tuple[float, float]) -> tuple[fl
     return (right[0] * wrong[1] + wrong[0] * right[1]) / (right[1] + wrong[1]), (right[1] * wrong[1]) ** 0.5
 
 
-def logistic_weights(clues: NDArray[np.float64], is_right: NDArray[np.bool_]) -> NDArray[np.float64]:
+def logistic_weights(clues: Values, is_right: NDArray[np.bool_], false_accept_weight: float) -> Values:
     """Logistic regression by Newton's method, with a light ridge. The bias comes last."""
     x = np.column_stack([clues, np.ones(len(clues))])
-    importance = np.where(is_right, 1, _FALSE_ACCEPT_WEIGHT)
+    importance = np.where(is_right, 1, false_accept_weight)
     weights, ridge = np.zeros(x.shape[1]), np.diag([*[1.0] * clues.shape[1], 0.01])
     for _ in range(30):
         p = 0.5 + 0.5 * np.tanh(x @ weights / 2)

@@ -27,6 +27,7 @@ from .trials import Trials
 
 RHYTHM_WEIGHTS = {"network": Weights(), "mixtures": Weights()}
 _RHYTHM_EXAMPLES = 5000
+_SEARCH = Search(tone_weight=0.6)  # for a network, whose tones are surer than the tone stream's
 
 
 class Scored(NamedTuple):
@@ -100,7 +101,7 @@ def _network(recipe: Recipe, work: Path, pool: Executor) -> tuple[Corpus, Scored
         fitting.run()
     if team.rank:
         return corpus, None
-    model, frames = new_model(recipe.methods, corpus.states, Search(), {b"NETW": fitting.section()}), None
+    model, frames = new_model(recipe.methods, corpus.states, _SEARCH, {b"NETW": fitting.section()}), None
     if recipe.has_rhythm:
         examples = fitting.examples.many(
             fitting.alignment, min(recipe.steps, _RHYTHM_EXAMPLES), 1, (recipe.seed, 5), pool
