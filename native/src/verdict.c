@@ -6,7 +6,8 @@
 
 enum {
     WORST_FILLER_Q8 = -2 * 256, /* deviations; one that fits worse is other talk */
-    WOKEN_PRIOR_Q8 = 3 * 256,   /* log odds: what follows a wake phrase is far likelier to be a command */
+    WAKE_PRIOR_Q8 = 128,        /* log odds: a false wake does no harm unless a false command follows it */
+    WOKEN_PRIOR_Q8 = 384,       /* and what follows a wake phrase is far likelier to be a command */
     LEAD_GAIN_Q8 = 192,         /* a lead of 1.5 nats allows a confidence of one half */
     ENROLLED_WAKE_WAIT = 2      /* frames, which a command in the same breath loses */
 };
@@ -144,7 +145,7 @@ int vc_hear_wake(vc_recognizer *r, int wait) {
     vc_command_clues(&utterance, path, r->clues_q8);
     r->clues_q8[VC_CLUE_LEAD] = 0;
     path->length = 0;
-    int32_t confidence = vc_confidence_q15(&r->model, r->clues_q8, 0);
+    int32_t confidence = vc_confidence_q15(&r->model, r->clues_q8, WAKE_PRIOR_Q8);
     if (confidence < r->threshold || (start + last->end) / 2 < r->endpoint.forgotten) return 0; /* or it is the last one again */
     wake_up(r, confidence, start, last->end);
     return 1;

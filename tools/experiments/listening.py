@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from voicecmd import Result
 from voicecmd.audio.convert import RATE, Samples
@@ -22,11 +23,22 @@ _GAPS = {"in the same breath": 0.0, "after 2 s": 2.0}
 _THRESHOLDS = (0.3, DEFAULT_THRESHOLD, 0.7)
 
 
-def _sounding(samples: Samples) -> slice:
-    """From the first frame within 25 dB of the loudest to the last."""
-    powers = np.square(samples[: len(samples) // FRAME * FRAME].reshape(-1, FRAME), dtype=float).mean(axis=1)
+def _powers(samples: Samples) -> NDArray[np.float64]:
+    return np.asarray(np.square(samples[: len(samples) // FRAME * FRAME].reshape(-1, FRAME), dtype=float).mean(axis=1))
+
+
+def _loud(samples: Samples) -> NDArray[np.intp]:
+    """The frames within 25 dB of the loudest."""
+    powers = _powers(samples)
     loud = np.flatnonzero(powers > max(powers.max() / 316, 4 * np.quantile(powers, 0.1)))
-    return slice(loud[0] * FRAME, (loud[-1] + 1) * FRAME) if len(loud) else slice(0, len(samples))
+    return loud if len(loud) else np.arange(len(powers))
+
+
+def _word(samples: Samples) -> slice:
+    """The stretch with the most energy. A click or a breath that stands 0.3 s apart is no part of it."""
+    loud, powers = _loud(samples), _powers(samples)
+    frames = max(np.split(loud, np.flatnonzero(np.diff(loud) > 15) + 1), key=lambda some: powers[some].sum())
+    return slice(frames[0] * FRAME, (frames[-1] + 1) * FRAME)
 
 
 def _quiet(samples: Samples, seconds: float) -> Samples:
@@ -49,36 +61,48 @@ def _accepted(results: list[Result]) -> list[str]:
 
 
 def _joined(pieces: list[Samples]) -> Samples:
-    """Without the silence between them."""
-    first, last = pieces[0][: _sounding(pieces[0]).start], pieces[-1][_sounding(pieces[-1]).stop :]
-    return np.concatenate([first, *(piece[_sounding(piece)] for piece in pieces), last])
+    """Without the silence before, between and after them."""
+    return np.concatenate([piece[_word(piece)] for piece in pieces])
 
 
 def wake(lab: Lab) -> Iterator[str]:
-    """No recording has a wake phrase, so two of a speaker's words are joined. One or two more are the command."""
+    """No recording has a wake phrase, so two of a speaker's words are joined. One or two more are the command, or else
+    it is a real one, by another speaker."""
     takes: dict[str, list[Samples]] = defaultdict(list)  # in the same order of speakers for each word
     for row, samples in sorted(lab.dev("words"), key=lambda recording: recording.row.speaker):
         takes[row.text].append(samples)
-    words = [word for word in lab.words if word not in _WAKE_WORDS]
+    words, count, real = [w for w in lab.words if w not in _WAKE_WORDS], len(takes[_WAKE_WORDS[0]]), lab.dev("phrases")
+
+    def after_phrase(n: int, gap: float, said: Samples) -> Samples:
+        phrase = [takes[word][n] for word in _WAKE_WORDS]
+        return np.concatenate([phrase[0][: _word(phrase[0]).start], _joined(phrase), _quiet(phrase[1], gap), said])
+
+    def joined_trials(commands: list[list[str]], gap: float) -> Iterator[tuple[str, Samples]]:
+        for k, command in enumerate(commands):
+            for n in range(k % 2, count, 2):
+                said = [takes[word][n] for word in command]
+                yield "".join(command), after_phrase(n, gap, np.append(_joined(said), said[-1][_word(said[-1]).stop :]))
+
     commands = {"two": [[word] for word in words], "four": [[word, words[n - 3]] for n, word in enumerate(words)]}
+    tests = {
+        f"{length} syllables, {manner}": list(joined_trials(some, gap))
+        for (length, some), (manner, gap) in itertools.product(commands.items(), _GAPS.items())
+    }
+    tests["real commands"] = [
+        (row.text, after_phrase(n % count, 1, samples)) for n, (row, samples) in enumerate(real * 3)
+    ]
     others = _talk(lab) + [read_file(path) for path in sorted(lab.data.glob("noise/dev/*")) if path.suffix != ".tsv"]
     for name, model in lab.models.items():
-        texts = ["".join(command) for some in commands.values() for command in some]
+        texts = dict.fromkeys(text for trials in tests.values() for text, _ in trials)
         graph = compile_grammar([*lab.home, *texts], model, "".join(_WAKE_WORDS))
         heard = [result.status for results in lab.hear(model, graph, others) for result in results]
         wakes, obeyed = heard.count("wake"), heard.count("accepted")
         yield f"{name}: {wakes} wakes and {obeyed} commands in {_hours(others):.2f} hours"
-        for (length, some), (manner, gap) in itertools.product(commands.items(), _GAPS.items()):
-            trials = [(command, n) for k, command in enumerate(some) for n in range(k % 2, len(takes[words[0]]), 2)]
-            clips = []
-            for command, n in trials:
-                phrase, said = (_joined([takes[word][n] for word in part]) for part in (_WAKE_WORDS, command))
-                pieces = phrase[: _sounding(phrase).stop], _quiet(phrase, gap), said[_sounding(said).start :]
-                clips.append(np.concatenate(pieces))
-            results = lab.hear(model, graph, clips)
+        for title, trials in tests.items():
+            results = lab.hear(model, graph, [samples for _, samples in trials])
             woken = np.mean([any(result.status == "wake" for result in found) for found in results])
-            right = np.mean([_accepted(found) == ["".join(c)] for (c, _), found in zip(trials, results, strict=True)])
-            yield f"| {name}, {length} syllables, {manner} | {100 * woken:.1f} | {100 * right:.1f} | {len(trials)} |"
+            right = np.mean([_accepted(found) == [text] for (text, _), found in zip(trials, results, strict=True)])
+            yield f"| {name}, {title} | {100 * woken:.1f} | {100 * right:.1f} | {len(trials)} |"
 
 
 def delay(lab: Lab) -> Iterator[str]:
@@ -91,7 +115,7 @@ def delay(lab: Lab) -> Iterator[str]:
                 audio = np.concatenate([samples, _quiet(samples, 1.5)])
                 for at in range(0, len(audio), FRAME // 2):
                     for result in engine.feed(audio[at : at + FRAME // 2]):
-                        end = min(_sounding(samples).stop / RATE, result.end)
+                        end = min((_loud(samples)[-1] + 1) * FRAME / RATE, result.end)
                         delays += [1000 * ((at + FRAME // 2) / RATE - end)] * (result.status == "accepted")
                 engine.reset()
             median, most = np.percentile(delays, [50, 90])

@@ -23,7 +23,7 @@ _FOLDS = 4
 _LONGEST_PATH, _CLUES = 84, 9  # VC_LONGEST_PATH and VC_CLUES
 _MISLABELLED = -4.5  # nats a frame
 # The model's own statistics count as this many of the user's units: for all together, for a mean, for a deviation.
-_VOICE_PRIOR, _MEAN_PRIOR, _DEVIATION_PRIOR = 10, 4, 30
+_VOICE_PRIOR, _MEAN_PRIOR, _DEVIATION_PRIOR = 10, 2, 30
 _DOUBTFUL_SHARE, _LEAST_ODDS = 0.1, 0.0  # the share of right takes that may score below these log odds
 
 

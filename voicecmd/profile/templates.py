@@ -22,7 +22,7 @@ SKETCH_BYTES, LONGEST_TAKE, MOST_TAKES = 32, 250, 4096  # as in the core's sketc
 UNMATCHED = 64.0
 _HEARD_ROOM = 300
 _WORD, _ONE_SYLLABLE, _WAKE_WORD = range(3)
-_MIXTURES_SHARE = 0.8  # their scores set other words less far apart than a network's do
+_MIXTURES_SHARE = 0.75  # their scores set other words less far apart than a network's do
 _WAKE_SHARE = 0.85  # of a word's limit, because a wake word is sought in any talk
 
 
@@ -39,7 +39,7 @@ class Scale(NamedTuple):
 
 
 SCALES = {
-    "outputs-dtw": Scale(4.0, 0.25, 2.5, 2.0),
+    "outputs-dtw": Scale(3.22, 0.5, 2.5, 2.0),
     "outputs-sevqm": Scale(3.6, 0.25, 2.2, 2.0),
     "lpc-dtw": Scale(1.4, 0.5, 2.1, 3.0),
     "lpc-sevqm": Scale(1.1, 0.5, 1.6, 4.0),
