@@ -7,4 +7,4 @@ sets:  # each one's share of the examples
   speech/train/synthetic-sentences.tsv: 0.08
 noise: noise/train
 rooms: rooms/train
-steps: 6500
+steps: 15800
