@@ -1,11 +1,15 @@
 """Regression floors on recordings of real people. They are skipped where those are absent."""
 
+from collections import defaultdict
+
 import numpy as np
 import pytest
 from support import accepted
 
 from voicecmd import Recognizer
+from voicecmd.audio.recordings import read_file
 from voicecmd.datasets import read_set
+from voicecmd.profile.store import editing
 
 
 @pytest.fixture(scope="module")
@@ -14,7 +18,7 @@ def commands(shared):
 
 
 @pytest.mark.parametrize(
-    ("name", "best_guess", "right"), [("phrases", 0.97, 0.92), ("lights", 0.9, 0.65), ("words", 0.94, 0.7)]
+    ("name", "best_guess", "right"), [("phrases", 0.97, 0.95), ("lights", 0.95, 0.75), ("words", 0.965, 0.84)]
 )
 def test_commands_among_300(shared, commands, name, best_guess, right):
     rows = read_set(shared / f"speech/dev/{name}.tsv")
@@ -28,3 +32,15 @@ def test_talk_is_not_obeyed(shared, commands):
     recognizer = Recognizer(commands)
     rows = read_set(shared / "speech/dev/sentences.tsv")  # half an hour
     assert sum(len(accepted(recognizer.recognize(row.audio))) for row in rows) <= 2
+
+
+def test_english_words_enrolled_from_two_takes(shared, tmp_path):
+    speakers, right = defaultdict(lambda: defaultdict(list)), []
+    for row in read_set(shared / "speech/dev/english-words.tsv"):
+        speakers[row.speaker][row.text].append(row.audio)
+    for takes in speakers.values():
+        with editing(tmp_path / "me") as profile:
+            profile.words = {word: [read_file(file) for file in files[:2]] for word, files in takes.items()}
+        recognizer = Recognizer(profile=tmp_path / "me")
+        right += [accepted(recognizer.recognize(file)) == [word] for word, files in takes.items() for file in files[2:]]
+    assert np.mean(right) >= 0.83

@@ -9,6 +9,7 @@ from cffi import FFI
 NATIVE = Path("native")
 FOLDERS = ("include", "src", "kernels", "bindings")
 HEADERS = [NATIVE / "include/voicecmd.h", NATIVE / "bindings/probe.h"]
+NO_WRAP = "-fno-wrapv"  # Python is built with -fwrapv, which keeps GCC from vectorizing some of the loops
 
 
 def declarations(header: Path) -> str:
@@ -25,5 +26,5 @@ builder.set_source(
     sources=[path.as_posix() for folder in FOLDERS for path in sorted(NATIVE.glob(f"{folder}/*.c"))],
     depends=[path.as_posix() for folder in FOLDERS for path in sorted(NATIVE.glob(f"{folder}/*.h"))],
     include_dirs=[(NATIVE / folder).as_posix() for folder in FOLDERS],
-    extra_compile_args=[] if sys.platform == "win32" else ["-std=c99", "-O3", "-fvisibility=hidden"],
+    extra_compile_args=[] if sys.platform == "win32" else ["-std=c99", "-O3", "-fvisibility=hidden", NO_WRAP],
 )

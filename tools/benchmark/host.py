@@ -30,11 +30,12 @@ def _cpu_seconds(work: Callable[[], object]) -> float:
 
 
 def many_commands(commands: Sequence[str], count: int) -> list[str]:
-    """The given ones, and more that join the beginning of one to the end of another."""
+    """The given ones, and more of the same lengths that join the beginning of one to the end of another."""
     rng, found = random.Random(0), dict.fromkeys(commands)
     while len(found) < count:
         first, second = rng.sample(commands, 2)
-        found[first[: rng.randint(2, len(first))] + second[rng.randrange(len(second) - 1) :]] = None
+        cut = rng.randrange(len(first))
+        found[first[:cut] + second[cut - len(first) :]] = None
     return list(found)
 
 

@@ -5,13 +5,14 @@ import re
 import struct
 import warnings
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 import soundfile
+from numpy.typing import NDArray
 
 from ..errors import AudioError, AudioWarning
-from .convert import RATE, Converter, Floats, Samples
+from .convert import RATE, Converter, Samples
 
 _BLOCK_FRAMES = 16384
 _LOWEST_RATE = 1000
@@ -34,13 +35,14 @@ def stream_seekable(stream: IO[bytes], name: str) -> Iterator[Samples]:
         raise unreadable(name, problem.error_string.rstrip(".")) from None
     with sound:
         converter = converter_for(sound.samplerate, name)
+        is_ready = (sound.format, sound.subtype, sound.channels, sound.samplerate) == ("WAV", "PCM_16", 1, RATE)
         frames, broken = 0, False
         while not broken:
-            block, broken = _read_block(sound)
+            block, broken = _read_ready(sound) if is_ready else _read_block(sound)
             if not len(block):
                 break
             frames += len(block)
-            yield converter.convert(block)
+            yield block if is_ready else converter.convert(block)
         yield converter.finish()
         if (broken and sound.frames < UNKNOWN_LENGTH) or _is_cut_short(sound, frames):
             warn_cut_short(name, frames / sound.samplerate)
@@ -76,7 +78,15 @@ def warn_cut_short(name: str, seconds: float) -> None:
     warnings.warn(message, AudioWarning, stacklevel=2)
 
 
-def _read_block(sound: soundfile.SoundFile) -> tuple[Floats, bool]:
+def _read_ready(sound: soundfile.SoundFile) -> tuple[NDArray[Any], bool]:
+    """As _read_block, for samples that are already what the core takes."""
+    try:
+        return sound.read(4 * _BLOCK_FRAMES, "int16"), False
+    except soundfile.LibsndfileError:
+        return np.zeros(0, np.int16), True
+
+
+def _read_block(sound: soundfile.SoundFile) -> tuple[NDArray[Any], bool]:
     """The next frames, and whether the decoder broke down after them."""
     block = np.full((_BLOCK_FRAMES, sound.channels), np.nan, np.float32)
     try:

@@ -11,9 +11,20 @@ from ..errors import VoicecmdError
 from .report import BAD_INPUT, complain, warnings_as_messages
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
+_THREADS = "OPENBLAS_NUM_THREADS"
+
+
+def _load_numpy_without_threads() -> None:
+    """They would spin as they start, and only training has work for them. An action must not inherit the setting."""
+    if _THREADS not in os.environ:
+        os.environ[_THREADS] = "1"
+        import_module("numpy")
+        del os.environ[_THREADS]
 
 
 def _arguments(argv: Sequence[str]) -> argparse.Namespace:
+    if "train" not in argv[:1]:
+        _load_numpy_without_threads()
     from .arguments import parsers  # slow, and so inside main's guard
 
     parser, verbs = parsers()

@@ -139,9 +139,15 @@ def _blanks(unknown: str) -> Any:
     return [""] * len(unknown)
 
 
+@cache
+def _numbered(marked: str) -> str:
+    """Cached, because it is the slow part of pypinyin."""
+    return marked and to_tone3(marked, neutral_tone_with_five=True)
+
+
 def _in_context(text: str) -> list[str]:
     """A reading for each character; an empty one if it has none."""
-    found = lazy_pinyin(text, Style.TONE3, errors=_blanks, neutral_tone_with_five=True)
+    found = map(_numbered, lazy_pinyin(text, Style.TONE, errors=_blanks))
     return [_CITED.get(character, reading) for character, reading in zip(text, found, strict=True)]
 
 
