@@ -32,7 +32,7 @@ def test_explain_shows_syllables_rivals_and_what_was_heard(cli, tmp_path):
         (lambda x: x, None),
         (lambda x: x / 100, "too quiet"),
         (lambda x: 0 * x, "too quiet"),
-        (lambda x: x[:0], "too quiet"),
+        (lambda x: x[:0], "empty"),
         (lambda x: x * 12, "clipped"),
         (lambda x: x[: int(0.85 * RATE)], "cut off at its end"),
         (lambda _: np.concatenate([trimmed("1-light")[1500:], silence(1)]), "cut off at its start"),

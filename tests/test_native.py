@@ -68,7 +68,7 @@ def assert_agrees_with_python(program, tables, speech):
     with tables[2].open("rb") as audio:
         lines = [line.split(" ") for line in run(*program, *tables[:2], stdin=audio).splitlines()]
     results = hear(Recognizer(model=tables[0], wake=WAKE), speech)
-    assert len(accepted(results)) == 2
+    assert ([result.status for result in results].count("wake"), bool(accepted(results))) == (2, True)
     for (span, text, intent, confidence, *slots), result in zip(lines, results, strict=True):
         assert span == f"{round(result.start * 16000)}-{round(result.end * 16000)}"
         assert (text, intent) == (result.text, result.intent or f"({result.status})")

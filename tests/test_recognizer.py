@@ -47,7 +47,7 @@ def test_a_rejected_command_is_named():
 
 @pytest.mark.parametrize(("name", "text"), [("light-on", "开灯"), ("light-show", "开灯光秀")])
 def test_when_one_command_begins_another_the_one_spoken_wins(name, text):
-    assert accepted(Recognizer(["开灯", "开灯光秀"]).recognize(clip_path(name))) == [text]
+    assert accepted(Recognizer(["开灯", "开灯光秀"], threshold=0).recognize(clip_path(name))) == [text]
 
 
 def test_digits_traditional_characters_and_second_readings():

@@ -356,15 +356,20 @@ vc_progress vc_decoder_progress(const vc_decoder *decoder) {
     return vc_node_goes_on(decoder->graph, node) ? VC_MAY_GO_ON : VC_FINISHED;
 }
 
+/* Of two homophones, the earlier in the grammar. */
+static int beats(const vc_finish *a, const vc_finish *b) {
+    return a->score_q8 > b->score_q8 || (a->score_q8 == b->score_q8 && a->intent < b->intent);
+}
+
 /* Insert in order of score, in place of a worse one with the same meaning. Returns the new count. */
 static int rank(vc_finish *finishes, int count, vc_finish finish) {
     int at = 0;
     while (at < count && (finishes[at].intent != finish.intent || finishes[at].last.meaning != finish.last.meaning)) at++;
     if (at == count && count < VC_FINISHES)
         count++;
-    else if (finish.score_q8 <= finishes[at -= at == count].score_q8)
+    else if (!beats(&finish, &finishes[at -= at == count]))
         return count;
-    for (; at && finish.score_q8 > finishes[at - 1].score_q8; at--) finishes[at] = finishes[at - 1];
+    for (; at && beats(&finish, &finishes[at - 1]); at--) finishes[at] = finishes[at - 1];
     finishes[at] = finish;
     return count;
 }

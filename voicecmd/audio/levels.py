@@ -9,7 +9,7 @@ from .convert import RATE, Samples
 _FRAME = RATE // 50
 _QUIET_DB, _NOISY_DB = -45, 12
 _CLIPPED_SHARE = 0.002
-_EDGE_FRAMES, _EDGE_DB = 2, 15
+_EDGE_FRAMES, _EDGE_DB = 6, 15  # the search may leave a broken syllable out of its span
 
 
 class Levels(NamedTuple):

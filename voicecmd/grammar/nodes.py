@@ -54,6 +54,8 @@ def _composed(text: str, name: str) -> yaml.Node | None:
         root: yaml.Node | None = yaml.compose(text, _LOADER)
     except yaml.MarkedYAMLError as problem:
         mark = problem.problem_mark or problem.context_mark
+        if mark and mark.line >= len(text.splitlines()):  # past the end, so a bracket was never closed
+            mark = problem.context_mark or mark
         raise GrammarError(
             f"{name}:{mark.line + 1 if mark else 1}: this is not valid YAML ({problem.problem}). Check the indentation "
             "here and just above, and put quotes around a template that begins with [ or {."

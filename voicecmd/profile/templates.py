@@ -40,7 +40,7 @@ class Scale(NamedTuple):
 
 SCALES = {
     "outputs-dtw": Scale(3.22, 0.5, 2.5, 2.0),
-    "outputs-sevqm": Scale(3.6, 0.25, 2.2, 2.0),
+    "outputs-sevqm": Scale(3.5, 0.25, 2.2, 2.0),
     "lpc-dtw": Scale(1.4, 0.5, 2.1, 3.0),
     "lpc-sevqm": Scale(1.1, 0.5, 1.6, 4.0),
 }
