@@ -8,7 +8,7 @@ import pytest
 from support import ROOT, clip, need, silence
 
 from voicecmd import Recognizer
-from voicecmd.model import load_model
+from voicecmd.core.model import load_model
 
 
 @pytest.fixture(scope="session")

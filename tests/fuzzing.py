@@ -9,13 +9,13 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from support import ROOT, clip, silence, trimmed
+from support import CORE_INCLUDES, CORE_SOURCES, ROOT, clip, silence, trimmed
 
+from voicecmd.core.model import load_model
 from voicecmd.grammar import graph_of
 from voicecmd.grammar.compiler import compile_spec
 from voicecmd.grammar.source import read_grammar
 from voicecmd.grammar.spec import Text
-from voicecmd.model import load_model
 from voicecmd.profile.store import METHODS, Profile
 from voicecmd.profile.templates import templates_of
 
@@ -61,12 +61,9 @@ if __name__ == "__main__":
     (folder / "corpus").mkdir(parents=True, exist_ok=True)
     for n, data in enumerate(write_tables(folder)):
         (folder / f"corpus/seed-{n}").write_bytes(data)
-    sources = [ROOT / "tests/c/fuzz_tables.c", *ROOT.glob("native/src/*.c"), *ROOT.glob("native/kernels/*.c")]
+    sources = [ROOT / "tests/c/fuzz_tables.c", *CORE_SOURCES]
     flags = ["-O2", "-g", "-DWITH_LIBFUZZER", "-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all"]
-    flags += [
-        "-fno-sanitize-coverage=trace-cmp",
-        *(f"-I{ROOT / 'native' / part}" for part in ("include", "src", "kernels")),
-    ]
+    flags += ["-fno-sanitize-coverage=trace-cmp", *CORE_INCLUDES]
     subprocess.run(["clang", *flags, *sources, "-o", folder / "fuzz"], check=True)
     command = [folder / "fuzz", "corpus", f"-max_total_time={sys.argv[2]}", "-timeout=20"]
     sys.exit(subprocess.run(command, cwd=folder, env={"FUZZ_TABLES": str(folder)}).returncode)

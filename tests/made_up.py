@@ -4,10 +4,10 @@ import numpy as np
 from support import pointer
 
 from voicecmd._core import ffi, lib
-from voicecmd.engine import Engine
+from voicecmd.core.engine import Engine
 from voicecmd.grammar import compile_grammar
-from voicecmd.training.states import states_of
-from voicecmd.units import parse_syllable
+from voicecmd.lang.zh.units import parse_syllable
+from voicecmd.training.data.states import states_of
 
 
 def section(model, tag, kind):

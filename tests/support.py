@@ -9,12 +9,14 @@ import pytest
 
 from voicecmd._core import ffi, lib
 from voicecmd.audio.recordings import read_file
-from voicecmd.engine import Engine
-from voicecmd.features import extract, pitch_hz
+from voicecmd.core.engine import Engine
+from voicecmd.core.features import extract, pitch_hz
 from voicecmd.grammar import compile_grammar
-from voicecmd.training.voices import revoiced
+from voicecmd.training.data.voices import revoiced
 
 ROOT = Path(__file__).resolve().parent.parent
+CORE_SOURCES = sorted([*ROOT.glob("native/src/**/*.c"), *ROOT.glob("native/kernels/*.c")])
+CORE_INCLUDES = [f"-I{folder}" for folder in sorted({ROOT / "native/include", *(path.parent for path in CORE_SOURCES)})]
 RATE = 16000
 LIGHT, TEMPERATURE, CURTAIN = "打开客厅的灯", "空调调到二十六度", "把卧室的窗帘关上"
 

@@ -15,7 +15,7 @@ from processes import PATIENCE, running
 from support import LIGHT, ROOT, clip, clip_path, need, trimmed
 
 from voicecmd import Result
-from voicecmd.actions import Actions, environment_of
+from voicecmd.integrations.actions import Actions, environment_of
 
 LISTEN = ["-m", "voicecmd", "listen", "--json"]
 HOSTILE = "$(touch pwned); `touch pwned` '\"\\"

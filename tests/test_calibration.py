@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 from support import write_set
 
-from voicecmd.training import calibration, flat_start, tone_classifier
-from voicecmd.training.corpus import Clip, Corpus
-from voicecmd.training.examples import Examples
+from voicecmd.lang.zh.units import UNITS
+from voicecmd.training.confidence import estimation, tone_classifier
+from voicecmd.training.confidence.trials import Evidence, Stretch, Trials, hear
+from voicecmd.training.data import flat_start
+from voicecmd.training.data.corpus import Clip, Corpus
+from voicecmd.training.data.examples import Examples
 from voicecmd.training.model_file import Confidence, changed
 from voicecmd.training.recipe import Recipe
-from voicecmd.training.trials import Evidence, Stretch, Trials, hear
-from voicecmd.units import UNITS
 
 
 @pytest.fixture(scope="module")
@@ -39,8 +40,8 @@ def some(trials, model):
 
 
 def test_confidence_is_fitted_on_speakers_left_out_of_training(monkeypatch, model, trials, pool):
-    monkeypatch.setattr(calibration, "_GRAMMARS", 1)
-    fitted = calibration.Calibration(model, trials, pool, 1)
+    monkeypatch.setattr(estimation, "_GRAMMARS", 1)
+    fitted = estimation.Calibration(model, trials, pool, 1)
     assert not {e.said.clip.speaker for e in fitted.heard} & {clip.speaker for clip in trials.corpus.training}
     by_unit, plain = fitted.fit(by_unit=True, by_pitch=False), fitted.fit(by_unit=False, by_pitch=True)
     # With four sentences, what must be rejected is a command with more words around it.
@@ -49,14 +50,14 @@ def test_confidence_is_fitted_on_speakers_left_out_of_training(monkeypatch, mode
     assert (plain.means.std() < 1e-9, plain.groups[-1].highest_hz) == (True, 2**15)
 
 
-def test_clues_worked_out_again_are_the_cores(model, some, pool):
+def test_features_worked_out_again_are_the_cores(model, some, pool):
     rng = np.random.default_rng(0)
-    groups = [calibration.PitchGroup(180, 0.5, 2), calibration.PitchGroup(999, -0.5, 0.8)]
+    groups = [estimation.PitchGroup(180, 0.5, 2), estimation.PitchGroup(999, -0.5, 0.8)]
     confidence = Confidence(rng.uniform(-2, 0, len(UNITS)), rng.uniform(0.7, 2, len(UNITS)), groups)
     heard = hear(changed(model, confidence.sections()), some, pool, "")
     assert {evidence.mean_hz > 180 for evidence in heard} == {False, True}
     for evidence in heard:
-        assert calibration.clues_with(evidence, confidence) == pytest.approx(evidence.clues, abs=0.08)
+        assert estimation.features_with(evidence, confidence) == pytest.approx(evidence.features, abs=0.08)
 
 
 def test_the_integer_tone_classifier_matches_the_float_one(model, some, pool):
@@ -71,13 +72,13 @@ def test_the_integer_tone_classifier_matches_the_float_one(model, some, pool):
             row[tone - 1] - np.delete(row, tone - 1).max()
             for row, tone in zip(logits, evidence.said.tones, strict=True)
         ]
-        assert evidence.clues[6] == pytest.approx(np.clip(odds, -8, 2).mean(), abs=0.05)
+        assert evidence.features[6] == pytest.approx(np.clip(odds, -8, 2).mean(), abs=0.05)
 
 
 def test_the_tone_classifier_learns(monkeypatch, model, trials, some, pool):
     monkeypatch.setattr(tone_classifier, "_GRAMMARS", 1)
     learned = changed(model, {b"TONE": tone_classifier.fit_tone_classifier(model, trials, pool, 1)})
-    assert np.mean([e.clues[6] > 0.5 for e in hear(learned, some, pool, "") if e.is_right]) > 0.7
+    assert np.mean([e.features[6] > 0.5 for e in hear(learned, some, pool, "") if e.is_right]) > 0.7
 
 
 def test_pitch_groups_have_four_speakers_and_their_own_statistics():
@@ -98,13 +99,13 @@ def test_pitch_groups_have_four_speakers_and_their_own_statistics():
         (300, -5),
     ]
     plain = dataclasses.replace(Confidence(), means=np.zeros(len(UNITS)), deviations=np.ones(len(UNITS)))
-    groups = calibration.pitch_groups([heard(str(n), *voice) for n, voice in enumerate(voices)], plain)
+    groups = estimation.pitch_groups([heard(str(n), *voice) for n, voice in enumerate(voices)], plain)
     assert groups == [(129, -2, 1), (2**15, -5, 1)]
 
 
 def test_equation_5_18_is_where_both_errors_are_equal():
     rng = np.random.default_rng(0)
-    point, deviation = calibration.boundary((-1, 0.5), (-4, 2))
+    point, deviation = estimation.boundary((-1, 0.5), (-4, 2))
     assert np.mean(rng.normal(-1, 0.5, 10**5) < point) == pytest.approx(
         np.mean(rng.normal(-4, 2, 10**5) > point), abs=0.005
     )
@@ -113,7 +114,7 @@ def test_equation_5_18_is_where_both_errors_are_equal():
 
 def test_logistic_regression_recovers_its_weights():
     rng = np.random.default_rng(0)
-    clues = rng.normal(size=(40000, 2))
-    is_right = rng.random(40000) < 1 / (1 + np.exp(-(clues @ [2, -1] + 0.5)))
+    features = rng.normal(size=(40000, 2))
+    is_right = rng.random(40000) < 1 / (1 + np.exp(-(features @ [2, -1] + 0.5)))
     bias = 0.5 - np.log(2)
-    assert calibration.logistic_weights(clues, is_right, 2) == pytest.approx([2, -1, bias], abs=0.08)
+    assert estimation.logistic_weights(features, is_right, 2) == pytest.approx([2, -1, bias], abs=0.08)

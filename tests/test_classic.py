@@ -9,21 +9,22 @@ import pytest
 from made_up import decode, engine_for, said
 from support import SAID, clip, clip_path, core_scores, hiss, samples, voice, write_set
 
-from voicecmd import Recognizer, features
-from voicecmd.features import BANDS, DEFAULT_METHODS, extract
-from voicecmd.model import load_model
-from voicecmd.training import rhythm
-from voicecmd.training.corpus import Corpus
-from voicecmd.training.examples import Examples
-from voicecmd.training.flat_start import flat_start
-from voicecmd.training.frames import STATIC_PITCH, Example, Frames
-from voicecmd.training.gaussians import fit_mixture
-from voicecmd.training.mixtures import DELAY, Design, fit_mixtures
+from voicecmd import Recognizer
+from voicecmd.core import features
+from voicecmd.core.features import BANDS, DEFAULT_METHODS, extract
+from voicecmd.core.model import load_model
+from voicecmd.lang.zh.units import UNITS, parse_syllable
+from voicecmd.training.data.corpus import Corpus
+from voicecmd.training.data.examples import Examples
+from voicecmd.training.data.flat_start import flat_start
+from voicecmd.training.data.frames import STATIC_PITCH, Example, Frames
+from voicecmd.training.data.states import States
+from voicecmd.training.gmm import rhythm
+from voicecmd.training.gmm.gaussians import fit_mixture
+from voicecmd.training.gmm.mixtures import DELAY, Design, fit_mixtures
+from voicecmd.training.gmm.prediction import fit_betas, residuals
 from voicecmd.training.model_file import Search, changed, new_model
-from voicecmd.training.prediction import fit_betas, residuals
 from voicecmd.training.recipe import Recipe
-from voicecmd.training.states import States
-from voicecmd.units import UNITS, parse_syllable
 
 
 def unlabelled(inputs):
@@ -64,10 +65,10 @@ def test_the_cores_scores_match_floating_point(frames, lag, span):
     mixtures, inputs = fitted(frames, lag=lag), extract(samples(clip("1-light")[:32000] + hiss(2, 30)))[span]
     found, these = core_scores(model_of(mixtures), inputs, States().count + 15)[0], unlabelled(inputs)
     expected = mixtures.scores(these, np.arange(len(inputs)))
-    glance = mixtures.plain._replace(means=mixtures.plain.means[:, :12], sharpness=mixtures.plain.sharpness[:, :12])
-    glances = glance.scores(these.projected(mixtures.projection, np.arange(len(inputs)))[:, :12])
-    ranked = np.sort(glances)  # the core scores the best 48 in full, within a beam
-    near = glances > np.maximum(ranked[:, [-48]] + 1, ranked[:, [-1]] - 25)
+    partial = mixtures.plain._replace(means=mixtures.plain.means[:, :12], sharpness=mixtures.plain.sharpness[:, :12])
+    partial_scores = partial.scores(these.projected(mixtures.projection, np.arange(len(inputs)))[:, :12])
+    ranked = np.sort(partial_scores)  # the core scores the best 48 in full, within a beam
+    near = partial_scores > np.maximum(ranked[:, [-48]] + 1, ranked[:, [-1]] - 25)
     assert near.sum() >= len(inputs)
     assert np.abs(found[:, :-15] - expected)[near].mean() < 0.2  # the other states are only estimated
     voiced = these.statics[:, [STATIC_PITCH]] > 0

@@ -8,8 +8,8 @@ import soundfile
 from support import RATE, clip
 
 from voicecmd.errors import TrainingError
-from voicecmd.training.corpus import Corpus
-from voicecmd.training.layouts import read_corpus
+from voicecmd.training.data.corpus import Corpus
+from voicecmd.training.data.layouts import read_corpus
 from voicecmd.training.recipe import Recipe
 
 LAYOUTS = {

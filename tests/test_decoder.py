@@ -6,15 +6,15 @@ from made_up import chain, decode, engine_for, said, section
 from support import pointer
 
 from voicecmd._core import lib
-from voicecmd.engine import Engine
+from voicecmd.core.engine import Engine
 from voicecmd.grammar.compiler import compile_spec
 from voicecmd.grammar.graph import write_graph
 from voicecmd.grammar.net import net_of
 from voicecmd.grammar.source import read_grammar
-from voicecmd.training.model_file import CLUES, Confidence, PitchGroup, Search, changed
-from voicecmd.training.states import CONTEXT_OF, FIRST_STATE
-from voicecmd.training.tables import affine, packed
-from voicecmd.units import FINALS, INITIALS, UNITS, parse_syllable
+from voicecmd.lang.zh.units import FINALS, INITIALS, UNITS, parse_syllable
+from voicecmd.training.data.states import CONTEXT_OF, FIRST_STATE
+from voicecmd.training.model_file import CONFIDENCE_FEATURES, Confidence, PitchGroup, Search, changed
+from voicecmd.training.packing import affine, packed
 
 
 def bare_engine(model, commands):
@@ -23,9 +23,13 @@ def bare_engine(model, commands):
 
 
 def evidence(engine):
-    units, clues, tones = np.zeros((168, 3), np.int32), np.zeros(CLUES + 1, np.int32), np.zeros((84, 31), np.int16)
-    count = lib.vc_probe_evidence(engine.handle, pointer(units), pointer(clues), pointer(tones))
-    return units[:count], clues[:-1] / 256, tones[: count // 2] / 256
+    units, features, tones = (
+        np.zeros((168, 3), np.int32),
+        np.zeros(CONFIDENCE_FEATURES + 1, np.int32),
+        np.zeros((84, 31), np.int16),
+    )
+    count = lib.vc_probe_evidence(engine.handle, pointer(units), pointer(features), pointer(tones))
+    return units[:count], features[:-1] / 256, tones[: count // 2] / 256
 
 
 def float_search(model, logits, pinyin):
@@ -91,20 +95,20 @@ def test_search_and_confidence_match_floating_point(model, seed):
     normalized = (normalized - 0.25) / 1.5 if groups else normalized  # 5-15; with no pitch, the voice is 160 Hz
     unexplained = ((logits[:, 1:-5].max(axis=1) > logits[:, 0]) & (places == 0)).sum()
     syllables = len(units) / 2
-    clues = [
+    features = [
         normalized.mean(),
         normalized.min(),
         *np.log2([syllables, 1 + (unexplained / 4) ** 2, (places > 0).sum() / syllables]),
     ]
-    found, found_clues, _ = evidence(engine)
+    found, found_features, _ = evidence(engine)
     assert found[:, 1].tolist() == np.bincount(places)[1:].tolist()
-    assert found_clues[:5] == pytest.approx(clues, abs=0.06)
+    assert found_features[:5] == pytest.approx(features, abs=0.06)
     apart = np.convolve(places > 0, np.ones(9))[4:-4] == 0
     sureness = np.clip(np.floor(logits[:, 1:-5].max(axis=1) - logits[:, 0] + 0.5) - 2, 0, 4) / 4
-    assert found_clues[8] == pytest.approx(np.log2(1 + (sureness[apart].sum() / 2) ** 2), abs=0.02)
+    assert found_features[8] == pytest.approx(np.log2(1 + (sureness[apart].sum() / 2) ** 2), abs=0.02)
     first, second = sorted((search[0] for search in searches.values()), reverse=True)[:2]
-    assert found_clues[7] == pytest.approx(min(first - second, 16) ** 0.5 - 4, abs=0.05)
-    logit = section(model, b"CONF", "<i4") / 256 @ [*clues, 1]
+    assert found_features[7] == pytest.approx(min(first - second, 16) ** 0.5 - 4, abs=0.05)
+    logit = section(model, b"CONF", "<i4") / 256 @ [*features, 1]
     assert result.confidence == pytest.approx(
         min(1 / (1 + np.exp(-logit)), np.tanh(0.375 * (first - second))), abs=0.02
     )

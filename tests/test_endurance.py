@@ -8,9 +8,9 @@ from support import LIGHT, RATE, accepted, clip, hear, samples, silence, trimmed
 
 from voicecmd import Recognizer
 from voicecmd._core import lib
-from voicecmd.engine import Engine
-from voicecmd.features import FRAME
-from voicecmd.tables import build_tables
+from voicecmd.assembly import build_tables
+from voicecmd.core.engine import Engine
+from voicecmd.core.features import FRAME
 
 
 @pytest.mark.parametrize("wrap", [2**31 // FRAME, 2**32 // FRAME, 2**31, 2**32], ids=["37 h", "75 h", "1.4 y", "2.7 y"])

@@ -11,11 +11,11 @@ import pytest
 from support import LIGHT, ROOT, clip, clip_path, json_lines, need, silence, take_of, trimmed
 
 from voicecmd import VoicecmdError
-from voicecmd.engine import Engine
+from voicecmd.assembly import build_tables
+from voicecmd.core.engine import Engine
+from voicecmd.core.model import load_model
 from voicecmd.firmware import bundle, emulation
-from voicecmd.model import load_model
 from voicecmd.profile.store import METHODS, Profile, write_profile
-from voicecmd.tables import build_tables
 
 sys.path.insert(0, str(ROOT))
 from tools.benchmark.cortex_m4 import BUDGETS, measure

@@ -9,8 +9,8 @@ import pytest
 from support import ROOT, clip, clip_path, silence
 
 from voicecmd import Recognizer
-from voicecmd.engine import Engine
-from voicecmd.model import load_model
+from voicecmd.core.engine import Engine
+from voicecmd.core.model import load_model
 from voicecmd.profile.store import read_profile
 
 SAMPLES = ROOT / "tests/formats"

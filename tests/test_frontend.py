@@ -5,8 +5,8 @@ import pytest
 import soxr
 from support import RATE, clip, hiss, samples, voice
 
-from voicecmd import features
-from voicecmd.features import BANDS, FRAME, Methods, analyse, extract
+from voicecmd.core import features
+from voicecmd.core.features import BANDS, FRAME, Methods, analyse, extract
 
 
 def high_passed(audio):

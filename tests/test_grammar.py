@@ -6,7 +6,8 @@ import struct
 
 import pytest
 
-from voicecmd import GrammarError, container
+from voicecmd import GrammarError
+from voicecmd.core import container
 from voicecmd.grammar import compile_grammar
 
 

@@ -9,9 +9,9 @@ import soundfile
 from support import LIGHT, RATE, TEMPERATURE, clip, clip_path, json_lines, samples, silence, trimmed
 
 from voicecmd import Result
-from voicecmd.evaluation import Evaluation, Trial
-from voicecmd.explanation import explain_recording
-from voicecmd.tables import build_tables
+from voicecmd.assembly import build_tables
+from voicecmd.diagnosis.evaluation import Evaluation, Trial
+from voicecmd.diagnosis.explanation import explain_recording
 
 
 def test_explain_shows_syllables_rivals_and_what_was_heard(cli, tmp_path):

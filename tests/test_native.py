@@ -9,11 +9,11 @@ from pathlib import Path
 import fuzzing
 import numpy as np
 import pytest
-from support import ROOT, accepted, hear, need, silence, trimmed
+from support import CORE_INCLUDES, CORE_SOURCES, ROOT, accepted, hear, need, silence, trimmed
 
 from voicecmd import Recognizer
+from voicecmd.core.model import load_model
 from voicecmd.grammar import compile_grammar
-from voicecmd.model import load_model
 
 WAKE = "小智小智"
 SANITIZED = "-DVOICECMD_SANITIZE=ON", "-DCMAKE_BUILD_TYPE=RelWithDebInfo"
@@ -116,11 +116,9 @@ def test_arm_gives_the_same_results_under_emulation(target, build, tables, speec
 
 def test_core_has_no_float_no_library_call_and_no_global(tmp_path):
     need(shutil.which("gcc") and sys.platform == "linux" and platform.machine() in ("x86_64", "aarch64"), "64-bit GCC")
-    sources = [*ROOT.glob("native/src/*.c"), *ROOT.glob("native/kernels/*.c")]
-    includes = [f"-I{ROOT / 'native' / folder}" for folder in ("include", "src", "kernels")]
     # With only the general registers, any use of floating point is a compile error or a call to a helper.
     flags = "-std=c99 -O1 -ffreestanding -mgeneral-regs-only -fno-stack-protector -fno-pie -DVC_PLAIN_KERNELS"
-    run("gcc", *flags.split(), *includes, "-r", "-nostdlib", *sources, "-o", tmp_path / "core.o")
+    run("gcc", *flags.split(), *CORE_INCLUDES, "-r", "-nostdlib", *CORE_SOURCES, "-o", tmp_path / "core.o")
     symbols = [line.split()[-2:] for line in run("nm", tmp_path / "core.o").splitlines()]
     assert {name for kind, name in symbols if kind == "U"} <= {"memcpy", "memset"}  # a compiler may emit these
     assert [name for kind, name in symbols if kind in "bBdDC"] == []
@@ -128,4 +126,4 @@ def test_core_has_no_float_no_library_call_and_no_global(tmp_path):
 
 
 def test_tables_are_what_their_script_writes():
-    assert run(sys.executable, ROOT / "tools/make_tables.py") == (ROOT / "native/src/tables.c").read_text()
+    assert run(sys.executable, ROOT / "tools/make_tables.py") == (ROOT / "native/src/base/tables.c").read_text()

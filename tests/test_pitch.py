@@ -10,9 +10,9 @@ import soundfile
 import soxr
 from support import RATE, ROOT, clip, clip_path, hiss, json_lines, need, pointer, samples, voice
 
-from voicecmd import features
 from voicecmd._core import lib
-from voicecmd.features import FRAME, FUNCTIONS, TRACKINGS, extract, pitch_hz, pitch_method
+from voicecmd.core import features
+from voicecmd.core.features import FRAME, FUNCTIONS, TRACKINGS, extract, pitch_hz, pitch_method
 
 
 def by_definition(function, s, size):

@@ -28,7 +28,7 @@ from support import (
 
 from voicecmd import ProfileError, Recognizer
 from voicecmd._core import lib
-from voicecmd.model import load_model
+from voicecmd.core.model import load_model
 from voicecmd.profile import calibration
 from voicecmd.profile.store import METHODS, Labelled, Profile, read_profile, write_profile
 
@@ -64,15 +64,15 @@ def test_each_method_knows_a_new_take_and_rejects_other_words(tmp_path, model, m
 
 def test_lpc_cepstra_match_those_of_the_all_pole_spectrum():
     audio = trimmed("2-temperature")[1600:1921].copy()
-    lib.vc_probe_lpc(pointer(audio), pointer(sketch := np.zeros(32, np.int8)))
+    lib.vc_probe_lpc(pointer(audio), pointer(vector := np.zeros(32, np.int8)))
     x = (audio[1:] - 15 / 16 * audio[:-1]) * np.arange(1, 321) * np.arange(320, 0, -1)
     r, order = np.correlate(x, x, "full")[319 : 319 + 17], np.arange(1, 15)
     r[0] *= 1 + 2**-13
     a = np.linalg.solve(r[np.abs(np.subtract.outer(range(16), range(16)))], -r[1:])
     cepstra = 2 * np.fft.irfft(-np.log(np.abs(np.fft.rfft([1, *a], 8192))))[1:15]  # with no recurrence
-    assert sketch[:14] / 32 == pytest.approx(cepstra * np.sqrt(order * np.exp(-(order**2) / 512)), abs=0.04)
+    assert vector[:14] / 32 == pytest.approx(cepstra * np.sqrt(order * np.exp(-(order**2) / 512)), abs=0.04)
     for rung in (3, 9, 11):
-        assert sketch.view(np.uint8)[16 + rung] == np.count_nonzero(
+        assert vector.view(np.uint8)[16 + rung] == np.count_nonzero(
             np.diff(audio[1:][np.abs(audio[1:]) >= 2**rung] > 0)
         )
 

@@ -158,5 +158,5 @@ def test_the_model_and_its_memory_are_within_budget(home):
 def test_recognition_imports_no_extra_and_no_portaudio():
     program = "import sys, voicecmd.cli.main; voicecmd.cli.main.main(['demo']); print(*sys.modules, file=sys.stderr)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True).stderr.decode().split()
-    assert "voicecmd.engine" in loaded
+    assert "voicecmd.core.engine" in loaded
     assert not {"torch", "tqdm", "sounddevice"} & set(loaded)

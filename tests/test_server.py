@@ -19,8 +19,8 @@ from wyoming.audio import AudioChunk, AudioStart, AudioStop
 from wyoming.client import AsyncTcpClient
 from wyoming.info import Describe, Info
 
-from voicecmd import server
-from voicecmd.tables import build_tables
+from voicecmd.assembly import build_tables
+from voicecmd.integrations import server
 
 HOST = "127.0.0.1"
 

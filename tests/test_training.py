@@ -13,21 +13,23 @@ import pytest
 from support import ROOT, SAID, clip, clip_path, core_scores, need, write_set
 
 from voicecmd import Recognizer
+from voicecmd.core.features import DEFAULT_METHODS, extract
+from voicecmd.core.model import load_model
 from voicecmd.errors import TrainingError
-from voicecmd.features import DEFAULT_METHODS, extract
-from voicecmd.model import load_model
 
 if not find_spec("torch"):
     need(False, "PyTorch: install the extra `train`")
 
 import torch
 
-from voicecmd.training import examples, fitting, quantize, trainer
+from voicecmd.training import trainer
+from voicecmd.training.data import examples
+from voicecmd.training.data.states import UNIT_STATES, States, states_of
 from voicecmd.training.model_file import Search, new_model
-from voicecmd.training.network import Network
+from voicecmd.training.network import fitting, quantize
+from voicecmd.training.network.layers import Network
+from voicecmd.training.network.warm_start import network_from
 from voicecmd.training.recipe import Recipe
-from voicecmd.training.states import UNIT_STATES, States, states_of
-from voicecmd.training.warm_start import network_from
 
 
 def float_logits(network, inputs):

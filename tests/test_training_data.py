@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 from support import ROOT, clip
 
+from voicecmd.core.features import extract, pitch_hz
 from voicecmd.datasets import Row, read_set
 from voicecmd.errors import TrainingError
-from voicecmd.features import extract, pitch_hz
-from voicecmd.training import alignment
+from voicecmd.lang.zh.units import UNITS, Syllable, parse_syllable
+from voicecmd.training.data import alignment
+from voicecmd.training.data.states import UNIT_STATES, States
+from voicecmd.training.data.transcripts import UNKNOWN_TONE, transcribe
+from voicecmd.training.data.voices import revoiced
 from voicecmd.training.recipe import read_recipe
-from voicecmd.training.states import UNIT_STATES, States
-from voicecmd.training.transcripts import UNKNOWN_TONE, transcribe
-from voicecmd.training.voices import revoiced
-from voicecmd.units import UNITS, Syllable, parse_syllable
 
 
 def test_states_depend_on_common_contexts_and_rare_ones_share():

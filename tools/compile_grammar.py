@@ -4,10 +4,10 @@ import argparse
 from pathlib import Path
 
 from voicecmd import VoicecmdError
-from voicecmd.engine import Engine
+from voicecmd.core.engine import Engine
+from voicecmd.core.model import DEFAULT_MODEL, load_model
 from voicecmd.files import explain, replacing
 from voicecmd.grammar import compile_grammar
-from voicecmd.model import DEFAULT_MODEL, load_model
 
 
 def main() -> None:

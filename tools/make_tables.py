@@ -1,4 +1,4 @@
-"""Write the core's constant tables: python tools/make_tables.py > native/src/tables.c"""
+"""Write the core's constant tables: python tools/make_tables.py > native/src/base/tables.c"""
 
 import textwrap
 
@@ -28,7 +28,7 @@ def source() -> str:
         table("uint16_t", "log2_table_q15", 2**15 * np.log2(1 + np.arange(33) / 32)),
         table("uint16_t", "logistic_table_q15", 2**15 / (1 + np.exp(-np.arange(41) / 4))),
     ]
-    return "\n".join(['/* Written by tools/make_tables.py. */\n#include "tables.h"\n', *tables])
+    return "\n".join(['/* Written by tools/make_tables.py. */\n/* clang-format off */\n#include "tables.h"\n', *tables])
 
 
 if __name__ == "__main__":

@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .assembly import ProfileSource, build_tables
 from .audio.convert import Samples
 from .audio.microphone import Microphone
 from .audio.recordings import stream_file
-from .engine import DEFAULT_THRESHOLD, Engine
+from .core.engine import DEFAULT_THRESHOLD, Engine
+from .core.model import DEFAULT_MODEL, load_model
 from .grammar import GrammarSource, ListsSource
-from .model import DEFAULT_MODEL, load_model
 from .result import Result
-from .tables import ProfileSource, build_tables
 
 
 class Recognizer:

@@ -7,8 +7,11 @@ from pathlib import Path
 from cffi import FFI
 
 NATIVE = Path("native")
-FOLDERS = ("include", "src", "kernels", "bindings")
+FOLDERS = sorted(
+    {path.parent for part in ("include", "src", "kernels", "bindings") for path in NATIVE.glob(f"{part}/**/*.h")}
+)
 HEADERS = [NATIVE / "include/voicecmd.h", NATIVE / "bindings/probe.h"]
+LAYOUTS = NATIVE / "bindings/layouts.cdef"
 NO_WRAP = "-fno-wrapv"  # Python is built with -fwrapv, which keeps GCC from vectorizing some of the loops
 
 
@@ -19,12 +22,12 @@ def declarations(header: Path) -> str:
 
 
 builder = FFI()
-builder.cdef("\n".join(map(declarations, HEADERS)))
+builder.cdef("\n".join([*map(declarations, HEADERS), LAYOUTS.read_text(encoding="utf-8")]))
 builder.set_source(
     "voicecmd._core",
-    "\n".join(f'#include "{header.name}"' for header in HEADERS),
-    sources=[path.as_posix() for folder in FOLDERS for path in sorted(NATIVE.glob(f"{folder}/*.c"))],
-    depends=[path.as_posix() for folder in FOLDERS for path in sorted(NATIVE.glob(f"{folder}/*.h"))],
-    include_dirs=[(NATIVE / folder).as_posix() for folder in FOLDERS],
+    "\n".join(f'#include "{header.name}"' for header in [NATIVE / "bindings/layouts.h", *HEADERS]),
+    sources=[path.as_posix() for folder in FOLDERS for path in sorted(folder.glob("*.c"))],
+    depends=[path.as_posix() for folder in FOLDERS for path in sorted(folder.glob("*.h"))],
+    include_dirs=[folder.as_posix() for folder in FOLDERS],
     extra_compile_args=[] if sys.platform == "win32" else ["-std=c99", "-O3", "-fvisibility=hidden", NO_WRAP],
 )

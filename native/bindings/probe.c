@@ -1,11 +1,11 @@
 #include <string.h>
 
 #include "confidence.h"
+#include "decision.h"
 #include "lpc.h"
 #include "mixtures.h"
 #include "rhythm.h"
 #include "tones.h"
-#include "verdict.h"
 
 #include "probe.h"
 
@@ -13,8 +13,6 @@ typedef struct {
     vc_samples samples;
     vc_frontend frontend;
 } frontend_probe;
-
-int32_t vc_probe_pointers(void) { return VC_RECOGNIZER_POINTERS; }
 
 size_t vc_probe_frontend_size(void) { return sizeof(frontend_probe); }
 
@@ -30,7 +28,9 @@ void vc_probe_features(void *memory, const int16_t *input, size_t count, const v
     while (vc_frontend_next(&probe->frontend, &probe->samples, 1, features)) features += VC_FEATURES;
 }
 
-int32_t vc_probe_bandwidth(const void *memory) { return ((const frontend_probe *)memory)->frontend.bandwidth.strips * 250; }
+int32_t vc_probe_bandwidth(const void *memory) {
+    return ((const frontend_probe *)memory)->frontend.bandwidth.strips * 250;
+}
 
 void vc_probe_difference(int32_t function, const int16_t *window, int32_t frame, int16_t *difference_q12) {
     vc_complex scratch[VC_FFT_SIZE];
@@ -51,7 +51,8 @@ void vc_probe_context(const int16_t *features, size_t frames, int16_t *statics, 
 
 static int logit_count(const vc_model *model) { return model->states + model->tones * model->tone_parts; }
 
-void vc_probe_scorer(vc_recognizer *r, const int16_t *features, size_t frames, int32_t *logits_q12, int16_t *rhythm_q8) {
+void vc_probe_scorer(vc_recognizer *r, const int16_t *features, size_t frames, int32_t *logits_q12,
+                     int16_t *rhythm_q8) {
     vc_scorer_start(&r->scorer);
     for (size_t pushed = 0, written = 0; written < frames; pushed++) {
         const int32_t *logits =
@@ -69,7 +70,8 @@ const vc_result *vc_probe_decode(vc_recognizer *r, const int32_t *logits_q12, co
     for (; r->scored < frames && r->scored < VC_MAX_FRAMES; logits_q12 += logit_count(&r->model)) {
         r->scored++;
         vc_scores_from_logits(&r->scores, &r->model, logits_q12);
-        for (int i = 0; i < vc_rhythm_count(&r->model.rhythm); i++) r->scores.rhythm_q8[i] = rhythm_q8 ? *rhythm_q8++ : 0;
+        for (int i = 0; i < vc_rhythm_count(&r->model.rhythm); i++)
+            r->scores.rhythm_q8[i] = rhythm_q8 ? *rhythm_q8++ : 0;
         r->scores.log_hz_q8 = r->scores.level_q8 = 0;
         vc_search_frame(r);
         vc_endpoint_step(&r->endpoint, &r->scores, VC_UNFINISHED);
@@ -78,7 +80,7 @@ const vc_result *vc_probe_decode(vc_recognizer *r, const int32_t *logits_q12, co
     return &r->result;
 }
 
-int32_t vc_probe_evidence(const vc_recognizer *recognizer, int32_t *units, int32_t *clues_q8, int16_t *tone_inputs) {
+int32_t vc_probe_evidence(const vc_recognizer *recognizer, int32_t *units, int32_t *features_q8, int16_t *tone_inputs) {
     const vc_path *path = &recognizer->path;
     for (const vc_link *link = path->links; link < path->links + path->length; link++) {
         const vc_syllable *syllable = vc_arc_syllable(&recognizer->graph, link->arc);
@@ -89,16 +91,18 @@ int32_t vc_probe_evidence(const vc_recognizer *recognizer, int32_t *units, int32
         }
     }
     vc_utterance utterance = vc_utterance_of(recognizer);
-    for (int n = 0; tone_inputs && n < path->length; n++) vc_tone_inputs(&utterance, path, n, tone_inputs + n * VC_TONE_INPUTS);
-    clues_q8[VC_CLUES] = utterance.mean_hz;
-    for (int n = 0; n < VC_CLUES; n++) clues_q8[n] = path->length ? recognizer->clues_q8[n] : 0;
+    for (int n = 0; tone_inputs && n < path->length; n++)
+        vc_tone_inputs(&utterance, path, n, tone_inputs + n * VC_TONE_INPUTS);
+    features_q8[VC_CONFIDENCE_FEATURES] = utterance.mean_hz;
+    for (int n = 0; n < VC_CONFIDENCE_FEATURES; n++) features_q8[n] = path->length ? recognizer->features_q8[n] : 0;
     return 2 * path->length;
 }
 
 static int32_t likeliest_tone(const vc_utterance *utterance, const vc_link *link) {
     int32_t best = 0, start = link->end - link->fit.frames[1];
     for (int tone = 1; tone < utterance->model->tones; tone++)
-        if (vc_recorded_tone_q8(utterance->recording, tone, start, link->end) > vc_recorded_tone_q8(utterance->recording, best, start, link->end))
+        if (vc_logged_tone_q8(utterance->log, tone, start, link->end) >
+            vc_logged_tone_q8(utterance->log, best, start, link->end))
             best = tone;
     return 1 + best;
 }
@@ -118,28 +122,28 @@ int32_t vc_probe_syllables(const vc_recognizer *r, int32_t *syllables, const cha
 }
 
 int32_t vc_probe_nearest(vc_recognizer *r, int32_t nth) {
-    vc_finish finishes[VC_FINISHES];
-    if (nth >= vc_decoder_finishes(&r->decoder, r->phase == VC_DRAINED, finishes)) return -1;
+    vc_hypothesis nbest[VC_NBEST];
+    if (nth >= vc_decoder_nbest(&r->decoder, r->phase == VC_DRAINED, nbest)) return -1;
     r->word = NULL;
-    vc_history_trace(&r->decoder.history, &finishes[nth].last, &r->path);
+    vc_history_trace(&r->decoder.history, &nbest[nth].last, &r->path);
     vc_keep_command(r);
-    return finishes[0].score_q8 - finishes[nth].score_q8;
+    return nbest[0].score_q8 - nbest[nth].score_q8;
 }
 
-int32_t vc_probe_take(const vc_recognizer *recognizer, void *sketches) {
+int32_t vc_probe_take(const vc_recognizer *recognizer, void *frames) {
     vc_utterance utterance = vc_utterance_of(recognizer);
     vc_take_view take = vc_enrolled_take(&recognizer->enrolled, &utterance);
-    memcpy(sketches, take.frames, (size_t)take.length * sizeof *take.frames);
+    memcpy(frames, take.frames, (size_t)take.length * sizeof *take.frames);
     return take.length;
 }
 
 const int32_t *vc_probe_distances(const vc_recognizer *recognizer) { return recognizer->enrolled.distances_q8; }
 
-void vc_probe_lpc(const int16_t *input, void *sketch) {
+void vc_probe_lpc(const int16_t *input, void *entry) {
     vc_samples samples;
     int32_t scratch[VC_FRAME];
     memcpy(samples.ring, input, (1 + VC_FRAME) * sizeof *input);
-    vc_sketch_lpc(&samples, 1, scratch, sketch);
+    vc_template_frame_lpc(&samples, 1, scratch, entry);
 }
 
 void vc_probe_skip(vc_recognizer *r, uint64_t frames) {

@@ -1,9 +1,6 @@
 /* Single stages of the core, for the trainer and the tests. Private to the Python package, and not in firmware.
  * cffi parses this file, so it holds declarations only. */
 
-/* A recognizer's memory has room for this many, and is otherwise the same size on every machine. */
-int32_t vc_probe_pointers(void);
-
 size_t vc_probe_frontend_size(void);
 
 /* Write count / 320 feature vectors of 96 values. `memory` has vc_probe_frontend_size() bytes, and
@@ -16,10 +13,12 @@ int32_t vc_probe_bandwidth(const void *memory);
 /* A pitch function of twice `frame` samples at 8 kHz, for 136 lags. */
 void vc_probe_difference(int32_t function, const int16_t *window, int32_t frame, int16_t *difference_q12);
 
-/* For each of `frames` feature vectors: its 24 statics, the 16 running values as of it, and its 4 of the tone stream. */
+/* For each of `frames` feature vectors: its 24 statics, the 16 running values as of it, and its 4 of the tone stream.
+ */
 void vc_probe_context(const int16_t *features, size_t frames, int16_t *statics, int16_t *running, int16_t *tones);
 
-/* Run the scorer alone, and write each frame's logits and, unless NULL, its rhythm scores. Reset the recognizer after. */
+/* Run the scorer alone, and write each frame's logits and, unless NULL, its rhythm scores. Reset the recognizer after.
+ */
 void vc_probe_scorer(vc_recognizer *recognizer, const int16_t *features, size_t frames, int32_t *logits_q12,
                      int16_t *rhythm_q8);
 
@@ -28,27 +27,28 @@ const vc_result *vc_probe_decode(vc_recognizer *recognizer, const int32_t *logit
                                  size_t frames);
 
 /* What the last result's confidence was made from. Each initial and final gives its unit, frames and ratio in Q4, and
- * each syllable its 31 inputs of the tone classifier, unless NULL; there may be 84 syllables. The clues are followed by the
- * speaker's mean pitch. Returns the number of units. */
-int32_t vc_probe_evidence(const vc_recognizer *recognizer, int32_t *units, int32_t *clues_q8, int16_t *tone_inputs);
+ * each syllable its 31 inputs of the tone classifier, unless NULL; there may be 84 syllables. The confidence features
+ * are followed by the speaker's mean pitch. Returns the number of units. */
+int32_t vc_probe_evidence(const vc_recognizer *recognizer, int32_t *units, int32_t *features_q8, int16_t *tone_inputs);
 
 /* For each syllable of the last result's command: its first frame in the stream, the frames of its initial and of its
- * final, its normalized score in Q8, and the tone that fits best, from 1; and its text and pinyin. Returns their number. */
+ * final, its normalized score in Q8, and the tone that fits best, from 1; and its text and pinyin. Returns their
+ * number. */
 int32_t vc_probe_syllables(const vc_recognizer *recognizer, int32_t *syllables, const char **names);
 
 /* Make the last result's text that of the `nth` best command, and give how far it is behind the best, in Q8. Returns -1
  * if there is none. */
 int32_t vc_probe_nearest(vc_recognizer *recognizer, int32_t nth);
 
-/* With a profile for SEVQM: copy the sketches of the last utterance's word, of 32 bytes each and at most 300, and return
- * their number. */
-int32_t vc_probe_take(const vc_recognizer *recognizer, void *sketches);
+/* With a profile for SEVQM: copy the template frames of the last utterance's word, of 32 bytes each and at most 300,
+ * and return their number. */
+int32_t vc_probe_take(const vc_recognizer *recognizer, void *frames);
 
 /* Each template's distance from the last utterance, in Q8. */
 const int32_t *vc_probe_distances(const vc_recognizer *recognizer);
 
-/* The LPC sketch of 320 samples, which another comes before. */
-void vc_probe_lpc(const int16_t *input, void *sketch);
+/* The LPC template frame of 320 samples, which another comes before. */
+void vc_probe_lpc(const int16_t *input, void *entry);
 
 /* Move the counters of a recognizer that has just been reset, as if it had heard so many silent frames. */
 void vc_probe_skip(vc_recognizer *recognizer, uint64_t frames);

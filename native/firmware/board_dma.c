@@ -18,20 +18,23 @@ void interrupt_handler(void) {
 }
 
 size_t board_read(const int16_t **samples) {
-    while (next == filling) __asm__ volatile("wfe" ::: "memory"); /* unlike wfi, it misses no interrupt that came just before */
-    *samples = ring[next]; /* if the DMA has lapped the reader, one ring of audio is lost */
+    while (next == filling)
+        __asm__ volatile("wfe" ::: "memory"); /* unlike wfi, it misses no interrupt that came just before */
+    *samples = ring[next];                    /* if the DMA has lapped the reader, one ring of audio is lost */
     next = (next + 1) % BLOCKS;
     return BLOCK;
 }
 
 void board_report(const vc_recognizer *recognizer, const vc_result *result) {
     (void)recognizer;
-    if (result->status == VC_ACCEPTED) { /* CHIP: switch on result->intent, with the names in voicecmd_bundle.h. */ }
+    if (result->status == VC_ACCEPTED) { /* CHIP: switch on result->intent, with the names in voicecmd_bundle.h. */
+    }
 }
 
 void board_stop(void) {}
 
 void board_fail(const char *why) {
     (void)why;
-    for (;;) { /* CHIP: log it, or let the watchdog restart. */ }
+    for (;;) { /* CHIP: log it, or let the watchdog restart. */
+    }
 }

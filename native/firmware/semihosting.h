@@ -22,7 +22,9 @@ static inline int host_call_with(int operation, uintptr_t first, uintptr_t secon
 }
 
 /* Returns -1 on failure. */
-static inline int host_open(const char *name, uintptr_t mode) { return host_call_with(HOST_OPEN, (uintptr_t)name, mode, strlen(name)); }
+static inline int host_open(const char *name, uintptr_t mode) {
+    return host_call_with(HOST_OPEN, (uintptr_t)name, mode, strlen(name));
+}
 
 /* HOST_READ or HOST_WRITE. Returns the bytes moved. */
 static inline size_t host_move(int operation, int file, const void *data, size_t size) {

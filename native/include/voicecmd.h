@@ -12,11 +12,7 @@
 extern "C" {
 #endif
 
-enum {
-    VC_SAMPLE_RATE = 16000,
-    VC_CONFIDENCE_ONE = 32768,
-    VC_DEFAULT_THRESHOLD = 16384
-};
+enum { VC_SAMPLE_RATE = 16000, VC_CONFIDENCE_ONE = 32768, VC_DEFAULT_THRESHOLD = 16384 };
 
 typedef enum {
     VC_OK = 0,
@@ -26,8 +22,8 @@ typedef enum {
     VC_ERROR_MODEL_VERSION = 4, /* from a later release */
     VC_ERROR_GRAPH = 5,
     VC_ERROR_GRAPH_VERSION = 6,
-    VC_ERROR_MISMATCH = 7,      /* the graph was compiled for a model with other units, or the profile for another */
-    VC_ERROR_PLATFORM = 8,      /* the machine is not little-endian two's complement */
+    VC_ERROR_MISMATCH = 7, /* the graph was compiled for a model with other units, or the profile for another */
+    VC_ERROR_PLATFORM = 8, /* the machine is not little-endian two's complement */
     VC_ERROR_PROFILE = 9,
     VC_ERROR_PROFILE_VERSION = 10
 } vc_error;

@@ -1,11 +1,13 @@
 /* The dot-product instruction of ARMv8.2, as in a Raspberry Pi 5. On Linux it is chosen at run time. */
 #include "kernels.h"
 
-#if defined(__aarch64__) && !defined(__ARM_FEATURE_DOTPROD) && defined(__linux__) && !defined(__clang__) && __GNUC__ >= 9
+#if defined(__aarch64__) && !defined(__ARM_FEATURE_DOTPROD) && defined(__linux__) && !defined(__clang__) &&            \
+    __GNUC__ >= 9
 #define DOTPROD_AT_RUN_TIME
 #endif
 
-#if defined(__aarch64__) && (defined(__ARM_FEATURE_DOTPROD) || defined(DOTPROD_AT_RUN_TIME)) && !defined(VC_PLAIN_KERNELS)
+#if defined(__aarch64__) && (defined(__ARM_FEATURE_DOTPROD) || defined(DOTPROD_AT_RUN_TIME)) &&                        \
+    !defined(VC_PLAIN_KERNELS)
 
 #include <arm_neon.h>
 
@@ -31,7 +33,8 @@ static void matvec(const int8_t *weights, const int8_t *input, int rows, int col
 }
 
 const vc_kernels *vc_dotprod_kernels(void) {
-    static const vc_kernels dotprod = {"dotprod", matvec, matvec, vc_dot_plain, vc_likeliest_plain, vc_butterflies_plain};
+    static const vc_kernels dotprod = {"dotprod",           matvec, matvec, vc_dot_plain, vc_likeliest_plain,
+                                       vc_butterflies_plain};
     return IS_PRESENT ? &dotprod : NULL;
 }
 

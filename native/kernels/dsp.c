@@ -19,11 +19,11 @@ typedef struct {
 enum { USUAL_CHANNELS = 128, GATHERED_ROWS = 8 };
 
 /* These are volatile to keep them in order: moved about, they need more registers than there are. */
-#define INSTRUCTION(name, text)                                         \
-    INLINE uint32_t name(uint32_t a, uint32_t b, uint32_t c) {          \
-        uint32_t result;                                                \
-        __asm__ volatile(text : "=r"(result) : "r"(a), "r"(b), "r"(c)); \
-        return result;                                                  \
+#define INSTRUCTION(name, text)                                                                                        \
+    INLINE uint32_t name(uint32_t a, uint32_t b, uint32_t c) {                                                         \
+        uint32_t result;                                                                                               \
+        __asm__ volatile(text : "=r"(result) : "r"(a), "r"(b), "r"(c));                                                \
+        return result;                                                                                                 \
     }
 
 INSTRUCTION(add_pair_of_products, "smlad %0, %2, %3, %1")
@@ -67,11 +67,11 @@ INLINE uint32_t add_eight(uint32_t sum, const int8_t *weights, quad first, quad 
 INLINE void multiply(const int8_t *weights, const quad *wide, int rows, int columns, int32_t *sums) {
     for (const int32_t *end = sums + rows; sums < end; sums += VC_ROW_STEP, weights += (VC_ROW_STEP - 1) * columns) {
         uint32_t a = 0, b = 0, c = 0, d = 0;
-#define EIGHT_COLUMNS(n)                                                          \
-    first = two_words(x + 2 * n), second = two_words(x + 2 * n + 1);              \
-    a = add_eight(a, weights + 8 * n, first, second);                             \
-    b = add_eight(b, weights + 8 * n + columns, first, second);                   \
-    c = add_eight(c, weights + 8 * n + 2 * columns, first, second);               \
+#define EIGHT_COLUMNS(n)                                                                                               \
+    first = two_words(x + 2 * n), second = two_words(x + 2 * n + 1);                                                   \
+    a = add_eight(a, weights + 8 * n, first, second);                                                                  \
+    b = add_eight(b, weights + 8 * n + columns, first, second);                                                        \
+    c = add_eight(c, weights + 8 * n + 2 * columns, first, second);                                                    \
     d = add_eight(d, weights + 8 * n + 3 * columns, first, second);
         for (const quad *x = wide; x < wide + columns / 4; x += VC_COLUMN_STEP / 4, weights += VC_COLUMN_STEP) {
             quad first, second;
@@ -84,7 +84,8 @@ INLINE void multiply(const int8_t *weights, const quad *wide, int rows, int colu
 
 static void matvec(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
     quad wide[VC_MOST_COLUMNS / 4];
-    for (int i = 0; i < columns / 4; i++, input += 4) wide[i] = (quad){paired(input[0], input[2]), paired(input[1], input[3])};
+    for (int i = 0; i < columns / 4; i++, input += 4)
+        wide[i] = (quad){paired(input[0], input[2]), paired(input[1], input[3])};
     /* With a width that is known here, the rows' addresses take no registers. */
     if (columns == USUAL_CHANNELS)
         multiply(weights, wide, rows, USUAL_CHANNELS, sums);
@@ -106,7 +107,7 @@ static void rectified(const int8_t *weights, const int8_t *input, int rows, int 
     }
     for (; rows; rows -= GATHERED_ROWS, weights += GATHERED_ROWS * COLUMNS, sums += GATHERED_ROWS) {
         uint32_t sum[GATHERED_ROWS] = {0};
-        for (uint8_t(*one)[2] = live; one < end; one++) {
+        for (uint8_t (*one)[2] = live; one < end; one++) {
             const int8_t *column = weights + (*one)[0];
             uint32_t x = (*one)[1];
 #pragma GCC unroll 8
@@ -118,7 +119,9 @@ static void rectified(const int8_t *weights, const int8_t *input, int rows, int 
 }
 
 INLINE int64_t add_wide_pair(int64_t sum, const void *a, const void *b) {
-    __asm__ volatile("smlald %Q0, %R0, %1, %2" : "+r"(sum) : "r"(*(const volatile pair *)a), "r"(*(const volatile pair *)b));
+    __asm__ volatile("smlald %Q0, %R0, %1, %2"
+                     : "+r"(sum)
+                     : "r"(*(const volatile pair *)a), "r"(*(const volatile pair *)b));
     return sum;
 }
 
@@ -150,10 +153,12 @@ INLINE void densities(const vc_bank *bank, int quads, const quad *negated, int32
     const int16_t *constant_q8 = bank->constants_q8 + n;
     for (int mixture = 0; mixture < bank->count; mixture++) {
         int32_t best_q8 = VC_LEAST_DENSITY_Q8;
-        for (const int16_t *end = bank->constants_q8 + bank->first[mixture + 1]; constant_q8 < end; mean += step, sharpness += step) {
+        for (const int16_t *end = bank->constants_q8 + bank->first[mixture + 1]; constant_q8 < end;
+             mean += step, sharpness += step) {
             uint32_t squares_q12 = 0;
 #pragma GCC unroll 8
-            for (int i = 0; i < quads; i++) squares_q12 = add_four_squares(squares_q12, mean[i], sharpness[i], two_words(negated + i));
+            for (int i = 0; i < quads; i++)
+                squares_q12 = add_four_squares(squares_q12, mean[i], sharpness[i], two_words(negated + i));
             best_q8 = vc_max(best_q8, *constant_q8++ - (int32_t)(squares_q12 >> 5));
         }
         densities_q8[mixture] = best_q8;

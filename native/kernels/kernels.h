@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-#include "fft.h"
+#include "fft_types.h"
 
 enum { VC_ROW_STEP = 4, VC_COLUMN_STEP = 32, VC_MOST_COLUMNS = 512 };
 

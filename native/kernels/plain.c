@@ -20,10 +20,12 @@ void vc_likeliest_plain(const vc_bank *bank, int dimensions, const int16_t *vect
     for (int mixture = 0; mixture < bank->count; mixture++) {
         int32_t best_q8 = VC_LEAST_DENSITY_Q8;
         for (int n = bank->first[mixture]; n < bank->first[mixture + 1]; n++) {
-            const int8_t *mean = bank->means_q4 + n * bank->dimensions, *sharpness = bank->sharpness_q5 + n * bank->dimensions;
+            const int8_t *mean = bank->means_q4 + n * bank->dimensions,
+                         *sharpness = bank->sharpness_q5 + n * bank->dimensions;
             int32_t squares_q12 = 0;
             for (int i = 0; i < dimensions; i++) {
-                int16_t deviations_q9 = (int16_t)((mean[i] - vector_q4[i]) * sharpness[i]), q6 = (int16_t)(deviations_q9 >> 3);
+                int16_t deviations_q9 = (int16_t)((mean[i] - vector_q4[i]) * sharpness[i]),
+                        q6 = (int16_t)(deviations_q9 >> 3);
                 squares_q12 += q6 * q6;
             }
             best_q8 = vc_max(best_q8, bank->constants_q8[n] - (squares_q12 >> 5));
@@ -61,7 +63,8 @@ void vc_butterflies_plain(vc_complex x[VC_FFT_SIZE]) {
 }
 
 const vc_kernels *vc_plain_kernels(void) {
-    static const vc_kernels plain = {"plain", vc_matvec_plain, vc_matvec_plain, vc_dot_plain, vc_likeliest_plain, vc_butterflies_plain};
+    static const vc_kernels plain = {"plain",      vc_matvec_plain,    vc_matvec_plain,
+                                     vc_dot_plain, vc_likeliest_plain, vc_butterflies_plain};
     return &plain;
 }
 

@@ -12,26 +12,28 @@
 
 AVX2 static inline __m256i load(const void *from) { return _mm256_loadu_si256((const __m256i *)from); }
 
-AVX2 static inline __m128i folded(__m256i x) { return _mm_add_epi32(_mm256_castsi256_si128(x), _mm256_extracti128_si256(x, 1)); }
+AVX2 static inline __m128i folded(__m256i x) {
+    return _mm_add_epi32(_mm256_castsi256_si128(x), _mm256_extracti128_si256(x, 1));
+}
 
 /* Both kinds of product take unsigned by signed, so a weight's sign moves to an input that may be negative. */
 #define SIGNED(add, sum, w, x) add(sum, _mm256_abs_epi8(w), _mm256_sign_epi8(x, w))
 #define RECTIFIED(add, sum, w, x) add(sum, x, w)
 
-#define MATVEC(name, form, add)                                                                          \
-    static void name(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) { \
-        for (int row = 0; row < rows; row += VC_ROW_STEP, weights += VC_ROW_STEP * columns) {            \
-            __m256i a = _mm256_setzero_si256(), b = a, c = a, d = a;                                     \
-            for (int i = 0; i < columns; i += VC_COLUMN_STEP) {                                          \
-                __m256i x = load(input + i);                                                             \
-                a = form(add, a, load(weights + i), x);                                                  \
-                b = form(add, b, load(weights + columns + i), x);                                        \
-                c = form(add, c, load(weights + 2 * columns + i), x);                                    \
-                d = form(add, d, load(weights + 3 * columns + i), x);                                    \
-            }                                                                                            \
-            __m256i halves = _mm256_hadd_epi32(_mm256_hadd_epi32(a, b), _mm256_hadd_epi32(c, d));        \
-            _mm_storeu_si128((__m128i *)(void *)(sums + row), folded(halves));                           \
-        }                                                                                                \
+#define MATVEC(name, form, add)                                                                                        \
+    static void name(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {               \
+        for (int row = 0; row < rows; row += VC_ROW_STEP, weights += VC_ROW_STEP * columns) {                          \
+            __m256i a = _mm256_setzero_si256(), b = a, c = a, d = a;                                                   \
+            for (int i = 0; i < columns; i += VC_COLUMN_STEP) {                                                        \
+                __m256i x = load(input + i);                                                                           \
+                a = form(add, a, load(weights + i), x);                                                                \
+                b = form(add, b, load(weights + columns + i), x);                                                      \
+                c = form(add, c, load(weights + 2 * columns + i), x);                                                  \
+                d = form(add, d, load(weights + 3 * columns + i), x);                                                  \
+            }                                                                                                          \
+            __m256i halves = _mm256_hadd_epi32(_mm256_hadd_epi32(a, b), _mm256_hadd_epi32(c, d));                      \
+            _mm_storeu_si128((__m128i *)(void *)(sums + row), folded(halves));                                         \
+        }                                                                                                              \
     }
 
 /* A pair of products is at most 2 * 128 * 127, so it never saturates. */
@@ -57,7 +59,9 @@ AVX2 static int64_t dot(const int16_t *a, const int16_t *b, int count) {
     return sum - (lanes[0] + lanes[1] + lanes[2] + lanes[3]);
 }
 
-AVX2 static inline __m256i widened(const int8_t *bytes) { return _mm256_cvtepi8_epi16(_mm_loadu_si128((const __m128i *)(const void *)bytes)); }
+AVX2 static inline __m256i widened(const int8_t *bytes) {
+    return _mm256_cvtepi8_epi16(_mm_loadu_si128((const __m128i *)(const void *)bytes));
+}
 
 AVX2 static void likeliest(const vc_bank *bank, int dimensions, const int16_t *vector_q4, int32_t *densities_q8) {
     static const int16_t ramp[32] = {-1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1};
@@ -68,10 +72,12 @@ AVX2 static void likeliest(const vc_bank *bank, int dimensions, const int16_t *v
     for (int mixture = 0; mixture < bank->count; mixture++) {
         int32_t best_q8 = VC_LEAST_DENSITY_Q8;
         for (int n = bank->first[mixture]; n < bank->first[mixture + 1]; n++) {
-            const int8_t *mean = bank->means_q4 + n * bank->dimensions, *sharpness = bank->sharpness_q5 + n * bank->dimensions;
+            const int8_t *mean = bank->means_q4 + n * bank->dimensions,
+                         *sharpness = bank->sharpness_q5 + n * bank->dimensions;
             __m256i squares = _mm256_setzero_si256();
             for (int i = 0; i < dimensions; i += 16) {
-                __m256i q9 = _mm256_mullo_epi16(_mm256_sub_epi16(widened(mean + i), load(vector_q4 + i)), widened(sharpness + i));
+                __m256i q9 = _mm256_mullo_epi16(_mm256_sub_epi16(widened(mean + i), load(vector_q4 + i)),
+                                                widened(sharpness + i));
                 __m256i q6 = _mm256_and_si256(_mm256_srai_epi16(q9, 3), load(ramp + vc_max(16 + i - dimensions, 0)));
                 squares = _mm256_add_epi32(squares, _mm256_madd_epi16(q6, q6));
             }
@@ -123,9 +129,9 @@ const vc_kernels *vc_avx2_kernels(void) {
 #define HAS_VNNI
 
 __attribute__((target("avx2,avxvnni"))) MATVEC(vnni_matvec, SIGNED, _mm256_dpbusd_avx_epi32)
-__attribute__((target("avx2,avxvnni"))) MATVEC(vnni_rectified, RECTIFIED, _mm256_dpbusd_avx_epi32)
+    __attribute__((target("avx2,avxvnni"))) MATVEC(vnni_rectified, RECTIFIED, _mm256_dpbusd_avx_epi32)
 
-const vc_kernels *vc_vnni_kernels(void) {
+        const vc_kernels *vc_vnni_kernels(void) {
     static const vc_kernels vnni = {"vnni", vnni_matvec, vnni_rectified, dot, likeliest, butterflies};
     return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("avxvnni") ? &vnni : NULL;
 }

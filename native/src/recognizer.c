@@ -1,5 +1,5 @@
 /* The public calls that take audio, and the order in which the stages run. */
-#include "verdict.h"
+#include "decision.h"
 
 enum {
     PRE_ROLL = 16, /* frames given back when the gate opens: its own delay, and a soft first consonant */
@@ -8,10 +8,8 @@ enum {
     WOKEN = 300    /* and for which it lets a command begin: 6 s */
 };
 
-#define OWN_SIZE (VC_RECOGNIZER_BYTES + VC_RECOGNIZER_POINTERS * sizeof(void *))
-typedef char own_size_is_enough[OWN_SIZE >= sizeof(vc_recognizer) && VC_RECOGNIZER_POINTERS % 2 == 0 ? 1 : -1];
-
-static void place(vc_recognizer *r, vc_arena *arena, const vc_model *model, const vc_graph *graph, const vc_profile *profile) {
+static void place(vc_recognizer *r, vc_arena *arena, const vc_model *model, const vc_graph *graph,
+                  const vc_profile *profile) {
     union {
         vc_scorer scorer;
         vc_scores scores;
@@ -19,7 +17,7 @@ static void place(vc_recognizer *r, vc_arena *arena, const vc_model *model, cons
         vc_free_loop free_loop;
         vc_enrolled enrolled;
     } counted; /* stands in when there is no memory yet */
-    vc_take(arena, 1, OWN_SIZE);
+    vc_take(arena, 1, sizeof *r);
     vc_scorer_place(r ? &r->scorer : &counted.scorer, model, arena);
     vc_scores_place(r ? &r->scores : &counted.scores, model, arena);
     vc_decoder_place(r ? &r->decoder : &counted.decoder, model, graph, arena);
@@ -35,7 +33,8 @@ static int platform_is_supported(void) {
 static vc_error load(const vc_config *config, vc_model *model, vc_graph *graph, vc_profile *profile, size_t *size) {
     if (!platform_is_supported()) return VC_ERROR_PLATFORM;
     if (!config || !config->model || !config->graph) return VC_ERROR_ARGUMENT;
-    if (((uintptr_t)config->model | (uintptr_t)config->graph | (uintptr_t)config->profile) % 4) return VC_ERROR_ARGUMENT;
+    if (((uintptr_t)config->model | (uintptr_t)config->graph | (uintptr_t)config->profile) % 4)
+        return VC_ERROR_ARGUMENT;
     vc_error error = vc_model_load(model, config->model, config->model_size);
     if (!error) error = vc_graph_load(graph, config->graph, config->graph_size, model);
     if (!error) error = vc_profile_load(profile, config->profile, config->profile_size, model);
@@ -127,7 +126,8 @@ void vc_search_frame(vc_recognizer *r) {
         vc_enrolled_start(&r->enrolled, 0);
     }
     vc_decoder_step(&r->decoder, &r->scores);
-    vc_record(&r->recording, r->endpoint.frames, &r->scores, r->model.tones, vc_free_loop_step_q4(&r->free_loop, &r->scores));
+    vc_log_frame(&r->log, r->endpoint.frames, &r->scores, r->model.tones,
+                 vc_free_loop_step_q4(&r->free_loop, &r->scores));
 }
 
 /* Talk with no wake is cut where no wake phrase is under way or just over, before the limit can cut one in two. */

@@ -20,7 +20,7 @@ struct vc_recognizer {
     vc_scores scores;
     vc_decoder decoder;
     vc_free_loop free_loop;
-    vc_recording recording;
+    vc_frame_log log;
     vc_endpoint endpoint;
     vc_enrolled enrolled;
 
@@ -37,12 +37,9 @@ struct vc_recognizer {
 
     vc_path path;
     const vc_word *word; /* the enrolled word that the result names in place of the path, or NULL */
-    int32_t clues_q8[VC_CLUES];
+    int32_t features_q8[VC_CONFIDENCE_FEATURES];
     vc_result result;
 };
-
-/* The room that it is given, which `voicecmd export` must know without the target's compiler. */
-enum { VC_RECOGNIZER_BYTES = 31448, VC_RECOGNIZER_POINTERS = 206 };
 
 static inline int vc_needs_wake(const vc_recognizer *recognizer) {
     return recognizer->graph.asleep != VC_START || recognizer->enrolled.profile.has_wake;

@@ -8,7 +8,8 @@ static const vc_output *output_at(const vc_recognizer *r, int n) {
 
 static vc_slot slot_of(const vc_recognizer *r, const vc_output *output, uint32_t before) {
     int32_t integer = output->kind == VC_VALUE_INTEGER ? (int32_t)(before + (uint32_t)output->integer) : 0;
-    return (vc_slot){r->graph.strings + output->name, (vc_value_kind)output->kind, r->graph.strings + output->text, integer};
+    return (vc_slot){r->graph.strings + output->name, (vc_value_kind)output->kind, r->graph.strings + output->text,
+                     integer};
 }
 
 static int was_said(const vc_recognizer *r, uint32_t name) {
@@ -30,7 +31,8 @@ static int32_t walk_slots(const vc_recognizer *r, int32_t wanted, vc_slot *slot)
         previous = output;
         if (count - 1 == wanted) *slot = slot_of(r, output, begins ? 0 : (uint32_t)slot->integer);
     }
-    vc_ending_slots fixed = vc_ending_of(graph, graph->nodes[graph->arcs[r->path.links[r->path.length - 1].arc].target].intent);
+    vc_ending_slots fixed =
+        vc_ending_of(graph, graph->nodes[graph->arcs[r->path.links[r->path.length - 1].arc].target].intent);
     for (uint32_t n = fixed.first_output; n < fixed.first_output + fixed.outputs; n++)
         if (!was_said(r, graph->outputs[n].name) && count++ == wanted) *slot = slot_of(r, &graph->outputs[n], 0);
     return count;

@@ -1,14 +1,14 @@
 # tests/test_native.py builds these for each CPU, and gives test_stream the tables and audio that it needs.
 foreach(name kernels fixed stream)
   add_executable(test_${name} test_${name}.c)
-  target_include_directories(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/kernels)
+  target_include_directories(test_${name} PRIVATE ${private_folders})
   target_link_libraries(test_${name} voicecmd m)
 endforeach()
 add_test(NAME kernels COMMAND test_kernels)
 add_test(NAME fixed COMMAND test_fixed)
 
 add_executable(fuzz_tables fuzz_tables.c)
-target_include_directories(fuzz_tables PRIVATE ${PROJECT_SOURCE_DIR}/src)
+target_include_directories(fuzz_tables PRIVATE ${private_folders})
 target_link_libraries(fuzz_tables voicecmd)
 
 add_executable(recognize ../../examples/recognize.c)

@@ -32,7 +32,8 @@ static table copy_of(const void *data, size_t size) { return (table){memcpy(mall
 
 /* Otherwise nearly every input would stop at the checksum. */
 static void reseal(table t) {
-    if (t.words[2] >= HEADER && t.words[2] <= t.size) t.words[3] = vc_checksum(t.words + HEADER / 4, t.words[2] - HEADER);
+    if (t.words[2] >= HEADER && t.words[2] <= t.size)
+        t.words[3] = vc_checksum(t.words + HEADER / 4, t.words[2] - HEADER);
 }
 
 static void look_at(const vc_recognizer *recognizer, const vc_result *result) {
@@ -78,7 +79,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         profile.words[HEADER / 4 + 2] = tables[0].words[3];
         reseal(tables[2] = profile);
     }
-    vc_config config = {tables[0].words, tables[0].size, tables[1].words, tables[1].size, tables[2].words, tables[2].size};
+    vc_config config = {tables[0].words, tables[0].size,  tables[1].words,
+                        tables[1].size,  tables[2].words, tables[2].size};
     if (vc_memory_size(&config, &size) && damaged != 2) config.profile = NULL;
     play(&config, audio);
     free(tables[damaged].words), free(profile.words);

@@ -2,11 +2,12 @@
 #include "voicecmd.h"
 
 #define HOLDS(condition) _Static_assert(condition, #condition)
-#define FIELD(type, name, kind, before) \
+#define FIELD(type, name, kind, before)                                                                                \
     HOLDS(_Generic(((type *)0)->name, kind: 1, default: 0) && offsetof(type, before) <= offsetof(type, name))
 
 HOLDS(VC_SAMPLE_RATE == 16000 && VC_CONFIDENCE_ONE == 32768 && VC_DEFAULT_THRESHOLD == 16384);
-HOLDS(VC_OK == 0 && VC_ERROR_ARGUMENT == 1 && VC_ERROR_MEMORY == 2 && VC_ERROR_MODEL == 3 && VC_ERROR_MODEL_VERSION == 4);
+HOLDS(VC_OK == 0 && VC_ERROR_ARGUMENT == 1 && VC_ERROR_MEMORY == 2 && VC_ERROR_MODEL == 3 &&
+      VC_ERROR_MODEL_VERSION == 4);
 HOLDS(VC_ERROR_GRAPH == 5 && VC_ERROR_GRAPH_VERSION == 6 && VC_ERROR_MISMATCH == 7 && VC_ERROR_PLATFORM == 8);
 HOLDS(VC_ERROR_PROFILE == 9 && VC_ERROR_PROFILE_VERSION == 10);
 HOLDS(VC_ACCEPTED == 0 && VC_REJECTED == 1 && VC_WAKE == 2);

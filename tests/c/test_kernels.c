@@ -10,7 +10,8 @@ static uint32_t seed = 1;
 static int pick(int mode, int lowest, int highest) {
     if (mode == 0) return lowest;
     if (mode == 1) return next_random(&seed) & 1 ? highest : lowest;
-    return mode == 2 && next_random(&seed) % 4 ? 0 : lowest + (int)(next_random(&seed) % (uint32_t)(highest + 1 - lowest));
+    return mode == 2 && next_random(&seed) % 4 ? 0
+                                               : lowest + (int)(next_random(&seed) % (uint32_t)(highest + 1 - lowest));
 }
 
 /* Exact sizes, for the sanitizer to watch. */
@@ -27,7 +28,8 @@ static int16_t *shorts(int count, int mode, int lowest, int highest) {
 }
 
 static void compare_matvec(vc_matvec *kernel, int lowest_input, int trial) {
-    int rows = VC_ROW_STEP * pick(3, 1, 8), columns = trial / 16 % 3 ? 128 << trial / 16 % 2 : VC_COLUMN_STEP * pick(3, 1, 16);
+    int rows = VC_ROW_STEP * pick(3, 1, 8),
+        columns = trial / 16 % 3 ? 128 << trial / 16 % 2 : VC_COLUMN_STEP * pick(3, 1, 16);
     int8_t *weights = bytes(rows * columns, trial % 4, -128), *input = bytes(columns, trial / 4 % 4, lowest_input);
     int32_t expected[8 * VC_ROW_STEP], sums[8 * VC_ROW_STEP + 1];
     sums[rows] = 0x5a5a5a5a;
@@ -48,7 +50,8 @@ static void compare_dot(vc_dot *kernel, int trial) {
 
 static void compare_likeliest(vc_likeliest *kernel, int trial) {
     static const int32_t first[] = {0, 1, 4, 6};
-    int dimensions = trial % 3 ? 16 * pick(3, 1, 4) : 4 * pick(3, 1, 16), used = trial % 5 ? 4 * pick(3, 1, dimensions / 4) : dimensions;
+    int dimensions = trial % 3 ? 16 * pick(3, 1, 4) : 4 * pick(3, 1, 16),
+        used = trial % 5 ? 4 * pick(3, 1, dimensions / 4) : dimensions;
     int8_t *means = bytes(6 * dimensions, trial % 4, -128), *sharpness = bytes(6 * dimensions, trial / 4 % 4, -128);
     int16_t *constants = shorts(6, 3, -32768, 32767), *vector = shorts(dimensions, trial / 16 % 4, -127, 127);
     vc_bank bank = {3 - trial % 2, dimensions, first + trial % 2, constants, means, sharpness};
@@ -62,14 +65,16 @@ static void compare_likeliest(vc_likeliest *kernel, int trial) {
 static void compare_butterflies(vc_butterflies *kernel, int trial) {
     vc_complex expected[VC_FFT_SIZE], found[VC_FFT_SIZE];
     for (int i = 0; i < VC_FFT_SIZE; i++)
-        found[i] = expected[i] = (vc_complex){pick(trial % 4, -(1 << 22), 1 << 22), pick(trial / 4 % 4, -(1 << 22), 1 << 22)};
+        found[i] = expected[i] =
+            (vc_complex){pick(trial % 4, -(1 << 22), 1 << 22), pick(trial / 4 % 4, -(1 << 22), 1 << 22)};
     vc_butterflies_plain(expected);
     kernel(found);
     CHECK(memcmp(found, expected, sizeof found) == 0);
 }
 
 int main(void) {
-    const vc_kernels *sets[] = {vc_vnni_kernels(), vc_avx2_kernels(), vc_dotprod_kernels(), vc_neon_kernels(), vc_dsp_kernels()};
+    const vc_kernels *sets[] = {vc_vnni_kernels(), vc_avx2_kernels(), vc_dotprod_kernels(), vc_neon_kernels(),
+                                vc_dsp_kernels()};
     const vc_kernels *fastest = NULL;
     for (size_t n = 0; n < sizeof sets / sizeof *sets; n++) {
         if (!sets[n]) continue;

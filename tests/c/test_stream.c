@@ -85,7 +85,8 @@ static void test_extreme_audio(const vc_config *config) {
     uint32_t seed = 4;
     for (int n = 0; n < 9; n++) {
         for (int i = 0; i < COUNT; i++)
-            samples[i] = (half_periods[n] ? (uint32_t)(i / half_periods[n]) : next_random(&seed) >> 8) & 1 ? INT16_MAX : INT16_MIN;
+            samples[i] = (half_periods[n] ? (uint32_t)(i / half_periods[n]) : next_random(&seed) >> 8) & 1 ? INT16_MAX
+                                                                                                           : INT16_MIN;
         CHECK(!hear(recognizer, samples, COUNT, 1000).accepted);
     }
     free(recognizer);

@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from voicecmd import VoicecmdError
+from voicecmd.assembly import build_tables
 from voicecmd.audio.recordings import read_file
+from voicecmd.core.model import load_model
 from voicecmd.datasets import read_set
 from voicecmd.grammar.source import read_grammar
-from voicecmd.model import load_model
-from voicecmd.tables import build_tables
 
 from . import host
 from .cortex_m4 import BUDGETS, measure

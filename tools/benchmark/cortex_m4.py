@@ -9,8 +9,8 @@ import numpy as np
 
 from voicecmd._core import lib
 from voicecmd.audio.convert import RATE, Samples
-from voicecmd.engine import DEFAULT_THRESHOLD, Engine, Tables
-from voicecmd.features import FRAME
+from voicecmd.core.engine import DEFAULT_THRESHOLD, Engine, Tables
+from voicecmd.core.features import FRAME
 from voicecmd.firmware.bundle import export
 from voicecmd.firmware.emulation import Budget, Firmware, build, play
 
@@ -25,10 +25,10 @@ _STAGES = {  # by the names of functions, or else of source files
     "Network: the rest": "network",
     "Mixtures and rhythm": "mixtures gaussians rhythm likeliest",
     "Dot products, of the pitch and the projections": "dot",
-    "Scores and free loop": "scorer scores free_loop recording endpoint",
+    "Scores and free loop": "scorer scores free_loop frame_log endpoint",
     "Search": "decoder history",
 }
-_OTHER = "Arithmetic helpers, verdict, board"
+_OTHER = "Arithmetic helpers, decision, board"
 
 
 class Cost(NamedTuple):

@@ -13,7 +13,7 @@ from voicecmd import VoicecmdError
 from voicecmd.training.trainer import workers
 
 from . import confidence, front_end, listening, pitch, search, voices
-from .lab import Lab
+from .data import ExperimentData
 
 EXPERIMENTS = {
     "pitch": pitch.pitch,
@@ -43,10 +43,10 @@ def main() -> None:
         parser.error(f"there is no experiment {unknown[0]}. Choose from {', '.join(EXPERIMENTS)}.")
     try:
         with workers() as pool:
-            lab = Lab(args.data, args.work, args.model or ["zh-classic", "zh"], pool)
+            data = ExperimentData(args.data, args.work, args.model or ["zh-classic", "zh"], pool)
             for name in args.names or EXPERIMENTS:
                 print(f"\n{name}", flush=True)
-                for line in EXPERIMENTS[name](lab):
+                for line in EXPERIMENTS[name](data):
                     print(line, flush=True)
     except VoicecmdError as error:
         parser.exit(2, f"{error}\n")

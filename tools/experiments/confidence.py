@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from voicecmd.evaluation import equal_error
+from voicecmd.core.model import Model
+from voicecmd.diagnosis.evaluation import equal_error
 from voicecmd.grammar import compile_grammar
-from voicecmd.model import Model
-from voicecmd.training.calibration import Calibration, pitch_groups
-from voicecmd.training.examples import Examples
+from voicecmd.training.confidence.estimation import Calibration, pitch_groups
+from voicecmd.training.confidence.trials import Trials
+from voicecmd.training.data.examples import Examples
 from voicecmd.training.model_file import Confidence, changed
-from voicecmd.training.trials import Trials
 
-from .lab import Lab, best_guess, samples_of
+from .data import ExperimentData, best_guess, samples_of
 from .table import line
 
 _DRAWS = 2000
@@ -23,10 +23,10 @@ _MEAN_ALONE = (1.0, 0.0)
 Values = NDArray[np.float64]
 
 
-def twin_test(lab: Lab, model: Model) -> tuple[Values, Values]:
+def twin_test(data: ExperimentData, model: Model) -> tuple[Values, Values]:
     """Every other word is in the grammar. The confidences of those, -1 if misheard, and of the words outside it."""
-    inside, words = lab.words[::2], lab.dev("words")
-    guesses = map(best_guess, lab.hear(model, compile_grammar([*lab.home, *inside], model), samples_of(words)))
+    inside, words = data.words[::2], data.dev("words")
+    guesses = map(best_guess, data.hear(model, compile_grammar([*data.home, *inside], model), samples_of(words)))
     heard = [(row.text, guess) for (row, _), guess in zip(words, guesses, strict=True)]
     good = [guess.confidence if guess.text == text else -1 for text, guess in heard if text in inside]
     return np.array(good), np.array(
@@ -44,10 +44,10 @@ def _compared(label: str, off: tuple[Values, Values], on: tuple[Values, Values])
     return line(label, equal_error(*off), equal_error(*on), sum(map(len, off)), float(p))
 
 
-def normalization(lab: Lab) -> Iterator[str]:
-    trials = Trials(lab.corpus, lab.alignment, Examples(lab.corpus).augmenter)
-    for name, model in lab.models.items():
-        calibration = Calibration(model, trials, lab.pool, lab.recipe.seed)
+def normalization(data: ExperimentData) -> Iterator[str]:
+    trials = Trials(data.corpus, data.alignment, Examples(data.corpus).augmenter)
+    for name, model in data.models.items():
+        calibration = Calibration(model, trials, data.pool, data.recipe.seed)
         plain, by_unit = calibration.statistics(by_unit=False), calibration.statistics(by_unit=True)
         variants: dict[str, Confidence] = {
             "off": plain,
@@ -56,14 +56,14 @@ def normalization(lab: Lab) -> Iterator[str]:
             "per pitch group, 5-18": replace(plain, groups=pitch_groups(calibration.heard, plain, by_boundary=True)),
             "per unit and group": replace(by_unit, groups=pitch_groups(calibration.heard, by_unit)),
         }
-        for form in ("the mean alone", "all clues"):
+        for form in ("the mean alone", "all features"):
             tests = {}
             for variant, confidence in variants.items():
                 weighted = (
                     calibration.weighted(confidence)
-                    if form == "all clues"
+                    if form == "all features"
                     else replace(confidence, weights=_MEAN_ALONE)
                 )
-                tests[variant] = twin_test(lab, changed(model, weighted.sections()))
+                tests[variant] = twin_test(data, changed(model, weighted.sections()))
                 if variant != "off":
                     yield _compared(f"{name}, {form}, {variant}", tests["off"], tests[variant])

@@ -7,19 +7,19 @@ import numpy as np
 import soxr
 
 from voicecmd.audio.convert import RATE, Samples
-from voicecmd.engine import Engine
-from voicecmd.features import FOLD_FADE, NO_WARP, Features, Methods, extract, pitch_hz
+from voicecmd.core.engine import Engine
+from voicecmd.core.features import FOLD_FADE, NO_WARP, Features, Methods, extract, pitch_hz
 from voicecmd.grammar import compile_grammar
-from voicecmd.training import classic
-from voicecmd.training.corpus import Clip
-from voicecmd.training.examples import whole_clip
-from voicecmd.training.frames import Frames
-from voicecmd.training.mixtures import DELAY, Design, fit_mixtures
+from voicecmd.lang.zh.units import Syllable
+from voicecmd.training.data.corpus import Clip
+from voicecmd.training.data.examples import whole_clip
+from voicecmd.training.data.frames import Frames
+from voicecmd.training.data.transcripts import transcribe
+from voicecmd.training.gmm import classic
+from voicecmd.training.gmm.mixtures import DELAY, Design, fit_mixtures
 from voicecmd.training.model_file import changed, new_model
-from voicecmd.training.transcripts import transcribe
-from voicecmd.units import Syllable
 
-from .lab import Lab, best_guess, samples_of
+from .data import ExperimentData, best_guess, samples_of
 from .syllable_loop import errors, loop_graph
 from .table import Rate, compared, rate
 
@@ -33,9 +33,9 @@ def _mean_hz(features: Features) -> float:
     return float(track[track > 0].mean()) if track.any() else 160
 
 
-def warp(lab: Lab) -> Iterator[str]:
+def warp(data: ExperimentData) -> Iterator[str]:
     """Mixtures are trained on clean speech by low voices alone, once for each form of the warp."""
-    corpus, streaming = lab.corpus, lab.recipe.methods
+    corpus, streaming = data.corpus, data.recipe.methods
     voices: dict[tuple[bool, str], list[Clip]] = defaultdict(list)
     for clip in corpus.clips:
         voices[clip.source.stem in _WOMENS_SETS, clip.speaker].append(clip)
@@ -55,31 +55,33 @@ def warp(lab: Lab) -> Iterator[str]:
         return streaming._replace(warp=(factor, factor))
 
     tests = [
-        [(transcribe(row)[1], samples) for row, samples in lab.dev("sentences")],
+        [(transcribe(row)[1], samples) for row, samples in data.dev("sentences")],
         [(clip.syllables, corpus.speech[clip.sound]) for clip in women],
     ]
-    off = _trained_and_tested(lab, men, tests, lambda _: streaming._replace(warp=NO_WARP))
+    off = _trained_and_tested(data, men, tests, lambda _: streaming._replace(warp=NO_WARP))
     for form, methods in (("streaming", lambda _: streaming), ("by each utterance's mean", per_utterance)):
-        on = _trained_and_tested(lab, men, tests, methods)
+        on = _trained_and_tested(data, men, tests, methods)
         for name, before, after in zip(("sentences", "women's words"), off, on, strict=True):
             yield compared(f"{form}, syllable errors on {name}", before, after)
 
 
 def _trained_and_tested(
-    lab: Lab,
+    data: ExperimentData,
     clips: list[Clip],
     tests: list[list[tuple[list[Syllable], Samples]]],
     methods: Callable[[Samples], Methods],
 ) -> list[Rate]:
-    corpus, alignment = lab.corpus, lab.alignment
-    features = lab.pool.map(lambda samples: extract(samples, methods(samples)), [corpus.speech[c.sound] for c in clips])
+    corpus, alignment = data.corpus, data.alignment
+    features = data.pool.map(
+        lambda samples: extract(samples, methods(samples)), [corpus.speech[c.sound] for c in clips]
+    )
     frames = Frames([whole_clip(corpus, alignment, *pair) for pair in zip(clips, features, strict=True)], DELAY)
-    scorer = {b"MIXT": fit_mixtures(frames, corpus.states, Design(), lab.pool).pack()}
-    model = new_model(lab.recipe.methods, corpus.states, classic.SEARCH, scorer)
-    graph = loop_graph(lab, model)
+    scorer = {b"MIXT": fit_mixtures(frames, corpus.states, Design(), data.pool).pack()}
+    model = new_model(data.recipe.methods, corpus.states, classic.SEARCH, scorer)
+    graph = loop_graph(data, model)
     rates = []
     for said, recordings in (zip(*test, strict=True) for test in tests):
-        heard = lab.pool.map(
+        heard = data.pool.map(
             lambda samples: list(Engine(changed(model, {b"FRNT": methods(samples).pack()}), graph).hear([samples])),
             recordings,
         )
@@ -87,14 +89,16 @@ def _trained_and_tested(
     return rates
 
 
-def folding(lab: Lab) -> Iterator[str]:
-    words = lab.dev("words")
+def folding(data: ExperimentData) -> Iterator[str]:
+    words = data.dev("words")
     narrow = [soxr.resample(soxr.resample(samples, RATE, 8000), 8000, RATE) for samples in samples_of(words)]
-    for name, model in lab.models.items():
-        graph = compile_grammar([*lab.home, *lab.words], model)
+    for name, model in data.models.items():
+        graph = compile_grammar([*data.home, *data.words], model)
         for band, clips in (("8 kHz", narrow), ("16 kHz", samples_of(words))):
             rates = []
             for fold in (0, FOLD_FADE):
-                heard = lab.hear(changed(model, {b"FRNT": lab.recipe.methods._replace(fold=fold).pack()}), graph, clips)
+                heard = data.hear(
+                    changed(model, {b"FRNT": data.recipe.methods._replace(fold=fold).pack()}), graph, clips
+                )
                 rates.append(rate([best_guess(r).text != row.text for (row, _), r in zip(words, heard, strict=True)]))
             yield compared(f"{name}, words at {band}", *rates)

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from voicecmd import Result
 from voicecmd.audio.convert import RATE, Samples
 from voicecmd.audio.recordings import read_file
-from voicecmd.engine import DEFAULT_THRESHOLD, Engine
-from voicecmd.features import FRAME
+from voicecmd.core.engine import DEFAULT_THRESHOLD, Engine
+from voicecmd.core.features import FRAME
+from voicecmd.diagnosis.plots import figure
 from voicecmd.grammar import compile_grammar
-from voicecmd.plots import figure
 
-from .lab import Lab, best_guess, samples_of
+from .data import ExperimentData, best_guess, samples_of
 
 _WAKE_WORDS = ("上海", "饭店")
 _TALK = ("chatter", "sentences", "english-words")
@@ -48,8 +48,8 @@ def _quiet(samples: Samples, seconds: float) -> Samples:
     return np.resize(np.concatenate([piece, piece[::-1]]), round(seconds * RATE))
 
 
-def _talk(lab: Lab) -> list[Samples]:
-    return [samples for name in _TALK for samples in samples_of(lab.dev(name))]
+def _talk(data: ExperimentData) -> list[Samples]:
+    return [samples for name in _TALK for samples in samples_of(data.dev(name))]
 
 
 def _hours(clips: list[Samples]) -> float:
@@ -65,13 +65,17 @@ def _joined(pieces: list[Samples]) -> Samples:
     return np.concatenate([piece[_word(piece)] for piece in pieces])
 
 
-def wake(lab: Lab) -> Iterator[str]:
+def wake(data: ExperimentData) -> Iterator[str]:
     """No recording has a wake phrase, so two of a speaker's words are joined. One or two more are the command, or else
     it is a real one, by another speaker."""
     takes: dict[str, list[Samples]] = defaultdict(list)  # in the same order of speakers for each word
-    for row, samples in sorted(lab.dev("words"), key=lambda recording: recording.row.speaker):
+    for row, samples in sorted(data.dev("words"), key=lambda recording: recording.row.speaker):
         takes[row.text].append(samples)
-    words, count, real = [w for w in lab.words if w not in _WAKE_WORDS], len(takes[_WAKE_WORDS[0]]), lab.dev("phrases")
+    words, count, real = (
+        [w for w in data.words if w not in _WAKE_WORDS],
+        len(takes[_WAKE_WORDS[0]]),
+        data.dev("phrases"),
+    )
 
     def after_phrase(n: int, gap: float, said: Samples) -> Samples:
         phrase = [takes[word][n] for word in _WAKE_WORDS]
@@ -91,25 +95,27 @@ def wake(lab: Lab) -> Iterator[str]:
     tests["real commands"] = [
         (row.text, after_phrase(n % count, 1, samples)) for n, (row, samples) in enumerate(real * 3)
     ]
-    others = _talk(lab) + [read_file(path) for path in sorted(lab.data.glob("noise/dev/*")) if path.suffix != ".tsv"]
-    for name, model in lab.models.items():
+    others = _talk(data) + [
+        read_file(path) for path in sorted(data.folder.glob("noise/dev/*")) if path.suffix != ".tsv"
+    ]
+    for name, model in data.models.items():
         texts = dict.fromkeys(text for trials in tests.values() for text, _ in trials)
-        graph = compile_grammar([*lab.home, *texts], model, "".join(_WAKE_WORDS))
-        heard = [result.status for results in lab.hear(model, graph, others) for result in results]
+        graph = compile_grammar([*data.home, *texts], model, "".join(_WAKE_WORDS))
+        heard = [result.status for results in data.hear(model, graph, others) for result in results]
         wakes, obeyed = heard.count("wake"), heard.count("accepted")
         yield f"{name}: {wakes} wakes and {obeyed} commands in {_hours(others):.2f} hours"
         for title, trials in tests.items():
-            results = lab.hear(model, graph, [samples for _, samples in trials])
+            results = data.hear(model, graph, [samples for _, samples in trials])
             woken = np.mean([any(result.status == "wake" for result in found) for found in results])
             right = np.mean([_accepted(found) == [text] for (text, _), found in zip(trials, results, strict=True)])
             yield f"| {name}, {title} | {100 * woken:.1f} | {100 * right:.1f} | {len(trials)} |"
 
 
-def delay(lab: Lab) -> Iterator[str]:
+def delay(data: ExperimentData) -> Iterator[str]:
     """To the sample at which feed gives the result, from the end of the sound or of the command if that is earlier."""
-    for name, model in lab.models.items():
-        for recordings in (lab.dev("phrases"), lab.dev("words")[::5]):
-            engine = Engine(model, compile_grammar([*lab.home, *(row.text for row, _ in recordings)], model))
+    for name, model in data.models.items():
+        for recordings in (data.dev("phrases"), data.dev("words")[::5]):
+            engine = Engine(model, compile_grammar([*data.home, *(row.text for row, _ in recordings)], model))
             delays = []
             for samples in samples_of(recordings):
                 audio = np.concatenate([samples, _quiet(samples, 1.5)])
@@ -122,21 +128,21 @@ def delay(lab: Lab) -> Iterator[str]:
             yield f"{name}: median {median:.0f} ms, nine in ten within {most:.0f} ms, of {len(delays)} accepted"
 
 
-def trade_off(lab: Lab) -> Iterator[str]:
-    talk, thresholds, path = _talk(lab), np.arange(2, 99) / 100, lab.work / "trade-off.svg"
-    lab.work.mkdir(parents=True, exist_ok=True)
+def trade_off(data: ExperimentData) -> Iterator[str]:
+    talk, thresholds, path = _talk(data), np.arange(2, 99) / 100, data.work / "trade-off.svg"
+    data.work.mkdir(parents=True, exist_ok=True)
     with figure(path, 6.4, 4) as drawing:
         axes = drawing.add_subplot(xlabel="False accepts in an hour of talk", ylabel="Commands missed (%)")
-        for colour, (name, model) in enumerate(lab.models.items()):
-            heard = lab.hear(model, compile_grammar(lab.home, model), talk)
+        for colour, (name, model) in enumerate(data.models.items()):
+            heard = data.hear(model, compile_grammar(data.home, model), talk)
             false = np.array([result.confidence for results in heard for result in results])
             an_hour = (false >= thresholds[:, None]).sum(axis=1) / _hours(talk)
             for title, style, recordings in (
-                ("two syllables", "-", lab.dev("words")),
-                ("longer", "--", lab.dev("phrases")),
+                ("two syllables", "-", data.dev("words")),
+                ("longer", "--", data.dev("phrases")),
             ):
-                graph = compile_grammar([*lab.home, *(row.text for row, _ in recordings)], model)
-                guesses = [best_guess(results) for results in lab.hear(model, graph, samples_of(recordings))]
+                graph = compile_grammar([*data.home, *(row.text for row, _ in recordings)], model)
+                guesses = [best_guess(results) for results in data.hear(model, graph, samples_of(recordings))]
                 is_right = np.array(
                     [guess.text == row.text for guess, (row, _) in zip(guesses, recordings, strict=True)]
                 )

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from voicecmd.audio.convert import RATE
 from voicecmd.audio.recordings import read_file
-from voicecmd.features import DEFAULT_METHODS, FRAME, FUNCTIONS, Methods, extract, pitch_hz, pitch_method
+from voicecmd.core.features import DEFAULT_METHODS, FRAME, FUNCTIONS, Methods, extract, pitch_hz, pitch_method
 
-from .lab import Lab
+from .data import ExperimentData
 from .table import Rate, paired_p
 
 _REFERENCE_STEP = 0.015
@@ -69,8 +69,8 @@ def database(data: Path) -> tuple[list[Path], list[Values]]:
     return [path.with_suffix(".flac") for path in references], [np.loadtxt(path) for path in references]
 
 
-def pitch(lab: Lab) -> Iterator[str]:
-    files, references = database(lab.data)
+def pitch(data: ExperimentData) -> Iterator[str]:
+    files, references = database(data.folder)
 
     def ours(methods: Methods) -> Score:
         return score([our_track(file, methods) for file in files], references)

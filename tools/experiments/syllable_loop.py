@@ -7,12 +7,12 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from voicecmd import Result
+from voicecmd.core.model import Model
 from voicecmd.grammar.free import COST, free_graph
-from voicecmd.model import Model
-from voicecmd.training.transcripts import UNKNOWN_TONE, transcribe
-from voicecmd.units import Syllable, parse_syllable
+from voicecmd.lang.zh.units import Syllable, parse_syllable
+from voicecmd.training.data.transcripts import UNKNOWN_TONE, transcribe
 
-from .lab import Lab, samples_of
+from .data import ExperimentData, samples_of
 from .table import Rate
 
 
@@ -22,15 +22,15 @@ class Errors(NamedTuple):
     tones: Rate  # substitutions and deletions in the string of tones, as Ni counts them
 
 
-def loop_graph(lab: Lab, model: Model, cost: float = COST, tonal: bool = False) -> bytes:
+def loop_graph(data: ExperimentData, model: Model, cost: float = COST, tonal: bool = False) -> bytes:
     """Of the syllables in the training speech."""
-    known = {parse_syllable(pinyin): pinyin for clip in lab.corpus.clips for pinyin in clip.pinyin}
+    known = {parse_syllable(pinyin): pinyin for clip in data.corpus.clips for pinyin in clip.pinyin}
     return free_graph(known.items(), model, cost, tonal)
 
 
-def on_sentences(lab: Lab, model: Model, cost: float = COST, tonal: bool = False) -> Errors:
-    sentences = lab.dev("sentences")
-    heard = lab.hear(model, loop_graph(lab, model, cost, tonal), samples_of(sentences))
+def on_sentences(data: ExperimentData, model: Model, cost: float = COST, tonal: bool = False) -> Errors:
+    sentences = data.dev("sentences")
+    heard = data.hear(model, loop_graph(data, model, cost, tonal), samples_of(sentences))
     return errors([transcribe(row)[1] for row, _ in sentences], heard)
 
 

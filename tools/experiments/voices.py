@@ -7,16 +7,16 @@ from functools import partial
 import numpy as np
 
 from voicecmd.audio.convert import RATE, Samples
-from voicecmd.engine import Engine
-from voicecmd.evaluation import equal_error
+from voicecmd.core.engine import Engine
+from voicecmd.core.model import Model
+from voicecmd.diagnosis.evaluation import equal_error
 from voicecmd.grammar import compile_grammar, graph_of
 from voicecmd.grammar.spec import Spec
-from voicecmd.model import Model
 from voicecmd.profile.calibration import fit_of, fitted_sections
 from voicecmd.profile.store import METHODS, Labelled, Profile
 from voicecmd.profile.templates import templates_of
 
-from .lab import Lab, best_guess, samples_of
+from .data import ExperimentData, best_guess, samples_of
 from .table import Rate, line, paired_p, rate
 
 _TAUGHT, _TESTED = slice(2), slice(2, 7)  # takes
@@ -25,9 +25,9 @@ _WAKE_WORDS = ("上海", "饭店")
 Takes = dict[str, list[Samples]]
 
 
-def _speakers(lab: Lab, name: str) -> list[Takes]:
+def _speakers(data: ExperimentData, name: str) -> list[Takes]:
     found: dict[str, Takes] = defaultdict(lambda: defaultdict(list))
-    for row, samples in lab.dev(name):
+    for row, samples in data.dev(name):
         found[row.speaker][row.text].append(samples)
     return list(found.values())
 
@@ -51,22 +51,22 @@ def _enrolled(model: Model, method: str, takes: Takes) -> tuple[list[bool], list
     )
 
 
-def enrolment(lab: Lab) -> Iterator[str]:
-    for name, model in lab.models.items():
+def enrolment(data: ExperimentData) -> Iterator[str]:
+    for name, model in data.models.items():
         for test in ("words", "english-words", "digits"):
             first: Rate | None = None
             for method in METHODS if b"NETW" in model.sections else METHODS[:1]:
-                heard = lab.pool.map(partial(_enrolled, model, method), _speakers(lab, test))
+                heard = data.pool.map(partial(_enrolled, model, method), _speakers(data, test))
                 wrong, inside, outside = (np.concatenate(part) for part in zip(*heard, strict=True))
                 first = first or rate(wrong)
                 figures = " | ".join(f"{100 * share.mean():.1f}" for share in (~wrong, inside, outside))
                 yield f"| {name}, {method}, {test} | {figures} | {len(wrong)} | {paired_p(first, rate(wrong)):.3f} |"
 
 
-def enrolled_wake(lab: Lab) -> Iterator[str]:
+def enrolled_wake(data: ExperimentData) -> Iterator[str]:
     """One word is the wake phrase. Each speaker's template also hears a share of the talk."""
-    talk, speakers = samples_of(lab.dev("sentences")), _speakers(lab, "words")
-    for name, model in lab.models.items():
+    talk, speakers = samples_of(data.dev("sentences")), _speakers(data, "words")
+    for name, model in data.models.items():
         woken, by_words, by_talk = [], [], 0
         for n, takes in enumerate(speakers):
             word = _WAKE_WORDS[n % 2]
@@ -88,10 +88,10 @@ def _twin_errors(model: Model, graph: bytes, inside: list[str], takes: Takes) ->
     return equal_error(good, bad), 100 * float(np.mean(good >= 0.5)), 100 * float(np.mean(bad >= 0.5))
 
 
-def calibration(lab: Lab) -> Iterator[str]:
-    for name, model in lab.models.items():
-        inside = lab.words[::2]
-        graph = compile_grammar([*lab.home, *inside], model)
+def calibration(data: ExperimentData) -> Iterator[str]:
+    for name, model in data.models.items():
+        inside = data.words[::2]
+        graph = compile_grammar([*data.home, *inside], model)
 
         def before_and_after(
             takes: Takes, model: Model = model, graph: bytes = graph, inside: list[str] = inside
@@ -103,7 +103,7 @@ def calibration(lab: Lab) -> Iterator[str]:
                 _twin_errors(one, graph, inside, takes) for one in (model, model.changed(fitted_sections(model, fits)))
             ]
 
-        figures = np.array(list(lab.pool.map(before_and_after, _speakers(lab, "words"))))
+        figures = np.array(list(data.pool.map(before_and_after, _speakers(data, "words"))))
         for n, title in enumerate(("equal error", "commands accepted", "other words accepted")):
             off, on = (Rate(figures[:, k, n], 100 * len(figures)) for k in (0, 1))
             yield line(f"{name}, {title}", off.percent, on.percent, len(figures), paired_p(off, on))

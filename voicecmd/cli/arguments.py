@@ -6,9 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from .. import __version__
-from ..engine import DEFAULT_THRESHOLD
-from ..features import DEFAULT_METHODS, FUNCTIONS, TRACKINGS
-from ..model import DEFAULT_MODEL
+from ..core.engine import DEFAULT_THRESHOLD
+from ..core.features import DEFAULT_METHODS, FUNCTIONS, TRACKINGS
+from ..core.model import DEFAULT_MODEL
 from ..profile.store import METHODS
 from ..training.recipe import SCORERS
 

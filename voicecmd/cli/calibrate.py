@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from ..audio.convert import RATE
 from ..audio.microphone import Microphone
 from ..audio.recordings import read_file
+from ..core.model import Model, load_model
 from ..datasets import missing_audio, read_set
 from ..errors import AudioError, GrammarError, ProfileError
 from ..grammar.compiler import compile_spec
 from ..grammar.sentences import sample
 from ..grammar.source import read_grammar
 from ..grammar.spelling import spoken_part
-from ..model import Model, load_model
 from ..profile import calibration
 from ..profile.store import Labelled, editing, read_profile
 from .prompting import record

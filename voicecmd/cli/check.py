@@ -4,17 +4,17 @@ import argparse
 import re
 from typing import Any
 
-from .. import container
-from ..engine import Tables
+from ..core import container
+from ..core.engine import Tables
+from ..core.model import load_model
 from ..firmware.bundle import needs_of
 from ..grammar import graph_of, set_wake
 from ..grammar.clashes import LIKENESSES, clashes, too_short
 from ..grammar.compiler import Compiled, compile_spec
-from ..grammar.readings import Word
 from ..grammar.sentences import count_sentences, sample
 from ..grammar.source import read_grammar
 from ..grammar.spec import Spec
-from ..model import load_model
+from ..lang.zh.readings import Word
 from .report import complain, counted, say, show_json
 
 _SHOWN = 30  # warnings of a kind; --json has them all

@@ -3,14 +3,14 @@
 import argparse
 import os
 
+from ..assembly import build_tables
 from ..audio.convert import Samples
 from ..audio.microphone import Microphone
+from ..core.model import Model, load_model
 from ..errors import AudioError, ProfileError
-from ..model import Model, load_model
 from ..profile.enrolment import checked_name, enrol, judge_take
 from ..profile.store import editing, read_profile
 from ..profile.templates import Matcher
-from ..tables import build_tables
 from .prompting import record
 from .recognize import samples_of
 from .report import complain, counted, say, show_json, tell

@@ -7,11 +7,11 @@ from typing import Any
 
 from ..audio.convert import RATE, Samples
 from ..audio.recordings import stream_file
+from ..core.engine import Engine
 from ..datasets import Row, missing_audio, read_set
-from ..engine import Engine
+from ..diagnosis.evaluation import Evaluation, Trial
+from ..diagnosis.plots import check_image, plot_trade_off
 from ..errors import AudioError, GrammarError
-from ..evaluation import Evaluation, Trial
-from ..plots import check_image, plot_trade_off
 from .loading import tables_of
 from .report import BAD_INPUT, complain, counted, say, show_json, tell
 

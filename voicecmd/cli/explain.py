@@ -3,8 +3,8 @@
 import argparse
 from dataclasses import asdict, replace
 
-from ..explanation import Explanation, explain_recording
-from ..plots import check_image, plot_explanations
+from ..diagnosis.explanation import Explanation, explain_recording
+from ..diagnosis.plots import check_image, plot_explanations
 from .loading import tables_of
 from .recognize import samples_of
 from .report import in_words, say, show_json
@@ -62,7 +62,7 @@ def _show(explanation: Explanation, threshold: float) -> None:
     say(f"  Level: {levels.peak_db:.0f} dB, over a background of {levels.background_db:.0f} dB")
     if result.reason in (None, "low_confidence", "ambiguous") and result.text:
         say(
-            f"  Verdict: the confidence of {result.confidence:.2f} "
+            f"  Decision: the confidence of {result.confidence:.2f} "
             f"{'is below' if result.reason else 'reaches'} the threshold of {threshold:g}."
         )
     for cause in explanation.causes:

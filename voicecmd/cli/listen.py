@@ -8,10 +8,10 @@ import sys
 
 import numpy as np
 
-from ..actions import Actions
 from ..audio.convert import RATE, Samples
 from ..audio.microphone import Microphone, input_devices
 from ..files import printable
+from ..integrations.actions import Actions
 from .loading import recognizer_of, reloading, watcher_of
 from .report import complain, show, tell
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-from ..engine import Tables
+from ..assembly import build_tables
+from ..core.engine import Tables
+from ..core.model import load_model
 from ..errors import VoicecmdError
-from ..model import load_model
 from ..recognizer import Recognizer
-from ..tables import build_tables
 from ..watching import Watcher
 from .report import complain, tell
 

@@ -6,10 +6,10 @@ import json
 import numpy as np
 
 from ..audio.convert import RATE
+from ..core.features import FRAME, extract, pitch_hz, pitch_method
+from ..diagnosis.plots import PitchTrack, check_image, plot_pitch
 from ..errors import AudioError
-from ..features import FRAME, extract, pitch_hz, pitch_method
 from ..files import printable
-from ..plots import PitchTrack, check_image, plot_pitch
 from .recognize import samples_of
 from .report import BAD_INPUT, complain
 

@@ -4,11 +4,11 @@ import numpy as np
 
 from ..audio.convert import RATE, Samples
 from ..audio.microphone import Microphone
-from ..engine import Engine
+from ..core.engine import Engine
+from ..core.model import Model
 from ..errors import AudioError
 from ..grammar import graph_of
 from ..grammar.spec import Spec
-from ..model import Model
 from .report import tell
 
 _PATIENCE_SECONDS = 15

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..actions import Actions
 from ..audio.convert import Samples
 from ..audio.pipes import stream_pipe
 from ..audio.recordings import stream_file
 from ..errors import AudioError
+from ..integrations.actions import Actions
 from ..recognizer import Recognizer
 from .loading import recognizer_of
 from .report import BAD_INPUT, complain, show, tell

@@ -15,14 +15,14 @@ from .loading import reloading, tables_of, watcher_of
 from .report import complain, show, tell
 
 if TYPE_CHECKING:
-    from ..server import Service
+    from ..integrations.server import Service
 
 
 def serve(args: argparse.Namespace) -> int:
     host, port = _address(args.uri)
     if not find_spec("wyoming"):
         raise VoicecmdError('The server needs wyoming. In the project\'s folder, run: pip install ".[serve]"')
-    from ..server import Service
+    from ..integrations.server import Service
 
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell ignores it in a background job

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .. import __version__
 from .._core import ffi, lib
-from ..engine import Engine, Tables
+from ..core.engine import Engine, Tables
 from ..errors import VoicecmdError
 from ..files import explain, replacing
 from . import c_text
@@ -38,23 +38,28 @@ class Needs(NamedTuple):
 
 def needs_of(tables: Tables) -> Needs:
     size = len(tables.model.data) + len(tables.graph) + len(tables.templates)
-    return Needs(size, _memory_without_pointers(tables) + 4 * lib.vc_probe_pointers())
+    return Needs(size, Engine.of(tables).memory_size)
 
 
-def _memory_without_pointers(tables: Tables) -> int:
-    size: int = Engine.of(tables).memory_size - lib.vc_probe_pointers() * ffi.sizeof("void *")
-    return size
+def _memory_size(tables: Tables) -> str:
+    """A C expression. Only vc_recognizer holds pointers, so wider ones than the host's can at most double it."""
+    size, pointer, fixed = Engine.of(tables).memory_size, ffi.sizeof("void *"), lib.VC_RECOGNIZER_SIZE
+    return f"({size} + (sizeof(void *) > {pointer} ? {-(-fixed // 8) * 8} : 0))"
+
+
+def core_files() -> dict[str, bytes]:
+    """The core's sources and headers, by their names, which are unique."""
+    native = resources.files("voicecmd.native")
+    folders = [native.joinpath(part) for part in ("include", "kernels", "src")]
+    folders += [entry for entry in folders[-1].iterdir() if entry.is_dir()]
+    files = [file for folder in folders for file in folder.iterdir() if file.name.endswith((".c", ".h"))]
+    return {file.name: file.read_bytes() for file in sorted(files, key=lambda file: file.name)}
 
 
 def export(tables: Tables, threshold: float, folder: Path) -> list[str]:
     """Returns the names of the user's own files, which were there already and are left as they are."""
     native = resources.files("voicecmd.native")
-    core = {
-        f"{_CORE}/{file.name}": file.read_bytes()
-        for part in ("include", "src", "kernels")
-        for file in sorted(native.joinpath(part).iterdir(), key=lambda file: file.name)
-        if file.name.endswith((".c", ".h"))
-    }
+    core = {f"{_CORE}/{name}": data for name, data in core_files().items()}
     made = {
         "voicecmd_bundle.h": _header(tables),
         "voicecmd_bundle.c": _source(tables, threshold),
@@ -106,7 +111,7 @@ def _header(tables: Tables) -> str:
 #define VC_BUNDLE_VERSION {VERSION}
 
 /* The bytes that vc_bundle_init needs, a multiple of 8. */
-#define VC_BUNDLE_MEMORY_SIZE ({_memory_without_pointers(tables)} + {lib.vc_probe_pointers()} * sizeof(void *))
+#define VC_BUNDLE_MEMORY_SIZE {_memory_size(tables)}
 
 #ifdef __cplusplus
 extern "C" {{

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..audio.convert import Samples
-from ..engine import result_of
+from ..core.engine import result_of
 from ..errors import VoicecmdError
 from ..result import Result, slot_value
 from .bundle import STACK_BYTES

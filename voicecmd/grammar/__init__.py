@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ..model import Model
-from .accents import with_accents
+from ..core.model import Model
+from ..lang.zh.accents import with_accents
+from ..lang.zh.fillers import with_fillers
+from ..lang.zh.readings import Lexicon, Unreadable
 from .compiler import Compiled, compile_spec
-from .fillers import with_fillers
 from .graph import write_graph
 from .net import ANY_TONE, START, Arc, Net, Role, net_of
-from .readings import Lexicon, Unreadable
 from .source import GrammarSource, ListsSource, read_grammar
 from .spec import Spec, Text
 from .wake import with_wake

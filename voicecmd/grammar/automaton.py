@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
-from .readings import Spoken
+from ..lang.zh.readings import Spoken
 
 LARGEST = 600_000  # steps of work in one pass, a few times the number of arcs that end up in the graph
 LONGEST = 64  # syllables; VC_MAX_SYLLABLES in the core

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from ..units import parse_syllable
-from .accents import family_of
+from ..lang.zh.accents import family_of
+from ..lang.zh.units import parse_syllable
 from .automaton import NO_INTENT, Label
 from .compiler import Compiled
 from .sentences import Sentence, shortest_ways

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from hassil import expression as syntax
 
 from ..errors import GrammarError, GrammarWarning
+from ..lang.zh.readings import Lexicon, Spoken, Unreadable, Word
 from ..result import SlotValue
 from .automaton import LARGEST, LONGEST, NO_INTENT, NOTHING, Automaton, Label, TooLarge
-from .readings import Lexicon, Spoken, Unreadable, Word
 from .sentences import sentences_from
 from .spec import MOST_VALUES, NO_BLOCK, Block, Choice, Command, Range, SlotList, Spec, Text
 from .spelling import spoken_part

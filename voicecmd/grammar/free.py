@@ -6,8 +6,8 @@ from contextlib import suppress
 from pypinyin.constants import PINYIN_DICT
 from pypinyin.contrib.tone_convert import to_tone3
 
-from ..model import Model
-from ..units import Syllable, parse_syllable
+from ..core.model import Model
+from ..lang.zh.units import Syllable, parse_syllable
 from .automaton import Output
 from .graph import write_graph
 from .net import ANY_TONE, Arc, Net

@@ -5,9 +5,9 @@ from collections.abc import Hashable
 from functools import cache
 from typing import Generic, TypeVar
 
-from .. import container
+from ..core import container
+from ..core.model import Model
 from ..errors import GrammarError
-from ..model import Model
 from .automaton import Output
 from .net import START, Arc, Net, Role
 from .spec import MOST_VALUES

@@ -6,10 +6,10 @@ from enum import IntEnum
 from functools import cache
 from typing import NamedTuple
 
-from ..units import NEUTRAL_TONE, parse_syllable
+from ..lang.zh.readings import Reading
+from ..lang.zh.units import NEUTRAL_TONE, parse_syllable
 from .automaton import NO_INTENT, Output
 from .compiler import Compiled, Ending
-from .readings import Reading
 from .sentences import reachable
 
 START = 0

@@ -4,10 +4,10 @@ import json
 from collections.abc import Iterator
 
 from .._core import lib
+from ..lang.zh.numbers import DIGITS, Part, integer_forms
+from ..lang.zh.readings import numeral
 from ..result import SlotValue
 from .automaton import Label, Output
-from .numbers import DIGITS, Part, integer_forms
-from .readings import numeral
 from .spec import Range
 
 

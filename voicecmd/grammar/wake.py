@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..errors import GrammarError
-from .accents import with_accents
+from ..lang.zh.accents import with_accents
 from .automaton import NO_INTENT
 from .compiler import Compiled, compile_spec
 from .net import START, Net, Role, net_of

@@ -9,18 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core import ffi, lib
-from ..engine import DEFAULT_THRESHOLD, Engine
+from ..core.engine import DEFAULT_THRESHOLD, Engine
+from ..core.model import Model
+from ..diagnosis.evaluation import equal_error
 from ..errors import GrammarError, ModelError
-from ..evaluation import equal_error
 from ..grammar import graph_of
 from ..grammar.compiler import compile_spec
 from ..grammar.spec import Command, Spec, Text
-from ..model import Model
 from .store import Labelled, Profile
 
 FEWEST_TAKES = 4
 _FOLDS = 4
-_LONGEST_PATH, _CLUES = 84, 9  # VC_LONGEST_PATH and VC_CLUES
 _MISLABELLED = -4.5  # nats a frame
 # The model's own statistics count as this many of the user's units: for all together, for a mean, for a deviation.
 _VOICE_PRIOR, _MEAN_PRIOR, _DEVIATION_PRIOR = 10, 2, 30
@@ -55,11 +54,14 @@ def fit_of(take: Labelled, model: Model) -> Fit | None:
     """None if the text is not what was said. Raises GrammarError if it cannot be read."""
     engine, fits = Engine(model, _graph([take], model)), []
     weights = np.frombuffer(model.sections[b"CONF"], "<i4") / 256
-    units, clues = ffi.new("int32_t[]", 6 * _LONGEST_PATH), ffi.new("int32_t[]", _CLUES + 1)
+    units, features = (
+        ffi.new("int32_t[]", 6 * lib.VC_LONGEST_PATH),
+        ffi.new("int32_t[]", lib.VC_CONFIDENCE_FEATURES + 1),
+    )
     for _ in engine.hear([take.samples]):
-        if count := lib.vc_probe_evidence(engine.handle, units, clues, ffi.NULL):
+        if count := lib.vc_probe_evidence(engine.handle, units, features, ffi.NULL):
             unit, frames, ratio_q4 = np.array(ffi.unpack(units, 3 * count)).reshape(-1, 3).T
-            log_odds = float(weights[:-1] @ ffi.unpack(clues, len(weights) - 1) / 256 + weights[-1])
+            log_odds = float(weights[:-1] @ ffi.unpack(features, len(weights) - 1) / 256 + weights[-1])
             fits.append(Fit(unit, ratio_q4 / 16 / frames, log_odds))
     best = max(fits, key=lambda fit: fit.log_odds, default=None)
     return best if best and best.ratios.mean() > _MISLABELLED else None
@@ -78,7 +80,7 @@ def _statistics(model: Model, fits: Sequence[Fit]) -> NDArray[np.float64]:
 
 
 def _rescored(model: Model, fit: Fit, statistics: NDArray[np.float64]) -> float:
-    """The take's log odds with other statistics, which change the first two clues."""
+    """The take's log odds with other statistics, which change the first two features."""
     own = np.frombuffer(model.sections[b"UNIT"], "<i2").reshape(-1, 4)[:, 2:].T / 256
     before, after = (((fit.ratios - m[fit.units]) / d[fit.units]).clip(-16, 16) for m, d in (own, statistics))
     weights = np.pad(np.frombuffer(model.sections[b"CONF"], "<i4")[:-1], (0, 2))[:2] / 256

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..audio.convert import RATE, Samples
 from ..audio.levels import levels_of
-from ..engine import Engine
+from ..core.engine import Engine
+from ..core.model import Model
 from ..errors import ProfileError
-from ..model import Model
 from .store import Profile
 from .templates import MOST_TAKES, Matcher, Word
 
@@ -28,7 +28,7 @@ def checked_name(name: str) -> str:
 
 def judge_take(matcher: Matcher, samples: Samples) -> tuple[Samples | None, list[str]]:
     """The part to keep, or None if it cannot be used, and its faults."""
-    found = matcher.sketch(samples)
+    found = matcher.template(samples)
     if found and not found.frames:
         return None, ["it is too long: a command may last 5 s"]
     if not found or found.frames < _FEWEST_FRAMES:
@@ -50,7 +50,7 @@ def enrol(profile: Profile, model: Model, name: str, takes: dict[str, Samples], 
     for label, distance in zip(takes, nearest, strict=False):
         if distance > _INCONSISTENT * matcher.scale.usual:
             yield f"{label}: this take is inconsistent with the others. Check that it is {name}, or enrol it again."
-    others = [_sketched(matcher, other, some) for other, some in profile.words.items() if other != name]
+    others = [_word_of(matcher, other, some) for other, some in profile.words.items() if other != name]
     owners = np.array([other.name for other in others for _ in other.takes])
     distances = matcher.distances(others, recordings)
     for other in others:
@@ -62,5 +62,5 @@ def enrol(profile: Profile, model: Model, name: str, takes: dict[str, Samples], 
     profile.words[name] = recordings
 
 
-def _sketched(matcher: Matcher, name: str, takes: Sequence[Samples]) -> Word:
-    return Word(name, [found.sketches for found in map(matcher.sketch, takes) if found and found.sketches])
+def _word_of(matcher: Matcher, name: str, takes: Sequence[Samples]) -> Word:
+    return Word(name, [found.vectors for found in map(matcher.template, takes) if found and found.vectors])

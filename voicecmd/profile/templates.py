@@ -7,20 +7,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import container
 from .._core import ffi, lib
 from ..audio.convert import Samples
-from ..engine import Engine
+from ..core import container
+from ..core.engine import Engine
+from ..core.model import Model
 from ..errors import ProfileError
 from ..grammar import graph_of
 from ..grammar.spec import Spec
-from ..model import Model
 from .store import Profile
 
 MAGIC, VERSION = b"VCMP", 1
-SKETCH_BYTES, LONGEST_TAKE, MOST_TAKES = 32, 250, 4096  # as in the core's sketch.h and profile.c
+FRAME_BYTES: int = ffi.sizeof("vc_template_frame")
+LONGEST_TAKE: int = lib.VC_LONGEST_TAKE
+MOST_TAKES: int = lib.VC_MAX_TEMPLATES
 UNMATCHED = 64.0
-_HEARD_ROOM = 300
 _WORD, _ONE_SYLLABLE, _WAKE_WORD = range(3)
 _MIXTURES_SHARE = 0.75  # their scores set other words less far apart than a network's do
 _WAKE_SHARE = 0.85  # of a word's limit, because a wake word is sought in any talk
@@ -46,17 +47,17 @@ SCALES = {
 }
 
 
-class Sketched(NamedTuple):
+class Template(NamedTuple):
     """The word in a take."""
 
-    sketches: bytes
+    vectors: bytes
     start: float
     end: float
     has_more: bool  # there is a second utterance, about as long
 
     @property
     def frames(self) -> int:
-        return len(self.sketches) // SKETCH_BYTES
+        return len(self.vectors) // FRAME_BYTES
 
 
 class Word(NamedTuple):
@@ -73,32 +74,32 @@ class Matcher:
         if b"MIXT" in model.sections and method.startswith("outputs"):
             self.scale = self.scale._replace(base=_MIXTURES_SHARE * self.scale.base)
         self._graph = graph_of(Spec("the profile"), None, model)
-        self._sketcher = Engine(model, self._graph, templates=self.table([], method.replace("dtw", "sevqm")))
+        self._extractor = Engine(model, self._graph, templates=self.table([], method.replace("dtw", "sevqm")))
 
     def table(self, words: Sequence[Word], method: str | None = None) -> bytes:
         features, matcher = (method or self._method).split("-")
-        text, records, templates, sketches = b"", b"", b"", b""
+        text, records, templates, vectors = b"", b"", b"", b""
         for n, word in enumerate(words):
             records += struct.pack("<IiiI", len(text), word.intent, round(256 * word.limit), word.kind)
             text += word.name.encode() + b"\0"
             for take in word.takes:
-                templates += struct.pack("<3I", n, len(sketches) // SKETCH_BYTES, len(take) // SKETCH_BYTES)
-                sketches += take
+                templates += struct.pack("<3I", n, len(vectors) // FRAME_BYTES, len(take) // FRAME_BYTES)
+                vectors += take
         head = struct.pack(
             "<3Ii", self._model.checksum, features == "lpc", matcher == "sevqm", round(256 * self.scale.gain)
         )
-        sections = {b"HEAD": head, b"WORD": records, b"TMPL": templates, b"SKCH": sketches, b"TEXT": text}
+        sections = {b"HEAD": head, b"WORD": records, b"TMPL": templates, b"SKCH": vectors, b"TEXT": text}
         return container.pack(MAGIC, VERSION, sections)
 
-    def sketch(self, samples: Samples) -> Sketched | None:
+    def template(self, samples: Samples) -> Template | None:
         """Of the longest utterance. It has no frames if that is too long, and is None if there is none."""
-        buffer, found = ffi.new("char[]", _HEARD_ROOM * SKETCH_BYTES), []
-        for result in self._sketcher.hear([samples]):
-            frames = lib.vc_probe_take(self._sketcher.handle, buffer)
-            sketches = bytes(ffi.buffer(buffer, frames * SKETCH_BYTES)) if frames <= LONGEST_TAKE else b""
-            found.append((frames or _HEARD_ROOM, sketches, result.start, result.end))
+        buffer, found = ffi.new("char[]", lib.VC_HEARD_ROOM * FRAME_BYTES), []
+        for result in self._extractor.hear([samples]):
+            frames = lib.vc_probe_take(self._extractor.handle, buffer)
+            vectors = bytes(ffi.buffer(buffer, frames * FRAME_BYTES)) if frames <= LONGEST_TAKE else b""
+            found.append((frames or lib.VC_HEARD_ROOM, vectors, result.start, result.end))
         found.sort(reverse=True)
-        return Sketched(*found[0][1:], bool(found[1:]) and 3 * found[1][0] > 2 * found[0][0]) if found else None
+        return Template(*found[0][1:], bool(found[1:]) and 3 * found[1][0] > 2 * found[0][0]) if found else None
 
     def distances(self, words: Sequence[Word], heard: Sequence[Samples]) -> NDArray[np.float64]:
         """A row for each recording, and a column for each take of the words."""
@@ -113,9 +114,9 @@ class Matcher:
 
     def word(self, name: str, takes: Sequence[Samples]) -> tuple[Word, NDArray[np.float64]]:
         """With its limit, and each usable take's distance from the nearest other."""
-        usable = [(samples, found.sketches) for samples in takes if (found := self.sketch(samples)) and found.sketches]
+        usable = [(samples, found.vectors) for samples in takes if (found := self.template(samples)) and found.vectors]
         is_syllable = len(name) == 1 and not name.isascii()
-        word = Word(name, [sketches for _, sketches in usable], kind=_ONE_SYLLABLE if is_syllable else _WORD)
+        word = Word(name, [vectors for _, vectors in usable], kind=_ONE_SYLLABLE if is_syllable else _WORD)
         if len(usable) < 2:
             return word._replace(limit=self.scale.limit(None)), np.zeros(0)
         between = self.distances([word], [samples for samples, _ in usable])

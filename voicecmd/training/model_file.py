@@ -7,18 +7,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import container
-from ..features import Methods
-from ..model import MAGIC, VERSION, Model
-from ..units import STATES_PER_UNIT, UNITS
-from .states import CONTEXT_OF, FIRST_STATE, States
-from .tables import fixed, packed
+from .._core import lib
+from ..core import container
+from ..core.features import Methods
+from ..core.model import MAGIC, VERSION, Model
+from ..lang.zh.units import STATES_PER_UNIT, UNITS
+from .data.states import CONTEXT_OF, FIRST_STATE, States
+from .packing import fixed, packed
 
-CLUES = 9  # VC_CLUES in the core
+CONFIDENCE_FEATURES: int = lib.VC_CONFIDENCE_FEATURES
 
 
 class Search(NamedTuple):
-    """vc_search in native/src/model.h, in nats."""
+    """vc_search in native/src/acoustic/model.h, in nats."""
 
     tone_weight: float = 0.3
     worst_state: float = 12
@@ -52,7 +53,7 @@ class Confidence:
         0.4,
         -3.0,
         -3.0,
-    )  # of confidence.h's clues, then the bias
+    )  # of confidence.h's features, then the bias
 
     def sections(self) -> dict[bytes, bytes]:
         statistics = fixed(self.means, 8), np.maximum(fixed(self.deviations, 8), 1)

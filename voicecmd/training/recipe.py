@@ -6,8 +6,8 @@ from typing import Any
 
 import yaml
 
+from ..core.features import DEFAULT_METHODS, FOLD_FADE, FUNCTIONS, NO_WARP, TRACKINGS, Methods, pitch_method
 from ..errors import TrainingError
-from ..features import DEFAULT_METHODS, FOLD_FADE, FUNCTIONS, NO_WARP, TRACKINGS, Methods, pitch_method
 from ..files import read_text
 
 SCORERS = ("network", "mixtures")

@@ -9,21 +9,21 @@ from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 from typing import NamedTuple
 
+from ..core.model import Model, load_model
 from ..errors import TrainingError
 from ..files import replacing
-from ..model import Model, load_model
-from . import classic
-from .alignment import Alignment
-from .calibration import FEWEST_CLIPS, Calibration
-from .corpus import Corpus
-from .examples import Examples
-from .frames import Frames
-from .mixtures import Design, fit_mixtures
+from .confidence.estimation import FEWEST_CLIPS, Calibration
+from .confidence.tone_classifier import fit_tone_classifier
+from .confidence.trials import Trials
+from .data.alignment import Alignment
+from .data.corpus import Corpus
+from .data.examples import Examples
+from .data.frames import Frames
+from .gmm import classic
+from .gmm.mixtures import Design, fit_mixtures
+from .gmm.rhythm import Weights, fit_rhythm
 from .model_file import Search, changed, new_model
 from .recipe import Recipe
-from .rhythm import Weights, fit_rhythm
-from .tone_classifier import fit_tone_classifier
-from .trials import Trials
 
 RHYTHM_WEIGHTS = {"network": Weights(), "mixtures": Weights()}
 _RHYTHM_EXAMPLES = 5000
@@ -91,15 +91,15 @@ def _mixtures(recipe: Recipe, work: Path, pool: Executor) -> tuple[Corpus, Score
 
 
 def _network(recipe: Recipe, work: Path, pool: Executor) -> tuple[Corpus, Scored | None]:
-    from .fitting import Fitting  # only the network needs PyTorch
-    from .team import joined_team
+    from .network.distributed import joined_processes
+    from .network.fitting import Fitting  # only the network needs PyTorch
 
-    with joined_team() as team:
-        with team.first_goes_first(), redirect_stderr(io.StringIO() if team.rank else sys.stderr):
+    with joined_processes() as group:
+        with group.first_goes_first(), redirect_stderr(io.StringIO() if group.rank else sys.stderr):
             corpus = Corpus(recipe, work, pool)
-        fitting = Fitting(recipe, corpus, work / "checkpoint.pt", pool, team)
+        fitting = Fitting(recipe, corpus, work / "checkpoint.pt", pool, group)
         fitting.run()
-    if team.rank:
+    if group.rank:
         return corpus, None
     model, frames = new_model(recipe.methods, corpus.states, _SEARCH, {b"NETW": fitting.section()}), None
     if recipe.has_rhythm:

@@ -1,0 +1,82 @@
+#include "context.h"
+
+#include "fixed.h"
+#include "tables.h"
+
+enum {
+    HIGHEST = VC_CEPSTRA,
+    LOWEST,
+    DRIFT_Q8 = 4, /* a frame, by which the highest level falls and the lowest rises: 2.4 dB a second */
+    MEMORY_LOG2 = 7
+};
+
+void vc_context_start(vc_context *context) {
+    context->newest = -1;
+    context->weight = 0;
+    for (int i = 0; i < VC_CEPSTRA; i++) context->sums[i] = 0;
+}
+
+/* The mean of the bands times a cosine of `order` half periods. */
+static int32_t cosine_part(const int16_t *bands_q8, int order) {
+    int32_t sum = 0;
+    for (int band = 0, phase = order; band < VC_BANDS; band++, phase += 2 * order) {
+        if (phase >= 4 * VC_BANDS) phase -= 4 * VC_BANDS;
+        sum += bands_q8[band] * vc_cosine_table_q10[phase];
+    }
+    return sum / (VC_BANDS << 10);
+}
+
+static void statics_of(const int16_t *features, int16_t *frame) {
+    int16_t sum[VC_BANDS], change[VC_BANDS];
+    for (int band = 0; band < VC_BANDS; band++) {
+        sum[band] = (int16_t)(features[VC_BANDS + band] + features[band]);
+        change[band] = (int16_t)(features[VC_BANDS + band] - features[band]);
+    }
+    frame[0] = features[VC_FEATURE_LEVEL];
+    for (int i = 1; i < VC_CEPSTRA; i++) frame[i] = (int16_t)cosine_part(sum, i);
+    for (int i = 0; i < VC_CHANGES; i++) frame[VC_CEPSTRA + i] = (int16_t)cosine_part(change, i);
+    frame[VC_STATIC_PERIODICITY] = features[VC_FEATURE_PERIODICITY];
+    frame[VC_STATIC_PITCH] =
+        (int16_t)(features[VC_FEATURE_VOICED] > 0 ? features[VC_FEATURE_PITCH] / 4 + VC_TYPICAL_LOG_HZ_Q8 : 0);
+    for (int i = 0; i < 4; i++) frame[VC_STATIC_PROSODY + i] = features[VC_FEATURE_CROSSINGS + i];
+    frame[VC_STATIC_RELATIVE_PITCH] = features[VC_FEATURE_RELATIVE_PITCH];
+}
+
+/* Frames count by their amplitude, so that the means are those of the speech and not of its background. */
+static void update_running(vc_context *context, const int16_t *frame) {
+    int16_t *running = context->running_q8;
+    int64_t weight = (int64_t)256 << vc_clamp(frame[0] / 512 + 8, 0, 20);
+    context->weight += weight - (context->weight >> MEMORY_LOG2);
+    for (int i = 0; i < VC_CEPSTRA; i++) {
+        context->sums[i] += weight * frame[i] - (context->sums[i] >> MEMORY_LOG2);
+        running[i] = (int16_t)(context->sums[i] / context->weight);
+    }
+    running[HIGHEST] = (int16_t)vc_max(frame[0], running[HIGHEST] - DRIFT_Q8);
+    running[LOWEST] = (int16_t)vc_min(frame[0], running[LOWEST] + DRIFT_Q8);
+}
+
+void vc_context_push(vc_context *context, const int16_t features[VC_FEATURES]) {
+    int first = context->newest < 0;
+    context->newest = (context->newest + 1) % VC_CONTEXT_RING;
+    int16_t *frame = context->frames[context->newest];
+    statics_of(features, frame);
+    if (first) {
+        for (int n = 1; n < VC_CONTEXT_RING; n++)
+            for (int i = 0; i <= VC_STATICS; i++) context->frames[n][i] = frame[i];
+        context->running_q8[HIGHEST] = context->running_q8[LOWEST] = frame[0];
+    }
+    update_running(context, frame);
+}
+
+const int16_t *vc_context_frame(const vc_context *context, int age) {
+    return context
+        ->frames[(context->newest + VC_CONTEXT_RING - vc_clamp(age, 0, VC_CONTEXT_RING - 1)) % VC_CONTEXT_RING];
+}
+
+void vc_context_vector(const vc_context *context, int age, int16_t vector_q8[VC_CONTEXT_SIZE]) {
+    for (int offset = VC_CONTEXT_REACH; offset >= -VC_CONTEXT_REACH; offset--) {
+        const int16_t *frame = vc_context_frame(context, age + offset);
+        for (int i = 0; i < VC_STATICS; i++) *vector_q8++ = frame[i];
+    }
+    for (int i = 0; i < VC_RUNNING; i++) vector_q8[i] = context->running_q8[i];
+}

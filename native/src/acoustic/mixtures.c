@@ -1,0 +1,110 @@
+#include "mixtures.h"
+
+#include "beam.h"
+
+/* The projection's first dimensions tell most. Every state is scored on those, and only the best few on all.
+ * A state that the search needs has a start of up to 8 nats. */
+enum {
+    PRESELECTION_DIMENSIONS = 12,
+    FULL_STATES = 48,
+    PRESELECTION_BEAM_Q8 = 32 * 256,
+    DOUBT_Q12 = 6 << 10 /* in favour of a state that Gaussian preselection left out: too low a score does more harm than
+                           too high */
+};
+
+static int16_t scorable(int32_t x_q4) { return (int16_t)vc_clamp(x_q4, -VC_FARTHEST_Q4, VC_FARTHEST_Q4); }
+
+/* The pitch up to `steps` frames away, as far as the voice goes on without a jump. */
+static int32_t pitch_towards(const vc_context *context, int age, int direction, int steps) {
+    int32_t pitch = vc_context_frame(context, age)[VC_STATIC_PITCH];
+    for (int n = 1; n <= steps; n++) {
+        int32_t next = vc_context_frame(context, age - n * direction)[VC_STATIC_PITCH];
+        if (vc_abs(next - pitch) >= 64) break;
+        pitch = next;
+    }
+    return pitch;
+}
+
+int vc_tone_stream(const vc_context *context, int age, int16_t vector_q4[VC_TONE_STREAM]) {
+    const int16_t *frame = vc_context_frame(context, age);
+    int32_t before = pitch_towards(context, age, -1, 3), after = pitch_towards(context, age, 1, 3);
+    /* Each is scaled to a deviation of about 1. */
+    vector_q4[0] = scorable(frame[VC_STATIC_RELATIVE_PITCH] / 32);
+    vector_q4[1] = scorable(3 * (pitch_towards(context, age, 1, 1) - pitch_towards(context, age, -1, 1)) / 2);
+    vector_q4[2] = scorable(after + before - 2 * frame[VC_STATIC_PITCH]);
+    vector_q4[3] = scorable(2 * (after - before) / 3);
+    return frame[VC_STATIC_PITCH] != 0;
+}
+
+/* Ni's equation 2: the space's weight, times its density if it has one. */
+static void score_tones(const vc_mixtures *m, const vc_context *context, int age, int32_t *logits_q12) {
+    int16_t vector[VC_TONE_STREAM];
+    int voiced = vc_tone_stream(context, age, vector);
+    if (voiced) vc_fastest_kernels()->likeliest(&m->tones, VC_TONE_STREAM, vector, logits_q12);
+    for (int n = 0; n < m->tones.count; n++) logits_q12[n] = 16 * (voiced ? logits_q12[n] : m->unvoiced_q8[n]);
+}
+
+typedef struct {
+    int16_t now[VC_MAX_ROWS], earlier[VC_MAX_ROWS], later[VC_MAX_ROWS];
+} projections;
+
+static int32_t full_score_q12(const vc_mixtures *m, vc_likeliest *likeliest, int state, const projections *x) {
+    int dimensions = m->projection.rows;
+    int32_t plain_q8, residual_q8 = 0;
+    vc_bank one = vc_some_of(m->plain, state, 1);
+    likeliest(&one, dimensions, x->now, &plain_q8);
+    if (m->lag) {
+        int16_t residual[VC_MAX_ROWS];
+        const int8_t *beta = m->betas_q6 + state * 2 * dimensions;
+        VC_UNROLLED
+        for (int i = 0; i < dimensions; i++) { /* w of Ou's equation 2 */
+            int32_t w =
+                VC_SATURATED(x->now[i] - ((beta[i] * x->earlier[i] + beta[dimensions + i] * x->later[i] + 32) >> 6), 8);
+            residual[i] = (int16_t)(w + (w < -VC_FARTHEST_Q4));
+        }
+        one = vc_some_of(m->residual, state, 1);
+        likeliest(&one, dimensions, residual, &residual_q8);
+    }
+    return ((m->plain_weight_q8 * plain_q8) >> 4) + ((m->residual_weight_q8 * residual_q8) >> 4); /* equation 9 */
+}
+
+static inline int32_t claim_q8(int32_t partial_q8, uint8_t need) { return partial_q8 + 16 * need; }
+
+static int32_t preselection_cutoff_q8(const int32_t *partials_q8, const uint8_t *needs, int states) {
+    vc_beam beam;
+    int32_t best_q8 = VC_LEAST_DENSITY_Q8;
+    for (int state = 0; state < states; state++) best_q8 = vc_max(best_q8, claim_q8(partials_q8[state], needs[state]));
+    vc_beam_start(&beam, PRESELECTION_BEAM_Q8, best_q8);
+    for (int state = 0; state < states; state++) vc_beam_add(&beam, claim_q8(partials_q8[state], needs[state]));
+    return vc_beam_cutoff(&beam, FULL_STATES);
+}
+
+void vc_mixtures_score(const vc_model *model, const vc_context *context, int age, uint8_t *needs, int32_t *logits_q12) {
+    const vc_mixtures *m = &model->mixtures;
+    vc_likeliest *likeliest = vc_fastest_kernels()->likeliest;
+    projections x;
+    vc_project(&m->projection, context, age, x.now);
+    if (m->lag) {
+        vc_project(&m->projection, context, age + m->lag, x.earlier);
+        vc_project(&m->projection, context, age - m->lag, x.later);
+    }
+    likeliest(&m->plain, vc_min(PRESELECTION_DIMENSIONS, m->projection.rows), x.now, logits_q12);
+    int32_t cutoff_q8 = preselection_cutoff_q8(logits_q12, needs, model->states),
+            weight_q8 = m->plain_weight_q8 + m->residual_weight_q8;
+    int64_t gained_q12 = 0;
+    int scored = 0;
+    /* The others are taken to gain as much on a full score as these do. Until that is known, the lowest bit marks them.
+     */
+    for (int state = 0; state < model->states; state++) {
+        int32_t partial_q12 = ((weight_q8 >> 1) * logits_q12[state]) >> 3;
+        int is_near = claim_q8(logits_q12[state], needs[state]) > cutoff_q8;
+        needs[state] = 0;
+        logits_q12[state] =
+            is_near || state == VC_SILENCE ? full_score_q12(m, likeliest, state, &x) & ~1 : partial_q12 | 1;
+        if (is_near) gained_q12 += logits_q12[state] - partial_q12, scored++;
+    }
+    int32_t gain_q12 = (int32_t)(gained_q12 / scored) + DOUBT_Q12;
+    for (int state = 0; state < model->states; state++)
+        if (logits_q12[state] & 1) logits_q12[state] += gain_q12;
+    score_tones(m, context, age, logits_q12 + model->states);
+}

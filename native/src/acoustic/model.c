@@ -1,0 +1,81 @@
+#include "container.h"
+#include "model_tables.h"
+
+enum { VERSION = 2, MAX_UNITS = 256, MAX_COST_Q8 = 32 * 256, MAX_BEAM_Q8 = 1024 * 256 };
+
+static int read_ties(vc_model *model, const void *data) {
+    uint32_t contexts;
+    model->ties = vc_container_section(data, "TIES", VC_CONTEXTS * sizeof(uint16_t), &model->unit_states);
+    model->contexts = vc_container_section(data, "CTXT", 1, &contexts);
+    if (!model->ties) {
+        model->unit_states = (uint32_t)model->states;
+        return 1;
+    }
+    for (uint32_t n = 0; n < model->unit_states * VC_CONTEXTS; n++)
+        if (model->ties[n] >= model->states) return 0;
+    for (uint32_t n = 0; n < contexts; n++)
+        if (model->contexts[n] >= VC_CONTEXTS) return 0;
+    return contexts == model->unit_count && contexts <= MAX_UNITS;
+}
+
+static int read_units(vc_model *model, const void *data) {
+    uint32_t length;
+    const char *names = vc_container_section(data, "NAME", 1, &length);
+    model->units_checksum = vc_checksum(names, length);
+    model->units = vc_container_section(data, "UNIT", sizeof(vc_unit), &model->unit_count);
+    if (!length || !model->unit_count || !read_ties(model, data)) return 0;
+    for (uint32_t n = 0; n < model->unit_count; n++) {
+        vc_unit unit = model->units[n];
+        if (!vc_within(unit.state_count, 1, VC_MAX_UNIT_STATES) || unit.deviation_q8 < 1 ||
+            (uint32_t)unit.first_state + unit.state_count > model->unit_states)
+            return 0;
+    }
+    return 1;
+}
+
+static int read_methods(vc_model *model, const void *data) {
+    uint32_t count, warps;
+    const vc_methods *methods = vc_container_section(data, "FRNT", sizeof *methods, &count);
+    const vc_warp *warp = vc_container_section(data, "WARP", sizeof *warp, &warps);
+    if (count == 1)
+        model->methods = *methods;
+    else if (warps == 1) /* version 1 had no other choice */
+        model->methods = (vc_methods){*warp, {VC_MIXED_MDSF, VC_TRACK_GREEDY, VC_FFT_SIZE / 2, 2458}, 0, 0};
+    vc_methods m = model->methods;
+    return vc_within(m.warp.low_q12, VC_LEAST_WARP_Q12, VC_MOST_WARP_Q12) &&
+           vc_within(m.warp.high_q12, VC_LEAST_WARP_Q12, VC_MOST_WARP_Q12) &&
+           vc_within(m.pitch.function, 0, VC_FUNCTIONS - 1) && vc_within(m.pitch.tracking, 0, VC_TRACKINGS - 1) &&
+           vc_within(m.pitch.frame, VC_LAGS, VC_FFT_SIZE / 2) && vc_within(m.pitch.voiced_q12, 0, 4096) &&
+           vc_within(m.fade_q15, 0, 32768);
+}
+
+static int read_search(vc_model *model, const void *data) {
+    uint32_t count;
+    const vc_search *search = model->search = vc_container_section(data, "SRCH", sizeof *search, &count);
+    return count == 1 && vc_within(search->tone_weight_q8, 0, 512) &&
+           vc_within(search->worst_state_q8, 0, MAX_COST_Q8) && vc_within(search->worst_tone_q8, 0, MAX_COST_Q8) &&
+           vc_within(search->worst_pause_q8, 0, MAX_COST_Q8) && vc_within(search->pause_cost_q8, 0, MAX_COST_Q8) &&
+           vc_within(search->beam_q8, 256, MAX_BEAM_Q8);
+}
+
+static int read_confidence(vc_model *model, const void *data) {
+    uint32_t weights;
+    model->confidence_q8 = vc_container_section(data, "CONF", sizeof(int32_t), &weights);
+    model->feature_count = weights - 1;
+    model->groups = vc_container_section(data, "GRPS", sizeof(vc_pitch_group), &model->group_count);
+    for (uint32_t n = 0; n < model->group_count; n++)
+        if (!vc_within(model->groups[n].mean_q8, -32767, 32767) || model->groups[n].deviation_q8 < 1) return 0;
+    return model->feature_count <= VC_CONFIDENCE_FEATURES &&
+           vc_all_within(model->confidence_q8, (int)weights, -32767, 32767);
+}
+
+vc_error vc_model_load(vc_model *model, const void *data, size_t size) {
+    vc_container_status status = vc_container_check(data, size, "VCMM", VERSION);
+    if (status == VC_CONTAINER_NEWER) return VC_ERROR_MODEL_VERSION;
+    *model = (vc_model){0};
+    int sound = status == VC_CONTAINER_OK && vc_read_scorer(model, data) && read_units(model, data) &&
+                read_methods(model, data) && read_search(model, data) && read_confidence(model, data) &&
+                vc_read_rhythm(model, data) && vc_read_tone_classifier(model, data);
+    if (sound) model->checksum = vc_container_checksum(data);
+    return sound ? VC_OK : VC_ERROR_MODEL;
+}

@@ -1,0 +1,123 @@
+/* A checked view of a model file. docs/formats.md describes each field. */
+#ifndef VC_MODEL_H
+#define VC_MODEL_H
+
+#include "frontend.h"
+#include "kernels.h"
+#include "voicecmd.h"
+
+enum {
+    VC_MAX_BLOCKS = 16,
+    VC_TAPS = 7,
+    VC_MAX_TONES = 5,
+    VC_MAX_UNIT_STATES = 3,
+    VC_MAX_ROWS = 64, /* of a vc_affine */
+    VC_CONTEXTS = 8,
+    VC_SILENCE = 0,            /* the first unit, and its one state */
+    VC_CONFIDENCE_FEATURES = 9 /* inputs of the confidence, see confidence.h */
+};
+
+/* Scores and costs are in nats. */
+typedef struct {
+    int32_t tone_weight_q8;
+    int32_t worst_state_q8, worst_tone_q8; /* no one frame counts for more than this against a path */
+    int32_t worst_pause_q8;                /* so that a pause can absorb what is not the command */
+    int32_t pause_cost_q8;                 /* of stopping inside a command */
+    int32_t beam_q8;
+} vc_search;
+
+typedef struct {
+    uint16_t first_state, state_count;
+    int16_t mean_q8, deviation_q8; /* of its likelihood ratio per frame, when it is rightly recognized */
+} vc_unit;
+
+/* The same statistics for speakers up to a mean pitch. */
+typedef struct {
+    int32_t highest_hz, mean_q8, deviation_q8;
+} vc_pitch_group;
+
+typedef struct {
+    int rows, columns;
+    const int32_t *scale_q24, *bias_q12; /* for each row */
+    const int8_t *weights;
+} vc_dense;
+
+typedef struct {
+    int lookahead;       /* frames */
+    int shift;           /* its input is kept in 16 bits, as Q(12 - shift) */
+    const int16_t *taps; /* VC_TAPS rows of channels, oldest first */
+    vc_dense expand, project;
+} vc_block;
+
+typedef struct {
+    int channels, block_count; /* 0 if the model has no network */
+    vc_dense first, last;
+    vc_block blocks[VC_MAX_BLOCKS];
+} vc_layers;
+
+/* (weights x input >> shift) + bias, in 16 bits. */
+typedef struct {
+    int rows, columns, shift;
+    const int32_t *bias;
+    const int16_t *weights;
+} vc_affine;
+
+typedef struct {
+    int32_t lag;                                 /* the predictors lie this many frames before and after */
+    int32_t plain_weight_q8, residual_weight_q8; /* 1 - alpha and alpha, times the scale of the scores */
+    vc_affine projection;
+    vc_bank plain, residual; /* the second is empty without linear prediction */
+    const int8_t *betas_q6;  /* for each state, those of the earlier and of the later predictor */
+    vc_bank tones;           /* the voiced space, for each state of a final and each tone */
+    const int32_t *unvoiced_q8;
+} vc_mixtures;
+
+typedef struct {
+    int32_t alpha_q8, beta_q8, gamma_q8; /* of equations 4-11 and 4-12 */
+    int32_t edges, nuclei;               /* in the bank, in this order; the background is last */
+} vc_rhythm_head;
+
+/* A mixture's number is the sum of the entries of its two units. Silence stands for a pause before an edge. */
+typedef struct {
+    uint16_t edge, nucleus;
+} vc_rhythm_unit;
+
+typedef struct {
+    const vc_rhythm_head *head; /* NULL if the model has none */
+    const vc_rhythm_unit *units;
+    vc_affine projection;
+    vc_bank bank;
+} vc_rhythm;
+
+typedef struct {
+    int32_t weight_q8;        /* in rescoring */
+    vc_affine hidden, output; /* they have no rows if the model has no classifier */
+} vc_tone_classifier;
+
+typedef struct {
+    vc_methods methods;
+    const vc_search *search;
+    const int32_t
+        *confidence_q8; /* a weight for each of the first `feature_count` confidence features, then the bias */
+    const vc_pitch_group *groups;
+    const vc_unit *units;
+    uint32_t feature_count, group_count, unit_count, units_checksum, checksum;
+    const uint8_t *contexts; /* each unit's class; NULL, as `ties` is, if the states ignore their context */
+    const uint16_t *ties;    /* the scored state for each of the units' own, in each context */
+    uint32_t unit_states;
+    int states, tones, tone_parts; /* the scorer gives `states` logits, then `tones` for each part of a final */
+    vc_layers layers;
+    vc_mixtures mixtures;
+    vc_rhythm rhythm;
+    vc_tone_classifier classifier;
+} vc_model;
+
+vc_error vc_model_load(vc_model *model, const void *data, size_t size);
+
+/* The scored state for the `nth` of a unit, when the other half of its syllable is `other`. */
+static inline int vc_state(const vc_model *model, int unit, int nth, int other) {
+    int own = model->units[unit].first_state + nth;
+    return model->ties ? model->ties[own * VC_CONTEXTS + model->contexts[other]] : own;
+}
+
+#endif

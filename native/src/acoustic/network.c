@@ -1,0 +1,140 @@
+#include "network.h"
+
+#include "fixed.h"
+#include "kernels.h"
+
+enum {
+    VALUE_BITS = 24, /* activations saturate at 2048 */
+    SUM_BITS = 20    /* and sums at 128 or more, according to their input's peak; with the bias they stay below 2^30 */
+};
+
+void vc_network_place(vc_network *network, const vc_layers *layers, vc_arena *arena) {
+    size_t widest = (size_t)vc_max(vc_max(2 * layers->channels, VC_FEATURES), layers->last.rows);
+    network->layers = layers;
+    network->history = vc_take(arena, (size_t)(layers->block_count * VC_TAPS * layers->channels), sizeof(int16_t));
+    network->values = vc_take(arena, widest, sizeof(int32_t));
+    network->quantized = vc_take(arena, widest, sizeof(int8_t));
+}
+
+void vc_network_start(vc_network *network) {
+    const vc_layers *layers = network->layers;
+    for (int i = 0; i < layers->block_count * VC_TAPS * layers->channels; i++) network->history[i] = 0;
+    for (int n = 0; n < layers->block_count; n++) network->oldest[n] = network->present[n] = 0;
+}
+
+/* Scale the values, whose greatest magnitude is `peak`, to a peak of 127. */
+VC_VECTORIZED static void quantize(const int32_t *restrict values, int count, int32_t peak,
+                                   int8_t *restrict quantized) {
+    int shift = vc_max(vc_bit_length((uint32_t)peak) - 15, 0);
+    int32_t gain_q23 = (127 << 23) / (peak >> shift);
+    for (int i = 0; i < count; i += 2) {
+        quantized[i] = (int8_t)(((values[i] >> shift) * gain_q23 + (1 << 22)) >> 23);
+        quantized[i + 1] = (int8_t)(((values[i + 1] >> shift) * gain_q23 + (1 << 22)) >> 23);
+    }
+}
+
+/* From sums of products to Q12: times the row's scale and the input's step, plus the bias. */
+VC_VECTORIZED static void rescale(int32_t *restrict values, const vc_dense *layer, int32_t step_q20) {
+    const int32_t *scale_q24 = layer->scale_q24, *bias_q12 = layer->bias_q12;
+    int spare = vc_min(31 - vc_bit_length((uint32_t)step_q20), 17), shift = 17 - spare;
+    int32_t step = step_q20 << spare, half = (1 << shift) >> 1;
+    for (int i = 0, rows = layer->rows; i < rows; i++) {
+        int32_t coarse = vc_high_product(values[i] * 256, vc_high_product(scale_q24[i] << 7, step));
+        values[i] = VC_SATURATED(coarse, SUM_BITS) * (1 << shift) + half + bias_q12[i];
+    }
+}
+
+/* What dense() must know of its input: the greatest magnitude, and the value that stands for 1.0. */
+typedef struct {
+    int32_t peak, one;
+} spread;
+
+/* Replace the values by the layer's output in Q12. */
+static void dense(vc_network *network, const vc_dense *layer, vc_matvec *matvec, spread input) {
+    int32_t peak = vc_max(input.peak, 1);
+    quantize(network->values, layer->columns, peak, network->quantized);
+    matvec(layer->weights, network->quantized, layer->rows, layer->columns, network->values);
+    rescale(network->values, layer, (int32_t)(((int64_t)peak << 20) / ((int64_t)127 * input.one)));
+}
+
+/* Layer normalization: remove the mean, and leave the deviation for dense() to divide by. */
+VC_VECTORIZED static spread centre(int32_t *values, int count) {
+    int64_t sum = 0, squares = 0;
+    int32_t peak = 0;
+    for (int i = 0; i < count; i++) sum += values[i];
+    int32_t mean = (int32_t)(sum / count);
+    for (int i = 0; i < count; i++) {
+        values[i] -= mean;
+        squares += (int64_t)values[i] * values[i];
+        peak = vc_max(peak, vc_abs(values[i]));
+    }
+    return (spread){peak, vc_max((int32_t)vc_sqrt((uint64_t)(squares / count)), 1)};
+}
+
+VC_VECTORIZED static spread rectify(int32_t *values, int count) {
+    int32_t peak = 0;
+    for (int i = 0; i < count; i++) {
+        values[i] = VC_RECTIFIED(values[i], VALUE_BITS - 1);
+        peak = vc_max(peak, values[i]);
+    }
+    return (spread){peak, 1 << 12};
+}
+
+static int16_t *past_input(const vc_network *network, int block, int tap) {
+    int row = block * VC_TAPS + (network->oldest[block] + tap) % VC_TAPS;
+    return network->history + row * network->layers->channels;
+}
+
+/* The depthwise convolution, in two passes that each fit in a small CPU's registers. */
+VC_VECTORIZED static void convolve(const vc_network *network, int n, int32_t *restrict values) {
+    const int count = network->layers->channels;
+    const int16_t *w = network->layers->blocks[n].taps, *x[VC_TAPS];
+    for (int tap = 0; tap < VC_TAPS; tap++) x[tap] = past_input(network, n, tap);
+    for (int i = 0; i < count; i++)
+        values[i] = x[0][i] * w[i] + x[1][i] * w[count + i] + x[2][i] * w[2 * count + i] + x[3][i] * w[3 * count + i];
+    w += 4 * count;
+    for (int i = 0; i < count; i++) /* the shift leaves room for centre() to square and sum */
+        values[i] = (values[i] + x[4][i] * w[i] + x[5][i] * w[count + i] + x[6][i] * w[2 * count + i]) >> 6;
+}
+
+/* Feed block `n` the values, or padding. If that completes a frame, leave its output in the values and return 1. */
+VC_VECTORIZED static int run_block(vc_network *network, const vc_kernels *kernels, int n, int present) {
+    const vc_block *block = &network->layers->blocks[n];
+    int channels = network->layers->channels, shift = block->shift;
+    int32_t *values = network->values;
+    int16_t *newest = past_input(network, n, 0);
+    for (int i = 0; i < channels && !present; i++) values[i] = 0;
+    for (int i = 0; i < channels; i++) newest[i] = (int16_t)VC_SATURATED((values[i] + (1 << (shift - 1))) >> shift, 16);
+    network->oldest[n] = (uint8_t)((network->oldest[n] + 1) % VC_TAPS);
+    network->present[n] = (uint8_t)(network->present[n] << 1 | present);
+    if (!(network->present[n] >> block->lookahead & 1)) return 0;
+
+    convolve(network, n, values);
+    dense(network, &block->expand, kernels->matvec, centre(values, channels));
+    dense(network, &block->project, kernels->rectified, rectify(values, 2 * channels));
+    const int16_t *residual = past_input(network, n, VC_TAPS - 1 - block->lookahead);
+    for (int i = 0; i < channels; i++) values[i] = VC_SATURATED(values[i], VALUE_BITS) + residual[i] * (1 << shift);
+    return 1;
+}
+
+static const int32_t *run_blocks(vc_network *network, int present) {
+    const vc_layers *layers = network->layers;
+    const vc_kernels *kernels = vc_fastest_kernels();
+    for (int n = 0; n < layers->block_count; n++) present = run_block(network, kernels, n, present);
+    if (!present) return NULL;
+    dense(network, &layers->last, kernels->matvec, centre(network->values, layers->channels));
+    return network->values;
+}
+
+const int32_t *vc_network_push(vc_network *network, const int16_t features[VC_FEATURES]) {
+    int32_t peak = 0;
+    for (int i = 0; i < VC_FEATURES; i++) peak = vc_max(peak, vc_abs(network->values[i] = features[i]));
+    dense(network, &network->layers->first, vc_fastest_kernels()->matvec, (spread){peak, 1 << 8});
+    return run_blocks(network, 1);
+}
+
+const int32_t *vc_network_drain(vc_network *network) {
+    const int32_t *logits = NULL;
+    while (!logits) logits = run_blocks(network, 0);
+    return logits;
+}

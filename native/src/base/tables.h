@@ -1,0 +1,19 @@
+/* Constant tables. tools/make_tables.py has their formulas and writes tables.c. */
+#ifndef VC_TABLES_H
+#define VC_TABLES_H
+
+#include <stdint.h>
+
+/* For each FFT stage of size 4q, with w = exp(-2 pi i / 4q): w^k, then w^2k, then w^3k, for k below q. */
+#define VC_FACTORS_OF(quarter) (vc_factor_table_q31 + 2 * ((quarter) - 8))
+
+extern const int32_t vc_factor_table_q31[1008];
+extern const uint16_t vc_swap_table[480];        /* the pairs of places whose nine bits are each other's reverse */
+extern const int16_t vc_window_table_q15[400];   /* a 25 ms Hann window */
+extern const uint16_t vc_mel_edge_table_q4[42];  /* filter edges before warping, in FFT bins */
+extern const int16_t vc_low_pass_table_q15[15];  /* 1.2 kHz, ahead of the pitch function */
+extern const int16_t vc_cosine_table_q10[160];   /* cos(2 pi i / 160), for the cepstra of 40 bands */
+extern const uint16_t vc_log2_table_q15[33];     /* log2(1 + i / 32) */
+extern const uint16_t vc_logistic_table_q15[41]; /* 1 / (1 + exp(-i / 4)) */
+
+#endif

@@ -1,0 +1,63 @@
+#include "rescoring.h"
+
+#include "fixed.h"
+#include "tones.h"
+
+typedef struct {
+    const vc_utterance *utterance;
+    vc_path *best;
+    int32_t search_q8, total_q8; /* of the best */
+    int32_t second_q8;           /* the total of the next */
+} contest;
+
+static int32_t tone_score_q8(const vc_utterance *utterance, const vc_path *path) {
+    int32_t sum = 0, weight = utterance->model->classifier.weight_q8;
+    for (int n = 0; weight && n < path->length; n++) sum += vc_min(vc_tone_odds_q8(utterance, path, n), 0);
+    return (sum * weight) >> 8;
+}
+
+/* No voice can tell such commands apart, so the first is taken and they do not count as rivals. */
+static int are_homophones(const vc_graph *graph, const vc_path *a, const vc_path *b) {
+    for (int n = 0; n < a->length && a->length == b->length; n++) {
+        const vc_syllable *x = vc_arc_syllable(graph, a->links[n].arc), *y = vc_arc_syllable(graph, b->links[n].arc);
+        if (x->initial != y->initial || x->final != y->final || !(x->tones & y->tones)) return 0;
+    }
+    return a->length == b->length;
+}
+
+static void enter(contest *c, const vc_path *path, int32_t search_q8) {
+    if (!path->length) return;
+    int32_t total = search_q8 + tone_score_q8(c->utterance, path);
+    if (c->best->length && !are_homophones(c->utterance->graph, path, c->best))
+        c->second_q8 = vc_max(c->second_q8, vc_min(total, c->total_q8));
+    if (c->best->length && total <= c->total_q8) return;
+    *c->best = *path;
+    c->search_q8 = search_q8;
+    c->total_q8 = total;
+}
+
+/* Try each rival beginning with the rest of the best path, from the last syllable back. */
+static void enter_rivals(contest *c, const vc_history *history, vc_path *other) {
+    for (int kept = 0; kept < c->best->length; kept++) {
+        const vc_link *link = &c->best->links[c->best->length - 1 - kept];
+        if (link->rival == VC_NO_LINK) continue;
+        vc_history_trace(history, &history->links[link->rival], other);
+        if (!other->length || other->length + kept > VC_LONGEST_PATH) continue;
+        for (int n = 1; n <= kept; n++) other->links[other->length++] = link[n];
+        enter(c, other, c->search_q8 - 32 * link->lead_q3);
+    }
+}
+
+int32_t vc_choose(const vc_utterance *utterance, const vc_decoder *decoder, int cut_off, vc_path *path) {
+    vc_hypothesis nbest[VC_NBEST];
+    vc_path other;
+    contest c = {utterance, path, 0, 0, -(1 << 30)};
+    int count = vc_decoder_nbest(decoder, cut_off, nbest);
+    path->length = 0;
+    for (int n = 0; n < count && nbest[0].score_q8 - nbest[n].score_q8 < 2 * VC_CLEAR_LEAD_Q8; n++) {
+        vc_history_trace(&decoder->history, &nbest[n].last, &other);
+        enter(&c, &other, nbest[n].score_q8);
+    }
+    enter_rivals(&c, &decoder->history, &other);
+    return vc_min(c.total_q8 - c.second_q8, VC_CLEAR_LEAD_Q8);
+}

@@ -1,0 +1,31 @@
+/* Dynamic time warping, a frame at a time. A template may begin at any frame, and run at up to twice its pace. */
+#ifndef VC_DTW_H
+#define VC_DTW_H
+
+#include "profile.h"
+
+/* The best path to one frame of a template. */
+typedef struct {
+    int16_t gain_q4;      /* over the alternative that the caller names for each frame */
+    uint16_t distance_q4; /* the sum */
+    uint16_t start;
+} vc_cell;
+
+/* The best path through the whole of it so far. */
+typedef struct {
+    vc_cell path;
+    uint16_t end; /* 0 if there is none */
+} vc_dtw_path;
+
+typedef struct {
+    vc_frame_kind kind;
+    const vc_template_frame *entry;
+    const int16_t *state_q8;
+    int number;
+} vc_heard_frame;
+
+void vc_dtw_start(vc_cell *cells, uint32_t length, vc_dtw_path *best);
+void vc_dtw_step(vc_cell *cells, const vc_template_frame *pattern, uint32_t length, vc_heard_frame frame,
+                 int32_t alternative_q4, vc_dtw_path *best);
+
+#endif

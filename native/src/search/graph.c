@@ -1,0 +1,85 @@
+#include "graph.h"
+
+#include "container.h"
+
+enum { VERSION = 2, MAX_ROOM = 32768, MAX_ARCS = 1 << 24 };
+
+typedef struct {
+    uint32_t syllables, outputs, intents, endings, strings;
+} counts;
+
+static int nodes_are_sound(const vc_graph *graph, counts count) {
+    if (graph->nodes[0].first_arc || graph->nodes[graph->node_count].first_arc != graph->arc_count) return 0;
+    for (uint32_t n = 0; n < graph->node_count; n++) {
+        uint32_t first = graph->nodes[n].first_arc, end = graph->nodes[n + 1].first_arc;
+        int32_t intent = graph->nodes[n].intent;
+        if (first > end || end > graph->arc_count || intent < -1 ||
+            intent >= (int32_t)(count.endings ? count.endings : count.intents))
+            return 0;
+        for (const vc_arc *arc = graph->arcs + first; arc < graph->arcs + end; arc++)
+            if (arc->target >= graph->node_count || arc->syllable >= count.syllables || arc->output > count.outputs)
+                return 0;
+    }
+    return graph->nodes[VC_START].intent < 0;
+}
+
+static int labels_are_sound(const vc_graph *graph, counts count, const vc_model *model) {
+    for (uint32_t n = 0; n < count.syllables; n++) {
+        vc_syllable s = graph->syllables[n];
+        if (s.text >= count.strings || s.pinyin >= count.strings || s.initial >= model->unit_count ||
+            s.final >= model->unit_count || !s.tones || s.tones >> model->tones ||
+            model->units[s.initial].state_count + model->units[s.final].state_count != VC_SYLLABLE_STATES)
+            return 0;
+    }
+    for (uint32_t n = 0; n < count.outputs; n++) {
+        vc_output output = graph->outputs[n];
+        if (output.name >= count.strings || output.text >= count.strings || output.kind < VC_VALUE_TEXT ||
+            output.kind > VC_VALUE_LITERAL)
+            return 0;
+    }
+    for (uint32_t n = 0; n < count.intents; n++)
+        if (graph->intents[n] >= count.strings) return 0;
+    for (uint32_t n = 0; n < count.endings; n++) {
+        vc_ending_slots e = graph->endings[n];
+        if (e.intent >= count.intents || e.first_output > count.outputs || e.outputs > count.outputs - e.first_output)
+            return 0;
+    }
+    return count.strings && !graph->strings[count.strings - 1];
+}
+
+static int read_roles(vc_graph *graph, const void *data, counts count) {
+    uint32_t roles, wakes;
+    graph->roles = vc_container_section(data, "ROLE", 1, &roles);
+    const uint32_t *asleep = vc_container_section(data, "WAKE", sizeof *asleep, &wakes);
+    graph->asleep = wakes ? *asleep : VC_START;
+    for (uint32_t n = 0; n < roles; n++)
+        if (graph->roles[n] >= VC_ROLES) return 0;
+    return (!graph->roles || roles == count.syllables) && graph->asleep < graph->node_count &&
+           graph->nodes[graph->asleep].intent < 0;
+}
+
+static int room_is_sound(uint32_t room) { return room >= 2 && room <= MAX_ROOM; }
+
+vc_error vc_graph_load(vc_graph *graph, const void *data, size_t size, const vc_model *model) {
+    vc_container_status status = vc_container_check(data, size, "VCMG", VERSION);
+    if (status != VC_CONTAINER_OK) return status == VC_CONTAINER_NEWER ? VC_ERROR_GRAPH_VERSION : VC_ERROR_GRAPH;
+    counts count;
+    uint32_t heads, nodes;
+    const vc_graph_head *head = graph->head = vc_container_section(data, "HEAD", sizeof *head, &heads);
+    graph->nodes = vc_container_section(data, "NODE", sizeof(vc_node), &nodes);
+    graph->arcs = vc_container_section(data, "ARCS", sizeof(vc_arc), &graph->arc_count);
+    graph->syllables = vc_container_section(data, "SYLL", sizeof(vc_syllable), &count.syllables);
+    graph->outputs = vc_container_section(data, "OUTS", sizeof(vc_output), &count.outputs);
+    graph->intents = vc_container_section(data, "INTS", sizeof(uint32_t), &count.intents);
+    graph->endings = vc_container_section(data, "ENDS", sizeof(vc_ending_slots), &count.endings);
+    if (!count.endings) graph->endings = NULL;
+    graph->strings = vc_container_section(data, "TEXT", 1, &count.strings);
+    if (heads != 1 || nodes < 2 || nodes > MAX_ARCS || !graph->arc_count || graph->arc_count > MAX_ARCS)
+        return VC_ERROR_GRAPH;
+    if (head->units_checksum != model->units_checksum) return VC_ERROR_MISMATCH;
+    graph->node_count = nodes - 1; /* the last one only closes the list of arcs */
+    int sound = room_is_sound(head->active_arcs) && room_is_sound(head->active_nodes) && room_is_sound(head->links) &&
+                nodes_are_sound(graph, count) && labels_are_sound(graph, count, model) &&
+                read_roles(graph, data, count);
+    return sound ? VC_OK : VC_ERROR_GRAPH;
+}

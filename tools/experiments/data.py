@@ -1,0 +1,86 @@
+"""The recordings and models that the experiments share. Each is made when it is first needed."""
+
+import dataclasses
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from voicecmd import Result
+from voicecmd.audio.convert import Samples
+from voicecmd.audio.recordings import read_file
+from voicecmd.core.engine import DEFAULT_THRESHOLD, Engine
+from voicecmd.core.model import Model, load_model
+from voicecmd.datasets import Row, read_set
+from voicecmd.errors import VoicecmdError
+from voicecmd.files import read_text
+from voicecmd.training.data.alignment import Alignment
+from voicecmd.training.data.corpus import Corpus
+from voicecmd.training.data.frames import Frames
+from voicecmd.training.gmm import classic
+from voicecmd.training.recipe import read_recipe
+
+_RECIPE = Path(__file__).resolve().parents[2] / "models/zh-classic.yaml"
+_PIECES = 8  # into which a set is cut for the threads
+
+
+class Recording(NamedTuple):
+    row: Row
+    samples: Samples
+
+
+class ExperimentData:
+    def __init__(self, data: Path, work: Path, models: list[str], pool: Executor) -> None:
+        self.folder, self.work, self.pool = data, work, pool
+        self.models = {name: load_model(name) for name in models}
+        self.recipe = read_recipe(_RECIPE, data)
+        self._sets: dict[str, list[Recording]] = {}
+
+    def dev(self, name: str) -> list[Recording]:
+        if name not in self._sets:
+            rows = read_set(self.folder / f"speech/dev/{name}.tsv")
+            self._sets[name] = list(map(Recording, rows, self.pool.map(read_file, [row.audio for row in rows])))
+        return self._sets[name]
+
+    @cached_property
+    def home(self) -> list[str]:
+        return read_text(self.folder / "grammars/home-300.txt", "grammar", VoicecmdError).split()
+
+    @cached_property
+    def words(self) -> list[str]:
+        return list(dict.fromkeys(row.text for row, _ in self.dev("words")))
+
+    @cached_property
+    def corpus(self) -> Corpus:
+        return Corpus(self.recipe, self.work, self.pool)
+
+    @cached_property
+    def alignment(self) -> Alignment:
+        return classic.classic_alignment(self.recipe, self.corpus, self.work, self.pool)
+
+    @cached_property
+    def frames(self) -> Frames:
+        """Half of what zh-classic is trained on."""
+        recipe = dataclasses.replace(self.recipe, steps=self.recipe.steps // 2)
+        return classic.training_frames(recipe, self.corpus, self.alignment, self.pool)
+
+    def hear(
+        self, model: Model, graph: bytes, clips: Sequence[Samples], threshold: float = DEFAULT_THRESHOLD
+    ) -> list[list[Result]]:
+        def hear_some(places: Sequence[int]) -> list[list[Result]]:
+            engine = Engine(model, graph, threshold)
+            return [list(engine.hear([clips[n]])) for n in places]
+
+        pieces = [piece.tolist() for piece in np.array_split(np.arange(len(clips)), _PIECES)]
+        return [results for some in self.pool.map(hear_some, pieces) for results in some]
+
+
+def samples_of(recordings: Sequence[Recording]) -> list[Samples]:
+    return [samples for _, samples in recordings]
+
+
+def best_guess(results: list[Result]) -> Result:
+    return max(results, key=lambda r: (bool(r.text), r.confidence), default=Result(status="no_speech"))

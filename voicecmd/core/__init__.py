@@ -1,0 +1,1 @@
+"""The bridge to the C core: engines, model files and the front end."""

@@ -1,0 +1,63 @@
+"""Finding and opening model files."""
+
+import os
+import zlib
+from importlib import resources
+from pathlib import Path
+
+from .._core import ffi, lib
+from ..errors import ModelError
+from ..files import explain
+from ..lang.zh.units import UNITS
+from . import container
+
+MAGIC, VERSION = b"VCMM", 2
+DEFAULT_MODEL = "zh"
+_LARGEST = 64 << 20  # no network that the core can run is near this
+
+
+def aligned(data: bytes) -> object:
+    """A copy in memory that the core may read in place."""
+    words = ffi.new("uint32_t[]", len(data) // 4 + 1)
+    ffi.memmove(words, data, len(data))
+    return words
+
+
+def error_text(code: int) -> str:
+    return str(ffi.string(lib.vc_error_text(code)).decode())
+
+
+class Model:
+    def __init__(self, data: bytes, name: str) -> None:
+        self.data, self.name = data, name
+        self.memory, self.size = aligned(data), len(data)
+        if code := lib.vc_probe_check_model(self.memory, self.size):
+            upgrade = code == lib.VC_ERROR_MODEL_VERSION
+            cure = "Upgrade voicecmd." if upgrade else f"Copy it again, or use the shipped model, {DEFAULT_MODEL}."
+            raise ModelError(f"{name}: {error_text(code)}. {cure}")
+        self.sections = container.unpack(data)
+        self.checksum = int.from_bytes(data[12:16], "little")
+        names = self.sections[b"NAME"]
+        self.units_checksum = zlib.adler32(names)
+        self.units = {unit: n for n, unit in enumerate(names.decode(errors="replace").split())}
+        if not self.units.keys() >= set(UNITS):
+            raise ModelError(f"{name}: the model lacks some of Mandarin's units. Make one with `voicecmd train`.")
+
+    def changed(self, sections: dict[bytes, bytes]) -> "Model":
+        version = int.from_bytes(self.data[4:8], "little")
+        return Model(container.pack(MAGIC, version, self.sections | sections), self.name)
+
+
+def load_model(name_or_file: str | os.PathLike[str]) -> Model:
+    """A string that is the name of a shipped model means that model; anything else is a path."""
+    folder = resources.files("voicecmd.models")
+    shipped = {file.name.removesuffix(".vcm"): file for file in folder.iterdir() if file.name.endswith(".vcm")}
+    if isinstance(name_or_file, str) and name_or_file.lower() in shipped:
+        return Model(shipped[name_or_file.lower()].read_bytes(), name_or_file)
+    path = Path(name_or_file)
+    try:
+        with path.open("rb") as stream:
+            return Model(stream.read(_LARGEST), str(path))
+    except OSError as problem:
+        others = ", ".join(sorted(shipped))
+        raise ModelError(f"{path}: cannot read the model: {explain(problem)} Shipped models: {others}.") from None

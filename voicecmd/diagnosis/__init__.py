@@ -1,0 +1,1 @@
+"""Why a recording was or was not obeyed, and how often."""

@@ -1,0 +1,110 @@
+"""Why each utterance of a recording was accepted or rejected."""
+
+import math
+import struct
+from dataclasses import dataclass
+
+from .._core import ffi, lib
+from ..audio.convert import RATE, Samples
+from ..audio.levels import Levels, levels_of
+from ..core import container
+from ..core.engine import Engine, Tables
+from ..core.features import FRAME
+from ..grammar.free import everyday_syllables, free_graph
+from ..profile.templates import UNMATCHED
+from ..result import Result
+
+_SECONDS = FRAME / RATE
+_NEAREST = 4
+_POOR_SCORE, _INTRUDING = -1.5, 1.5
+_LONGEST_GAP = 0.2  # seconds between an utterance and what the syllable loop took for the same
+
+
+@dataclass
+class Syllable:
+    text: str
+    pinyin: str
+    start: float
+    final_start: float
+    end: float
+    score: float  # deviations from how well it fits when it is right
+    tone: int  # that was heard
+
+
+@dataclass
+class Explanation:
+    result: Result
+    levels: Levels
+    syllables: list[Syllable]
+    nearest: list[tuple[str, float]]  # commands, and the nats by which each trails the first
+    enrolled: list[tuple[str, float, float]]  # words, their distances and their limits
+    free: str  # pinyin, with no grammar
+    causes: list[str]
+
+
+def explain_recording(tables: Tables, threshold: float, samples: Samples) -> list[Explanation]:
+    """A recording with no speech gets one, whose status is no_speech."""
+    loop = Engine(tables.model, free_graph(everyday_syllables().items(), tables.model), 0)
+    free = [syllable for _ in loop.hear([samples]) for syllable in _syllables(loop)]
+    engine, found = Engine.of(tables, threshold), []
+    for result in engine.hear([samples]):
+        levels, syllables = levels_of(samples, result.start, result.end), _syllables(engine)
+        causes = [*levels.faults, *_doubts(engine, result, syllables)]
+        near = [s.pinyin for s in free if s.end > result.start - _LONGEST_GAP and s.start < result.end + _LONGEST_GAP]
+        is_judged = result.status != "wake" and result.reason not in ("no_wake", "too_long")
+        nearest, enrolled = (_nearest(engine), _enrolled(engine, tables.templates)) if is_judged else ([], [])
+        found.append(Explanation(result, levels, syllables, nearest, enrolled, " ".join(near), causes))
+    levels = levels_of(samples, 0, len(samples) / RATE)
+    causes = levels.faults if len(samples) else ["the recording is empty"]
+    return found or [Explanation(Result(status="no_speech"), levels, [], [], [], "", causes)]
+
+
+def _syllables(engine: Engine) -> list[Syllable]:
+    values = ffi.new("int32_t[]", 5 * lib.VC_LONGEST_PATH)
+    names = ffi.new("char *[]", 2 * lib.VC_LONGEST_PATH)
+    found = []
+    for n in range(lib.vc_probe_syllables(engine.handle, values, names)):
+        start, initial, final, score_q8, tone = values[5 * n : 5 * n + 5]
+        times = [round(frame * _SECONDS, 2) for frame in (start, start + initial, start + initial + final)]
+        text, pinyin = (ffi.string(name).decode() for name in names[2 * n : 2 * n + 2])
+        found.append(Syllable(text, pinyin, times[0], times[1], times[2], round(score_q8 / 256, 2), tone))
+    return found
+
+
+def _doubts(engine: Engine, result: Result, syllables: list[Syllable]) -> list[str]:
+    if result.reason == "no_wake":
+        return ["the wake phrase was not heard before it. To see how the phrase scores, explain it as a command"]
+    if result.reason != "low_confidence" or not syllables:
+        return []
+    features = ffi.new("int32_t[]", lib.VC_CONFIDENCE_FEATURES + 1)
+    lib.vc_probe_evidence(engine.handle, ffi.new("int32_t[]", 6 * lib.VC_LONGEST_PATH), features, ffi.NULL)
+    poor = [f"{s.text} ({s.pinyin})" for s in syllables if s.score < _POOR_SCORE]
+    found = {
+        "most of it fits badly: it is other words, or a strong accent": 2 * len(poor) > len(syllables),
+        f"these syllables fit badly: {', '.join(poor)}": 0 < 2 * len(poor) <= len(syllables),
+        "there are other words around it": features[lib.VC_CONFIDENCE_INTRUSION] / 256 > _INTRUDING,
+        "a command this short must fit very well. A longer one is surer": len(syllables) <= 2,
+    }
+    return [doubt for doubt, holds in found.items() if holds]
+
+
+def _nearest(engine: Engine) -> list[tuple[str, float]]:
+    found: dict[str, float] = {}
+    while (behind_q8 := lib.vc_probe_nearest(engine.handle, len(found))) >= 0:
+        text = engine.spelling(lib.vc_result_text)
+        found[text if text not in found else f"{text} (with other slots, {len(found)})"] = round(behind_q8 / 256, 1)
+    return list(found.items())
+
+
+def _enrolled(engine: Engine, table: bytes) -> list[tuple[str, float, float]]:
+    if not table:
+        return []
+    sections, distances = container.unpack(table), lib.vc_probe_distances(engine.handle)
+    words, text, nearest = list(struct.iter_unpack("<IiiI", sections[b"WORD"])), sections[b"TEXT"], dict[int, float]()
+    for n, (word,) in enumerate(struct.iter_unpack("<I8x", sections[b"TMPL"])):
+        nearest[word] = min(nearest.get(word, math.inf), distances[n] / 256)
+    return [
+        (text[words[word][0] :].partition(b"\0")[0].decode(), round(distance, 2), round(words[word][2] / 256, 2))
+        for word, distance in sorted(nearest.items(), key=lambda pair: pair[1])[:_NEAREST]
+        if distance < UNMATCHED
+    ]

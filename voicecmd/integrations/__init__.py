@@ -1,0 +1,1 @@
+"""What acts on results: users' programs, and Home Assistant."""

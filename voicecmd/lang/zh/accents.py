@@ -1,0 +1,99 @@
+"""Lets a command be said with the common mergers of regional accents, and with or without erhua."""
+
+import itertools
+from collections import defaultdict
+from functools import cache
+
+from ...grammar.automaton import NO_INTENT
+from ...grammar.net import ANY_TONE, Arc, Net, Role
+
+MERGER_COST = 3.0  # nats, for each half of a syllable that is changed
+ERHUA_COST = 3.0
+_INITIALS = {"zh": "z", "ch": "c", "sh": "s", "l": "n", "h": "f"}
+_FINALS = {"ing": "in", "eng": "en"}
+_AFTER_H = {"a": "ua", "an": "uan", "ang": "uang", "ei": "uei", "en": "uen", "eng": "ong", "o": "uo"}  # fei is huei
+_AFTER_F = {final: plain for plain, final in _AFTER_H.items()} | {f: f for f in (*_AFTER_H, "ou", "u")}
+_TAKES_ERHUA = "点點会會玩门門边邊半块塊份事歌曲声聲片盖蓋档檔活哪那这這"
+_ER = "_e", "er"
+
+Sound = tuple[str, str]
+
+
+def with_accents(net: Net) -> None:
+    kept_apart = _minimal_pairs(net)
+    for node, arcs in enumerate(net.arcs):
+        arcs += [
+            arc._replace(sound=sound, cost=arc.cost + cost)
+            for arc in arcs
+            if (node, arc.sound) not in kept_apart
+            for sound, cost in _merged(arc.sound).items()
+        ]
+    _add_erhua(net)
+
+
+def _swapped(unit: str, pairs: dict[str, str]) -> list[str]:
+    return [a if unit == b else b for a, b in pairs.items() if unit in (a, b)]
+
+
+@cache
+def _merged(sound: Sound) -> dict[Sound, float]:
+    """What else a syllable may sound like."""
+    initial, final = sound
+    others = []
+    for other in _swapped(initial, _INITIALS):
+        finals = {
+            "h": [final, *([_AFTER_H[final]] if final in _AFTER_H else [])],
+            "f": [_AFTER_F[final]] if final in _AFTER_F else [],
+        }.get(other, _swapped(final, {"ii": "iii"}) or [final])
+        others += [(other, one) for one in finals]
+    found = dict.fromkeys(others, MERGER_COST)
+    for (start, end), cost in [(sound, 0.0), *found.items()]:
+        found.update({(start, other): cost + MERGER_COST for other in _swapped(end, _FINALS)})
+    return found
+
+
+@cache
+def family_of(sound: Sound) -> Sound:
+    """The same for all syllables that mergers can bring together."""
+    initial, final = _INITIALS.get(sound[0], sound[0]), sound[1].replace("iii", "ii")
+    final = _AFTER_F.get(final, final) if initial == "f" else final
+    return initial, _FINALS.get(final, final)
+
+
+def _minimal_pairs(net: Net) -> set[tuple[int, Sound]]:
+    """The syllables in which alone, tones aside, two commands differ. Each is given by its node and its sound."""
+    families: list[dict[Sound, list[Arc]]] = [defaultdict(list) for _ in net.arcs]
+    for family, arcs in zip(families, net.arcs, strict=True):
+        for arc in arcs:
+            family[family_of(arc.sound)].append(arc)
+    found: set[tuple[int, Sound]] = set()
+
+    @cache
+    def can_end_alike(p: int, q: int) -> bool:
+        alike = NO_INTENT not in (net.intents[p], net.intents[q])
+        for key in families[p].keys() & families[q].keys():
+            for a, b in itertools.product(families[p][key], families[q][key]):
+                if a.target == b.target or can_end_alike(a.target, b.target):
+                    alike = True
+                    found.update([(p, a.sound), (q, b.sound)] if a.sound != b.sound else [])
+        return alike
+
+    for node in range(len(net.arcs)):
+        can_end_alike(node, node)
+    return found
+
+
+def _add_erhua(net: Net) -> None:
+    """After the words that often take it, 儿 may be added, or left out where it is written."""
+    suffixed = set()
+    for arcs in net.arcs:
+        for arc in [arc for arc in arcs if arc.text and arc.text in _TAKES_ERHUA]:
+            written = [er for er in net.arcs[arc.target] if er.sound == _ER]
+            suffixed |= set() if written else {arc.target}
+            for er in written:
+                if er.text in ("儿", "兒") and not (arc.output and er.output):
+                    spelling = arc.text + er.text, f"{arc.pinyin} {er.pinyin}"
+                    cost, output = arc.cost + ERHUA_COST, arc.output or er.output
+                    arcs.append(Arc(er.target, arc.sound, arc.tones, *spelling, cost, output))
+    for node in sorted(suffixed):
+        net.arcs[node].append(Arc(node, _ER, ANY_TONE, cost=ERHUA_COST, role=Role.FILLER))

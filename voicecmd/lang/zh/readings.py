@@ -1,0 +1,196 @@
+"""From text to the syllables that a speaker may use for it."""
+
+import re
+from collections import defaultdict
+from functools import cache
+from typing import Any, NamedTuple
+
+from pypinyin import Style, lazy_pinyin, pinyin
+from pypinyin.constants import PHRASES_DICT
+from pypinyin.contrib.tone_convert import to_tone3
+
+from ...errors import GrammarError
+from ...grammar.spec import Text
+from ...grammar.spelling import normalized, spoken_part
+from .letters import letter_readings
+from .numbers import TYPED_NUMBER, typed_forms
+from .units import NEUTRAL_TONE, parse_syllable
+
+OTHER_READING_COST = 1.0  # nats, for a reading that the dictionary did not choose for this context
+# The dictionary gives these in their changed tones in some words; graph.py applies the changes to all.
+_CITED = {"一": "yi1", "不": "bu4"}
+# Everyday readings that none of the dictionary's words has.
+_ALSO = {
+    "著": ("zhe5", "zhao2"),
+    "谁": ("shei2",),
+    "誰": ("shei2",),
+    "这": ("zhei4",),
+    "這": ("zhei4",),
+    "那": ("nei4",),
+}
+_CURE = (
+    "Write it in Chinese characters, give its numbered pinyin in a YAML grammar under `pronunciations`, "
+    "or teach it in your own voice with `voicecmd enroll`."
+)
+_CURES = {
+    "/": "Write each alternative on its own line, or as (开|关) in a YAML grammar.",
+    "#": "Write 号 if it is spoken, or put a space before it to begin a comment.",
+    "-": "Write 到 if it is spoken, or else leave it out.",
+}
+
+
+class Unreadable(GrammarError):
+    def __init__(self, word: str, source: Text) -> None:
+        cure = _CURES.get(word, _CURE)
+        super().__init__(f"{source.place}: '{word}' in {source.text.strip()} has no Mandarin reading. {cure}")
+        self.word = word
+
+
+class Reading(NamedTuple):
+    pinyin: str
+    cost: float = 0.0
+    tones: frozenset[int] = frozenset()  # others that it may take anywhere
+    changes_tone: bool = False  # as 一 and 不 do, by the tone that follows
+
+
+class Spoken(NamedTuple):
+    """One syllable. `text` is what it adds to a result's text."""
+
+    text: str
+    readings: tuple[Reading, ...]
+
+
+Word = list[tuple[Spoken, ...]]  # the ways to say a stretch of text
+
+
+class Lexicon:
+    def __init__(self, pronunciations: dict[str, list[Text]]) -> None:
+        self._given: dict[str, list[list[str]]] = defaultdict(list)
+        for word, spellings in pronunciations.items():
+            self._given[(spoken_part(word) or word).lower()] += [
+                _syllables(spelling._replace(text=one))
+                for spelling in spellings
+                for one in re.split("[,，、|/]", spelling.text)
+            ]
+        longest_first = sorted(self._given, key=len, reverse=True)
+        given = "|".join(map(_word_pattern, longest_first)) or "(?!)"
+        self._special = re.compile(
+            f"(?P<given>{given})|(?P<latin>[a-z]+)|{TYPED_NUMBER.pattern}", re.IGNORECASE | re.ASCII
+        )
+
+    def words(self, source: Text) -> list[Word]:
+        text, at = spoken_part(source.text), 0
+        words: list[Word] = []
+        for match in self._special.finditer(text):
+            words.append([_read(text[at : match.start()], source)])
+            at = match.end()
+            if match["latin"]:
+                words += _abbreviation(match[0], source)
+                continue
+            number = None if match["given"] else TYPED_NUMBER.match(match[0])
+            if number:
+                ways = [[spoken.readings for spoken in numeral(form)] for form in typed_forms(number)]
+            else:
+                ways = [[(Reading(syllable),) for syllable in way] for way in self._given[match[0].lower()]]
+            words.append([_spelled(match[0], way) for way in ways])
+        words.append([_read(text[at:], source)])
+        return [word for word in words if word[0]]
+
+
+@cache
+def numeral(characters: str) -> tuple[Spoken, ...]:
+    """Numerals and the words around them have one reading each, whatever they stand next to."""
+    return tuple(Spoken(c, (Reading(_in_context(c)[0], changes_tone=c in _CITED),)) for c in characters)
+
+
+def _abbreviation(word: str, source: Text) -> list[Word]:
+    """Letters are said in any tone."""
+    if not (pieces := letter_readings(word)):
+        raise Unreadable(word, source)
+    tones = frozenset(range(1, NEUTRAL_TONE + 1))
+    return [
+        [_spelled(text, [(Reading(s, tones=tones),) for s in way.split()]) for way in ways] for text, ways in pieces
+    ]
+
+
+def _word_pattern(word: str) -> str:
+    """A pronunciation for 1 must not split 21."""
+    return "(?<![0-9])" * word[0].isdigit() + re.escape(word) + "(?![0-9])" * word[-1].isdigit()
+
+
+def _syllables(spelling: Text) -> list[str]:
+    typed = normalized(spelling.text).lower().replace("ü", "v").replace("u:", "v")
+    syllables = [part.replace("0", "5") for part in re.findall(r"[^\s\d'-]+\d?|\d", typed)]
+    try:
+        for syllable in syllables or [typed]:
+            parse_syllable(syllable)
+    except ValueError as problem:
+        raise GrammarError(f"{spelling.place}: {problem}. Number the tones 1 to 4, and the neutral one 5.") from None
+    return syllables
+
+
+def _spelled(text: str, way: list[tuple[Reading, ...]]) -> tuple[Spoken, ...]:
+    pieces = list(text) if len(text) == len(way) and not text.isascii() else [""] * (len(way) - 1) + [text]
+    return tuple(map(Spoken, pieces, way))
+
+
+def _blanks(unknown: str) -> Any:
+    """pypinyin takes a list here, though its type hints say a string."""
+    return [""] * len(unknown)
+
+
+@cache
+def _numbered(marked: str) -> str:
+    """Cached, because it is the slow part of pypinyin."""
+    return marked and to_tone3(marked, neutral_tone_with_five=True)
+
+
+def _in_context(text: str) -> list[str]:
+    """A reading for each character; an empty one if it has none."""
+    found = map(_numbered, lazy_pinyin(text, Style.TONE, errors=_blanks))
+    return [_CITED.get(character, reading) for character, reading in zip(text, found, strict=True)]
+
+
+def _read(text: str, source: Text) -> tuple[Spoken, ...]:
+    chosen = _in_context(text) if text else []
+    for n, reading in enumerate(chosen):
+        if not _is_syllable(reading):
+            raise Unreadable(text[n], source)
+    return tuple(map(_spoken, text, chosen))
+
+
+@cache
+def _spoken(character: str, chosen: str) -> Spoken:
+    if character in _CITED:
+        return Spoken(character, (Reading(chosen, changes_tone=True),))
+    others = [reading for reading in _plausible(character) if reading != chosen]
+    # A neutral tone is a weakened full one, and either may be heard: one arc serves for both.
+    twins = [r for r in others if r[:-1] == chosen[:-1] and str(NEUTRAL_TONE) in (r[-1], chosen[-1])]
+    first = Reading(chosen, tones=frozenset(int(twin[-1]) for twin in twins))
+    return Spoken(character, (first, *(Reading(r, OTHER_READING_COST) for r in others if r not in twins)))
+
+
+def _plausible(character: str) -> list[str]:
+    """The character dictionary also has ancient readings, so keep those that some word uses. Its words are in
+    simplified characters, so a traditional one keeps its first three."""
+    listed = pinyin(character, Style.TONE3, heteronym=True, neutral_tone_with_five=True)[0]
+    in_words = [to_tone3(marked, neutral_tone_with_five=True) for marked in _readings_in_words().get(character, ())]
+    kept = listed[: 1 if character.encode("gb2312", "ignore") else 3]
+    return [r for r in dict.fromkeys([*kept, *sorted(in_words), *_ALSO.get(character, ())]) if _is_syllable(r)]
+
+
+@cache
+def _readings_in_words() -> dict[str, set[str]]:
+    readings = defaultdict(set)
+    for word, syllables in PHRASES_DICT.items():
+        for character, marked in zip(word, syllables, strict=False):
+            readings[character].add(marked[0])
+    return readings
+
+
+def _is_syllable(reading: str) -> bool:
+    try:
+        parse_syllable(reading)
+    except ValueError:
+        return False
+    return True

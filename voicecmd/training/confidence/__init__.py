@@ -1,0 +1,1 @@
+"""Fits what judges a finished path: the confidence and the tone classifier."""

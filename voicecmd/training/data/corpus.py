@@ -1,0 +1,150 @@
+"""The clips of a recipe, with their audio and clean features cached in the work folder."""
+
+import hashlib
+import sys
+import zlib
+from collections import Counter
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from tqdm import tqdm
+
+from ...core.features import FEATURES, FRAME, Features, extract
+from ...core.model import load_model
+from ...datasets import missing_audio
+from ...errors import TrainingError
+from ...files import printable, replacing
+from ...lang.zh.units import Syllable
+from ..recipe import Recipe
+from .layouts import read_corpus
+from .sounds import Sounds, in_order
+from .states import States, states_of
+from .transcripts import transcribe
+
+_STATES_PER_SYLLABLE = 5
+_LONGEST_FRAMES = 6000
+_REPORTED = 20
+_AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".opus", ".mp3")
+
+
+class Clip(NamedTuple):
+    sound: int  # its index in Corpus.speech
+    source: Path  # its data set
+    speaker: str
+    pinyin: tuple[str, ...]
+    syllables: list[Syllable]
+    frames: slice  # its rows in Corpus.features, and in any array of labels
+
+
+class _Skipped:
+    """Bad rows. The first few are printed, and all are kept in a file."""
+
+    def __init__(self) -> None:
+        self._messages: list[str] = []
+
+    def report(self, message: str) -> None:
+        self._messages.append(message)
+        if len(self._messages) <= _REPORTED:
+            print(printable(f"{message} The row is skipped."), file=sys.stderr)
+
+    def finish(self, kept: int, path: Path) -> None:
+        with replacing(path) as stream:
+            stream.writelines(f"{message}\n".encode(errors="backslashreplace") for message in self._messages)
+        if not kept:
+            raise TrainingError(f"No row can be used, for the reasons in {path}. Correct the data set.")
+        if self._messages:
+            print(
+                f"{len(self._messages):,} rows are skipped, and {kept:,} used. {path} lists the reasons.",
+                file=sys.stderr,
+            )
+
+
+class Corpus:
+    def __init__(self, recipe: Recipe, work: Path, pool: Executor) -> None:
+        rows, skipped = [], _Skipped()
+        for source in recipe.sets:
+            for row in read_corpus(source):
+                try:
+                    if problem := missing_audio(row):
+                        raise TrainingError(f"{row.place}: {problem}")
+                    rows.append((source, row, *transcribe(row)))
+                except TrainingError as error:
+                    skipped.report(str(error))
+        work.mkdir(parents=True, exist_ok=True)
+        self.work = work
+        self.noise, self.rooms = (_recordings(folder, work, pool) for folder in (recipe.noise, recipe.rooms))
+        self.speech = Sounds([row[1].audio for row in rows], work, pool, [row[1].span for row in rows])
+        self.clips, end = [], 0
+        for n, (source, row, pinyin, syllables) in enumerate(rows):
+            start, end = end, end + len(self.speech[n]) // FRAME
+            if _STATES_PER_SYLLABLE * len(syllables) <= end - start <= _LONGEST_FRAMES:
+                self.clips.append(Clip(n, source, sys.intern(row.speaker), pinyin, syllables, slice(start, end)))
+            else:
+                why = "cannot be read, or is empty" if end == start else "is too short for its text"
+                why = "is over two minutes long. Cut it up" if end - start > _LONGEST_FRAMES else why
+                skipped.report(f"{row.place}: the recording {row.audio} {why}.")
+        skipped.finish(len(self.clips), work / "skipped.txt")
+        self.methods, self._shares = recipe.methods, [*recipe.sets.values()]
+        self.features = self._clean_features(work, pool)
+        unseen = _held_out_speakers(self.clips)
+        self.held_out = [clip for clip in self.clips if clip.speaker in unseen]
+        self.training = [clip for clip in self.clips if clip.speaker not in unseen]
+        self.states = States.for_speech(clip.syllables for clip in self.training)
+        if recipe.start and recipe.is_tuning:
+            self.states = states_of(load_model(recipe.start))
+        self.chances = self._chances(recipe)
+
+    def identity(self, *settings: object) -> str:
+        """Changes with the recordings, their labels and shares, the front end, or the `settings`."""
+        sounds = [sounds.fingerprint for sounds in (self.speech, self.noise, self.rooms)]
+        labels = [(clip.speaker, clip.syllables) for clip in self.clips]
+        return hashlib.sha256(repr((settings, sounds, labels, self._shares, self.methods)).encode()).hexdigest()
+
+    def _clean_features(self, work: Path, pool: Executor) -> Features:
+        path = work / f"features-{self.speech.fingerprint}-{zlib.crc32(self.methods.pack()):08x}.i16"
+        if not path.exists():
+            with replacing(path) as stream:
+                batches = in_order(pool, lambda n: extract(self.speech[n], self.methods), range(len(self.speech)))
+                for features in tqdm(batches, "features", len(self.speech), unit="clip"):
+                    stream.write(features.tobytes())
+        return np.asarray(np.memmap(path, np.int16, "r")).reshape(-1, FEATURES)
+
+    def _chances(self, recipe: Recipe) -> NDArray[np.float64]:
+        """How often to draw each training clip. A speaker counts by the square root of their time."""
+        frames = np.array([clip.frames.stop - clip.frames.start for clip in self.training], float)
+        spoken: Counter[tuple[Path, str]] = Counter()
+        for clip, count in zip(self.training, frames, strict=True):
+            spoken[clip.source, clip.speaker] += count
+        chances = frames / np.sqrt([spoken[clip.source, clip.speaker] for clip in self.training])
+        for source, share in recipe.sets.items():
+            members = np.array([clip.source == source for clip in self.training])
+            if share and members.any():
+                chances[members] *= share / chances[members].sum()
+        return np.asarray(chances / chances.sum())
+
+
+def _recordings(folder: Path | None, work: Path, pool: Executor) -> Sounds:
+    found = sorted(path for path in folder.rglob("*") if path.suffix.lower() in _AUDIO_SUFFIXES) if folder else []
+    if folder and not found:
+        raise TrainingError(f"{folder}: there are no recordings here. Name a folder of WAV, FLAC, Ogg or MP3 files.")
+    sounds = Sounds(found, work, pool)
+    if bad := [path for n, path in enumerate(found) if not len(sounds[n])]:
+        raise TrainingError(f"{bad[0]}: this recording cannot be read, or is empty. Move it out of {folder}.")
+    return sounds
+
+
+def _held_out_speakers(clips: list[Clip]) -> set[str]:
+    """Up to an eighth of the speakers, with a twenty-fifth of the speech, for the confidence statistics."""
+    frames: Counter[str] = Counter()
+    for clip in clips:
+        frames[clip.speaker] += clip.frames.stop - clip.frames.start
+    budget = frames.total() / 25
+    left, chosen = budget, set[str]()
+    for speaker in sorted(frames, key=lambda name: zlib.crc32(name.encode())):
+        if len(chosen) < len(frames) // 8 and frames[speaker] <= min(left, budget / 8):
+            chosen.add(speaker)
+            left -= frames[speaker]
+    return chosen

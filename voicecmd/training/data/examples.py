@@ -1,0 +1,159 @@
+"""Draws labelled examples: a few syllables of a clip, augmented, through the core's front end."""
+
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+import soxr
+from numpy.random import Generator
+from numpy.typing import NDArray
+from tqdm import tqdm
+
+from ...audio.convert import RATE, Floats
+from ...core.features import BANDS, FEATURES, FRAME, Features, extract, pitch_hz
+from .alignment import IGNORED, STRIDE, Alignment, tone_chain
+from .augment import Augmenter
+from .corpus import Clip, Corpus
+from .frames import Example
+from .states import Labels
+from .voices import revoiced
+
+TAPS = 7  # of each block of the network
+ROW_FRAMES = 768  # a row's activations then stay in a core's cache
+_DOUBTFUL = -4.0  # a syllable that fits this badly, in nats a frame, is probably not what was said
+_FADE = np.linspace(0, 1, 80, dtype=np.float32)
+_LONGEST_PAUSE = 20  # frames
+_TILTS = np.cos(np.pi * np.outer(np.arange(1, 5), np.arange(BANDS) + 0.5) / BANDS)
+
+
+class Excerpt(NamedTuple):
+    audio: Floats
+    place: Labels  # each frame's, in the clip's chain
+    pitch_hz: NDArray[np.float64]
+
+
+class Row(NamedTuple):
+    """Examples end to end, with gaps that the network's taps cannot cross."""
+
+    features: Floats
+    present: Floats
+    states: Labels
+    tones: Labels
+
+
+def excerpt(corpus: Corpus, alignment: Alignment, clip: Clip, syllables: range, rng: Generator) -> Excerpt:
+    """Some syllables, with silence around them: the clip's own where it has any."""
+    place = alignment.place[clip.frames].astype(np.int64)
+    first, last = STRIDE * syllables.start, STRIDE * syllables.stop
+    before, start, stop, after = np.searchsorted(place, [first, first + 1, last, last + 1]).tolist()
+    lead, tail = rng.integers(1, 18), rng.integers(3, 18)
+    low, high = max(before, start - lead), min(after, stop + tail)
+    frames = corpus.speech[clip.sound][: len(place) * FRAME].reshape(-1, FRAME)
+    nth_of_state = np.arange(len(place)) - np.searchsorted(place, place)
+    kept = np.arange(low, high)
+    kept = kept[(place[kept] % STRIDE > 0) | (place[kept] == first) | (nth_of_state[kept] < _LONGEST_PAUSE)]
+    audio = frames[kept].ravel() / np.float32(32768)
+    audio[: len(_FADE)] *= _FADE
+    audio[-len(_FADE) :] *= _FADE[::-1]
+    padding = lead - (start - low), tail - (high - stop)
+    return Excerpt(
+        np.pad(audio, (padding[0] * FRAME, padding[1] * FRAME)),
+        np.concatenate([np.full(padding[0], first), place[kept], np.full(padding[1], last)]),
+        np.pad(pitch_hz(corpus.features[clip.frames][kept]), padding),
+    )
+
+
+def _in_another_voice(piece: Excerpt, rng: Generator) -> tuple[Floats, Labels]:
+    """Resampling moves formants, pitch and tempo together. Some voices also have the last two moved on their own."""
+    audio, speed, tempo = piece.audio, float(np.exp(rng.triangular(-0.22, 0, 0.22))), 1.0
+    voiced = piece.pitch_hz[piece.pitch_hz > 0]
+    if len(voiced) and rng.random() < 0.35:
+        pitch = rng.uniform(0.85, 1.2)
+        if np.median(voiced) < 170 and rng.random() < 0.65:  # most of the speech is men's: make a woman or a child
+            speed = rng.uniform(1.08, 1.3)
+            pitch = min(rng.uniform(190, 300) / speed / np.median(voiced), 2.2)
+        tempo = float(np.exp(rng.uniform(-0.4, 0.15))) / speed  # commands are spoken more slowly than sentences
+        audio = revoiced(audio, piece.pitch_hz, pitch, tempo, rng)
+    speed = round(speed, 2)
+    audio = soxr.resample(audio, RATE * speed, RATE, "MQ")
+    source = ((np.arange(len(audio) // FRAME) + 0.5) * speed * tempo).astype(int)
+    return audio, piece.place[np.minimum(source, len(piece.place) - 1)]
+
+
+class Examples:
+    def __init__(self, corpus: Corpus) -> None:
+        self._corpus, self._cumulative = corpus, np.cumsum(corpus.chances)
+        self.augmenter = Augmenter(corpus.noise, corpus.rooms, [corpus.speech[c.sound] for c in corpus.training])
+
+    def row(self, alignment: Alignment, rng: Generator) -> Row:
+        row = Row(
+            np.zeros((ROW_FRAMES, FEATURES), np.float32),
+            np.zeros((ROW_FRAMES, 1), np.float32),
+            np.full(ROW_FRAMES, IGNORED),
+            np.full(ROW_FRAMES, IGNORED),
+        )
+        at = 0
+        while at < ROW_FRAMES - 20:
+            features, states, tones = self.draw(alignment, rng, longest=ROW_FRAMES - at)  # cut, as some recordings are
+            span = slice(at, at + len(states))
+            row.features[span], row.present[span], row.states[span], row.tones[span] = features, 1, states, tones
+            at += len(states) + TAPS - 2
+        return row
+
+    def many(
+        self, alignment: Alignment, count: int, severity: float, seed: tuple[int, ...], pool: Executor
+    ) -> list[Example]:
+        drawn = pool.map(lambda n: self.draw(alignment, np.random.default_rng([*seed, n]), severity), range(count))
+        return list(tqdm(drawn, "examples", count, unit="example"))
+
+    def draw(self, alignment: Alignment, rng: Generator, severity: float = 1, longest: int = ROW_FRAMES) -> Example:
+        audio, states, tones = self._speech(alignment, rng) if rng.random() < 0.97 else _nothing()
+        count = min(len(states), longest)
+        recording = self.augmenter.record(audio[: count * FRAME], rng, severity)
+        return Example(extract(recording, self._corpus.methods), states[:count], tones[:count])
+
+    def _speech(self, alignment: Alignment, rng: Generator) -> tuple[Floats, Labels, Labels]:
+        clip = self._corpus.training[int(np.searchsorted(self._cumulative[:-1], rng.random()))]
+        total, wanted = len(clip.syllables), int(rng.integers(2, 15))
+        start = int(rng.integers(2 - wanted, total - 1)) if wanted < total else 0  # often from an end of the clip
+        start = max(min(start, total - wanted), 0)
+        piece = excerpt(self._corpus, alignment, clip, range(start, min(start + wanted, total)), rng)
+        audio, place = _in_another_voice(piece, rng)
+        return audio, *_labels(self._corpus, alignment, clip, place)
+
+
+def _labels(corpus: Corpus, alignment: Alignment, clip: Clip, place: Labels) -> tuple[Labels, Labels]:
+    trusted = trusted_places(alignment, clip)[place]
+    states, tones = corpus.states.chain(clip.syllables)[place], tone_chain(clip.syllables)[place]
+    return np.where(trusted, states, IGNORED), np.where(trusted, tones, IGNORED)
+
+
+def whole_clip(corpus: Corpus, alignment: Alignment, clip: Clip, features: Features) -> Example:
+    """As it was recorded."""
+    return Example(features, *_labels(corpus, alignment, clip, alignment.place[clip.frames].astype(np.int64)))
+
+
+def trusted_places(alignment: Alignment, clip: Clip) -> NDArray[np.bool_]:
+    """For each place in the chain, whether its syllable or pause fits the audio."""
+    places = np.arange(STRIDE * len(clip.syllables) + 1)
+    segment = places // STRIDE * 2 + (places % STRIDE > 0)
+    of_frame, segments = segment[alignment.place[clip.frames]], segment[-1] + 1
+    total = np.bincount(of_frame, alignment.ratio[clip.frames], segments)
+    return np.asarray(total >= _DOUBTFUL * np.bincount(of_frame, minlength=segments))[segment]
+
+
+def _nothing() -> tuple[Floats, Labels, Labels]:
+    return np.zeros(75 * FRAME, np.float32), np.zeros(75, np.int64), np.zeros(75, np.int64)
+
+
+def varied(row: Row, rng: Generator) -> Row:
+    """A cheap second look at a row: each example gets another tilt, and perhaps a few bands flattened in time."""
+    features = row.features.copy()
+    for start, stop in np.flatnonzero(np.diff(row.present[:, 0], prepend=0, append=0)).reshape(-1, 2):
+        bands = features[start:stop, : 2 * BANDS]
+        bands += np.tile(rng.normal(0, 100, len(_TILTS)) @ _TILTS, 2)
+        if rng.random() < 0.4:
+            low = int(rng.integers(BANDS))
+            high = min(low + int(rng.integers(1, 7)), BANDS)
+            bands[:, low:high] = bands[:, BANDS + low : BANDS + high] = bands[:, low:high].mean(axis=0)
+    return row._replace(features=features)

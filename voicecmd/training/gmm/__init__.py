@@ -1,0 +1,1 @@
+"""Trains the Gaussian mixtures of the classic scorer and of the rhythm."""
