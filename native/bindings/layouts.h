@@ -6,6 +6,7 @@
 #include "mixtures.h"
 #include "recognizer.h"
 #include "tone_inputs.h"
+#include "tuning.h"
 
 enum { VC_RECOGNIZER_SIZE = sizeof(vc_recognizer) };
 

@@ -3,17 +3,18 @@
 import struct
 from collections.abc import Hashable
 from functools import cache
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
+from .._core import lib
 from ..core import container
 from ..core.model import Model
 from ..errors import GrammarError
 from .automaton import Output
-from .net import START, Arc, Net, Role
+from .net import FRAME_RATE, START, Arc, Net, Role
 from .spec import MOST_VALUES
 from .values import output_of
 
-MAGIC, VERSION = b"VCMG", 2
+MAGIC, VERSION = b"VCMG", 3
 # Active arcs, active nodes and links. The search takes 36 KB with a network, and 20 KB with the smaller mixtures.
 _ROOM, _SMALL_ROOM = (320, 128, 576), (176, 72, 320)
 
@@ -42,9 +43,29 @@ class _Strings:
         return self._offsets[text]
 
 
+class _Syllable(NamedTuple):
+    record: bytes
+    role: Role
+    states: bytes
+    joined: bool
+
+
+def _states_record(arc: Arc) -> bytes:
+    if not arc.states:
+        return b""
+    initial, final = arc.states
+    unused = lib.VC_SYLLABLE_STATES - len(initial) - len(final)
+    return struct.pack(f"<{lib.VC_SYLLABLE_STATES}H2B", *[0] * unused, *initial, *final, unused, unused + len(initial))
+
+
+def _options_record(net: Net, intent: str) -> bytes:
+    threshold = round(net.thresholds[intent] * lib.VC_CONFIDENCE_ONE) if intent in net.thresholds else -1
+    return struct.pack("<iI", threshold, intent in net.anywhere)
+
+
 def write_graph(net: Net, model: Model, room: tuple[int, int, int] | None = None) -> bytes:
     room = room or (_SMALL_ROOM if b"MIXT" in model.sections else _ROOM)
-    strings, syllables, outputs = _Strings(), _Table[tuple[bytes, Role]](), _Table[bytes]()
+    strings, syllables, outputs = _Strings(), _Table[_Syllable](), _Table[bytes]()
     nodes: list[bytes] = []
     arcs: list[tuple[int, int, int]] = []
 
@@ -55,7 +76,9 @@ def write_graph(net: Net, model: Model, room: tuple[int, int, int] | None = None
     def numbers(label: Arc) -> tuple[int, int]:
         sound = *(model.units[unit] for unit in label.sound), sum(1 << tone - 1 for tone in label.tones)
         record = struct.pack("<II4B", strings(label.text), strings(label.pinyin), *sound, round(16 * label.cost))
-        return syllables((record, label.role)), 1 + outputs(output_record(label.output)) if label.output else 0
+        return syllables(_Syllable(record, label.role, _states_record(label), label.joined)), 1 + outputs(
+            output_record(label.output)
+        ) if label.output else 0
 
     for leaving, intent in zip(net.arcs, net.intents, strict=True):
         nodes.append(struct.pack("<Ii", len(arcs), intent))
@@ -67,13 +90,18 @@ def write_graph(net: Net, model: Model, room: tuple[int, int, int] | None = None
         endings.append(struct.pack("<3I", intent, len(records), len(slots)))
         records += [output_record(output) for slot in slots.items() if (output := output_of(*slot))]
     intents = b"".join(struct.pack("<I", strings(intent)) for intent in net.intent_names)
+    joined = bytes(syllable.joined for syllable in syllables.numbers)
     needed = 2 * len(arcs), 2 * len(nodes) + 2, 32 * len(arcs)
     sections = {
         b"HEAD": struct.pack("<4I", model.units_checksum, *map(min, room, needed)),
         b"NODE": b"".join(nodes) + struct.pack("<Ii", len(arcs), -1),
         b"ARCS": b"".join(struct.pack("<IHH", *arc) for arc in arcs),
-        b"SYLL": b"".join(record for record, _ in syllables.numbers),
-        b"ROLE": bytes(role for _, role in syllables.numbers),
+        b"SYLL": b"".join(syllable.record for syllable in syllables.numbers),
+        b"ROLE": bytes(syllable.role for syllable in syllables.numbers),
+        b"STAT": b"".join(syllable.states for syllable in syllables.numbers),
+        b"JOIN": joined if any(joined) else b"",
+        b"TIME": struct.pack("<3I", *(round(seconds * FRAME_RATE) for seconds in net.timing)),
+        b"OPTS": b"".join(_options_record(net, name) for name in net.intent_names if net.anywhere or net.thresholds),
         b"WAKE": struct.pack("<I", net.asleep) if net.asleep != START else b"",
         b"OUTS": b"".join(records),
         b"ENDS": b"".join(endings),

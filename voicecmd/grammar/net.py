@@ -6,6 +6,7 @@ from enum import IntEnum
 from functools import cache
 from typing import NamedTuple
 
+from .._core import lib
 from ..lang.zh.readings import Reading
 from ..lang.zh.units import NEUTRAL_TONE, parse_syllable
 from .automaton import NO_INTENT, Output
@@ -13,6 +14,7 @@ from .compiler import Compiled, Ending
 from .sentences import reachable
 
 START = 0
+FRAME_RATE: int = lib.VC_SAMPLE_RATE // lib.VC_FRAME
 ANY_TONE = frozenset(range(1, NEUTRAL_TONE + 1))
 
 
@@ -35,6 +37,17 @@ class Arc(NamedTuple):
     cost: float = 0.0  # nats
     output: Output | None = None
     role: Role = Role.COMMAND
+    # The scored states of each half, 5 at most and 3 in the second; on all arcs or on none, to leave them to the model.
+    states: tuple[tuple[int, ...], tuple[int, ...]] | None = None
+    joined: bool = False  # no pause may follow
+
+
+class Timing(NamedTuple):
+    """vc_timing in the core, in seconds."""
+
+    wake: float = lib.VC_WAKE_WINDOW / FRAME_RATE
+    follow_up: float = 0.0
+    pause: float = lib.VC_PAUSE / FRAME_RATE
 
 
 @dataclass
@@ -45,6 +58,9 @@ class Net:
     arcs: list[list[Arc]] = field(default_factory=list)  # out of each node
     intents: list[int] = field(default_factory=list)  # of the command that ends at each node
     asleep: int = START  # the node from which only the wake phrase leads on
+    timing: Timing = field(default_factory=Timing)
+    anywhere: set[str] = field(default_factory=set)  # intents
+    thresholds: dict[str, float] = field(default_factory=dict)  # by intent
 
     def add_node(self, intent: int = NO_INTENT) -> int:
         self.arcs.append([])

@@ -29,7 +29,7 @@ def with_wake(net: Net, spec: Spec) -> None:
     net.asleep = len(net.arcs)
     for leaving in phrase.arcs:
         arcs = net.arcs[net.add_node()]
-        for arc in (arc._replace(text="", pinyin="", output=None) for arc in leaving):
+        for arc in (arc._replace(pinyin="", output=None) for arc in leaving):
             if phrase.intents[arc.target] != NO_INTENT:
                 arcs.append(arc._replace(target=START, role=Role.WAKE_END))
             if phrase.arcs[arc.target]:

@@ -66,20 +66,17 @@ static inline void spend_frame(vc_token *token, int unit, int32_t score_q8) {
 static int32_t advance_arc(const vc_decoder *decoder, vc_active_arc *active, const vc_scores *scores) {
     const vc_syllable *syllable = vc_arc_syllable(decoder->graph, active->arc);
     const vc_model *model = decoder->model;
-    int initial = syllable->initial, final = syllable->final, split = model->units[initial].state_count;
-    int32_t nucleus_q8 = vc_nucleus_q8(&model->rhythm, scores->rhythm_q8, initial, final), best_q8 = DEAD;
-    vc_token *token = &active->states[LAST];
-    for (int s = LAST - split; s >= 0; s--, token--) {
-        if (token[-1].score_q8 > token->score_q8) *token = token[-1];
-        if (token->score_q8 == DEAD) continue;
-        spend_frame(token, 1,
-                    scores->state_q8[vc_state(model, final, s, initial)] + scores->tones_q8[s][syllable->tones]);
-        best_q8 = vc_max(best_q8, token->score_q8 += nucleus_q8);
-    }
-    for (int s = split - 1; s >= 0; s--, token -= s >= 0) {
+    const vc_syllable_states chain = vc_arc_states(decoder->graph, model, active->arc);
+    int32_t nucleus_q8 = vc_nucleus_q8(&model->rhythm, scores->rhythm_q8, syllable->initial, syllable->final),
+            best_q8 = DEAD;
+    for (int s = LAST; s >= chain.first; s--) {
+        vc_token *token = &active->states[s];
         if (s && token[-1].score_q8 > token->score_q8) *token = token[-1];
         if (token->score_q8 == DEAD) continue;
-        spend_frame(token, 0, scores->state_q8[vc_state(model, initial, s, final)]);
+        int in_final = s >= chain.split;
+        spend_frame(token, in_final,
+                    scores->state_q8[chain.states[s]] +
+                        (in_final ? scores->tones_q8[s - chain.split][syllable->tones] : 0));
         best_q8 = vc_max(best_q8, token->score_q8 += nucleus_q8);
     }
     return best_q8;
@@ -92,7 +89,15 @@ static int unit_before(const vc_decoder *decoder, const vc_active_node *from) {
     return link->end + 1 == decoder->frames ? vc_arc_syllable(decoder->graph, link->arc)->final : VC_SILENCE;
 }
 
-static inline int32_t first_state_q8(const vc_decoder *decoder, const vc_syllable *syllable, const vc_scores *scores) {
+static inline int first_place(const vc_graph *graph, uint32_t arc) {
+    return graph->states ? graph->states[graph->arcs[arc].syllable].first : 0;
+}
+
+static inline int32_t first_state_q8(const vc_decoder *decoder, uint32_t arc, const vc_scores *scores) {
+    const vc_graph *graph = decoder->graph;
+    const vc_syllable *syllable = vc_arc_syllable(graph, arc);
+    if (graph->states)
+        return scores->state_q8[graph->states[graph->arcs[arc].syllable].states[first_place(graph, arc)]];
     return scores->state_q8[vc_state(decoder->model, syllable->initial, 0, syllable->final)];
 }
 
@@ -100,22 +105,24 @@ static inline int32_t first_state_q8(const vc_decoder *decoder, const vc_syllabl
 static inline int32_t entry_q8(const vc_decoder *decoder, int before, uint32_t arc, const vc_scores *scores) {
     const vc_syllable *syllable = vc_arc_syllable(decoder->graph, arc);
     int32_t edge_q8 = vc_edge_q8(&decoder->model->rhythm, scores->rhythm_q8, before, syllable->initial);
-    return edge_q8 - syllable->cost_q4 * 16 + first_state_q8(decoder, syllable, scores);
+    return edge_q8 - syllable->cost_q4 * 16 + first_state_q8(decoder, arc, scores);
 }
 
 static void enter(const vc_decoder *decoder, vc_active_arc *active, uint16_t link, int32_t score_q8,
                   const vc_scores *scores) {
-    int32_t state_q8 = first_state_q8(decoder, vc_arc_syllable(decoder->graph, active->arc), scores);
-    active->states[0] = (vc_token){score_q8, link, {{(int16_t)((state_q8 + 8) >> 4), 0}, {1, 0}}};
+    int32_t state_q8 = first_state_q8(decoder, active->arc, scores);
+    active->states[first_place(decoder->graph, active->arc)] =
+        (vc_token){score_q8, link, {{(int16_t)((state_q8 + 8) >> 4), 0}, {1, 0}}};
 }
 
 static void enter_again(const vc_decoder *decoder, vc_active_arc *active, const vc_scores *scores) {
     uint16_t place = decoder->node_places[active->source];
     if (place == NOWHERE) return;
     const vc_active_node *from = &decoder->nodes[place];
-    if (from->score_q8 <= active->states[0].score_q8) return;
+    int32_t present_q8 = active->states[first_place(decoder->graph, active->arc)].score_q8;
+    if (from->score_q8 <= present_q8) return;
     int32_t score_q8 = from->score_q8 + entry_q8(decoder, unit_before(decoder, from), active->arc, scores);
-    if (score_q8 > active->states[0].score_q8) enter(decoder, active, from->link, score_q8, scores);
+    if (score_q8 > present_q8) enter(decoder, active, from->link, score_q8, scores);
 }
 
 /* Count the arcs that the nodes' tokens would make active. Those that cannot pass the cutoff so far are not tried. */
@@ -161,8 +168,8 @@ static void enter_new_arcs(vc_decoder *decoder, const vc_scores *scores, int32_t
             toggle(decoder, arc);
             active->arc = arc;
             active->source = from->node;
+            for (int s = 0; s <= LAST; s++) active->states[s].score_q8 = DEAD;
             enter(decoder, active, from->link, score_q8, scores);
-            for (int s = 1; s <= LAST; s++) active->states[s].score_q8 = DEAD;
         }
     }
 }
@@ -314,7 +321,7 @@ static int32_t step_arcs(vc_decoder *decoder, const vc_scores *scores) {
     for (uint32_t n = 0; n < decoder->arc_count; n++) {
         best_q8 = vc_max(best_q8, advance_arc(decoder, &decoder->arcs[n], scores));
         enter_again(decoder, &decoder->arcs[n], scores);
-        best_q8 = vc_max(best_q8, decoder->arcs[n].states[0].score_q8);
+        best_q8 = vc_max(best_q8, decoder->arcs[n].states[first_place(decoder->graph, decoder->arcs[n].arc)].score_q8);
     }
     vc_beam arcs;
     vc_beam_start(&arcs, decoder->model->search->beam_q8, best_q8);

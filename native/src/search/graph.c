@@ -1,8 +1,9 @@
 #include "graph.h"
 
 #include "container.h"
+#include "tuning.h"
 
-enum { VERSION = 2, MAX_ROOM = 32768, MAX_ARCS = 1 << 24 };
+enum { VERSION = 3, MAX_ROOM = 32768, MAX_ARCS = 1 << 24 };
 
 typedef struct {
     uint32_t syllables, outputs, intents, endings, strings;
@@ -28,13 +29,14 @@ static int labels_are_sound(const vc_graph *graph, counts count, const vc_model 
         vc_syllable s = graph->syllables[n];
         if (s.text >= count.strings || s.pinyin >= count.strings || s.initial >= model->unit_count ||
             s.final >= model->unit_count || !s.tones || s.tones >> model->tones ||
-            model->units[s.initial].state_count + model->units[s.final].state_count != VC_SYLLABLE_STATES)
+            (!graph->states &&
+             model->units[s.initial].state_count + model->units[s.final].state_count != VC_SYLLABLE_STATES))
             return 0;
     }
     for (uint32_t n = 0; n < count.outputs; n++) {
         vc_output output = graph->outputs[n];
         if (output.name >= count.strings || output.text >= count.strings || output.kind < VC_VALUE_TEXT ||
-            output.kind > VC_VALUE_LITERAL)
+            output.kind > VC_OUTPUT_OUT_OF_RANGE)
             return 0;
     }
     for (uint32_t n = 0; n < count.intents; n++)
@@ -58,6 +60,35 @@ static int read_roles(vc_graph *graph, const void *data, counts count) {
            graph->nodes[graph->asleep].intent < 0;
 }
 
+static int read_states(vc_graph *graph, const void *data, counts count, const vc_model *model) {
+    uint32_t records, flags;
+    graph->states = vc_container_section(data, "STAT", sizeof *graph->states, &records);
+    graph->joined = vc_container_section(data, "JOIN", 1, &flags);
+    if (!records) graph->states = NULL;
+    if (!flags) graph->joined = NULL;
+    for (uint32_t n = 0; n < records; n++) {
+        vc_syllable_states s = graph->states[n];
+        if (s.first >= s.split || s.split >= VC_SYLLABLE_STATES || VC_SYLLABLE_STATES - s.split > VC_MAX_UNIT_STATES)
+            return 0;
+        for (int k = 0; k < VC_SYLLABLE_STATES; k++)
+            if (s.states[k] >= model->states) return 0;
+    }
+    return (!records || records == count.syllables) && (!flags || flags == count.syllables);
+}
+
+static int read_options(vc_graph *graph, const void *data, counts count) {
+    uint32_t timings, options;
+    const vc_timing *timing = vc_container_section(data, "TIME", sizeof *timing, &timings);
+    graph->timing = timings ? *timing : (vc_timing){VC_WAKE_WINDOW, 0, VC_PAUSE};
+    graph->options = vc_container_section(data, "OPTS", sizeof *graph->options, &options);
+    graph->intent_count = count.intents;
+    if (!options) graph->options = NULL;
+    for (uint32_t n = 0; n < options; n++)
+        if (graph->options[n].threshold < -1 || graph->options[n].threshold > VC_CONFIDENCE_ONE) return 0;
+    return (!options || options == count.intents) && graph->timing.pause <= VC_LONGEST_PAUSE &&
+           graph->timing.wake <= VC_LONGEST_WINDOW && graph->timing.follow_up <= VC_LONGEST_WINDOW;
+}
+
 static int room_is_sound(uint32_t room) { return room >= 2 && room <= MAX_ROOM; }
 
 vc_error vc_graph_load(vc_graph *graph, const void *data, size_t size, const vc_model *model) {
@@ -79,7 +110,8 @@ vc_error vc_graph_load(vc_graph *graph, const void *data, size_t size, const vc_
     if (head->units_checksum != model->units_checksum) return VC_ERROR_MISMATCH;
     graph->node_count = nodes - 1; /* the last one only closes the list of arcs */
     int sound = room_is_sound(head->active_arcs) && room_is_sound(head->active_nodes) && room_is_sound(head->links) &&
-                nodes_are_sound(graph, count) && labels_are_sound(graph, count, model) &&
+                nodes_are_sound(graph, count) && read_states(graph, data, count, model) &&
+                read_options(graph, data, count) && labels_are_sound(graph, count, model) &&
                 read_roles(graph, data, count);
     return sound ? VC_OK : VC_ERROR_GRAPH;
 }

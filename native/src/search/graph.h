@@ -34,6 +34,16 @@ typedef struct {
     uint8_t cost_q4;
 } vc_syllable;
 
+/* The states of a syllable, where the compiler has chosen them from the sounds around it. Such a "syllable" may be any
+ * two units, or two halves of one. A graph without these takes the states from the model's units and ties. */
+typedef struct {
+    uint16_t states[VC_SYLLABLE_STATES]; /* the last ones count: the initial's, and then the final's */
+    uint8_t first, split;                /* the places in `states` at which the initial and the final begin */
+} vc_syllable_states;
+
+/* An output's kind is a vc_value_kind, or this: the number is outside its range, so the command must be rejected. */
+enum { VC_OUTPUT_OUT_OF_RANGE = VC_VALUE_LITERAL + 1 };
+
 /* Fills a slot. An integer is added to those before it in the same slot, so that 二十 and 六 make 26. */
 typedef struct {
     uint32_t name, text; /* offsets of strings */
@@ -50,6 +60,18 @@ typedef struct {
     uint32_t active_arcs, active_nodes, links; /* the room that the search gets */
 } vc_graph_head;
 
+/* In frames. */
+typedef struct {
+    uint32_t wake;      /* after the wake phrase, within which a command must begin */
+    uint32_t follow_up; /* after a command, within which the next needs no wake phrase */
+    uint32_t pause;     /* the longest inside a command */
+} vc_timing;
+
+typedef struct {
+    int32_t threshold; /* in place of the recognizer's; -1 for none */
+    uint32_t anywhere; /* 1 if it is also obeyed in the middle of a sentence */
+} vc_intent_options;
+
 typedef struct {
     const vc_graph_head *head;
     const vc_node *nodes;
@@ -59,15 +81,36 @@ typedef struct {
     const uint32_t *intents;        /* offsets of their names */
     const vc_ending_slots *endings; /* NULL if there are none */
     const char *strings;
-    const uint8_t *roles; /* of the syllables; NULL if all are of the command */
-    uint32_t asleep;      /* the node from which only the wake phrase leads on; VC_START if there is none */
-    uint32_t node_count, arc_count;
+    const uint8_t *roles;             /* of the syllables; NULL if all are of the command */
+    uint32_t asleep;                  /* the node from which only the wake phrase leads on; VC_START if there is none */
+    const vc_syllable_states *states; /* of the syllables, or NULL */
+    const uint8_t *joined;            /* 1 for each syllable that no pause may follow; or NULL */
+    const vc_intent_options *options; /* of the intents, or NULL */
+    vc_timing timing;
+    uint32_t node_count, arc_count, intent_count;
 } vc_graph;
 
 vc_error vc_graph_load(vc_graph *graph, const void *data, size_t size, const vc_model *model);
 
 static inline const vc_syllable *vc_arc_syllable(const vc_graph *graph, uint32_t arc) {
     return &graph->syllables[graph->arcs[arc].syllable];
+}
+
+static inline vc_syllable_states vc_arc_states(const vc_graph *graph, const vc_model *model, uint32_t arc) {
+    if (graph->states) return graph->states[graph->arcs[arc].syllable];
+    const vc_syllable *syllable = vc_arc_syllable(graph, arc);
+    vc_syllable_states found = {{0}, 0, (uint8_t)model->units[syllable->initial].state_count};
+    for (int s = 0; s < found.split; s++)
+        found.states[s] = (uint16_t)vc_state(model, syllable->initial, s, syllable->final);
+    for (int s = found.split; s < VC_SYLLABLE_STATES; s++)
+        found.states[s] = (uint16_t)vc_state(model, syllable->final, s - found.split, syllable->initial);
+    return found;
+}
+
+/* An intent beyond the grammar's is an enrolled word's. */
+static inline vc_intent_options vc_options_of(const vc_graph *graph, int32_t intent) {
+    return graph->options && (uint32_t)intent < graph->intent_count ? graph->options[intent]
+                                                                    : (vc_intent_options){-1, 0};
 }
 
 /* `ending` is a node's intent, and not -1. */
