@@ -27,7 +27,7 @@ def _arguments(argv: Sequence[str]) -> argparse.Namespace:
         _load_numpy_without_threads()
     from .arguments import parsers  # slow, and so inside main's guard
 
-    parser, verbs = parsers()
+    parser, verbs = parsers(only=argv[0] if argv else "")
     if not argv:
         parser.print_help(sys.stderr)
         parser.exit(BAD_INPUT)

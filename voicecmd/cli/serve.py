@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
 from ..errors import VoicecmdError
-from .arguments import DEFAULT_URI
+from .flags.serve import DEFAULT_URI
 from .loading import reloading, tables_of, watcher_of
 from .report import complain, show, tell
 

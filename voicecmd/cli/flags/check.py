@@ -1,0 +1,14 @@
+"""The flags of `check`."""
+
+from argparse import ArgumentParser
+
+from . import shared, values
+
+
+def check(verb: ArgumentParser) -> None:
+    verb.add_argument("file", nargs="?", metavar="G", help=shared.GRAMMAR)
+    verb.add_argument("--grammar", metavar="G", help="the same")
+    verb.add_argument("--wake", metavar="TEXT", help="a wake phrase, in place of the grammar's own")
+    verb.add_argument("--sample", type=values.count, metavar="N", help="also print so many of its sentences")
+    shared.add_model_and_lists(verb)
+    shared.add_json(verb)

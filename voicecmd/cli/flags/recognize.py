@@ -1,0 +1,16 @@
+"""The flags of `recognize` and `demo`."""
+
+from argparse import ArgumentParser
+
+from . import shared
+
+
+def recognize(verb: ArgumentParser) -> None:
+    verb.add_argument("files", nargs="+", metavar="FILE", help=shared.AUDIO)
+    shared.add_recognizer(verb)
+    shared.add_json(verb)
+    shared.add_exec(verb)
+
+
+def demo(verb: ArgumentParser) -> None:
+    shared.add_json(verb)

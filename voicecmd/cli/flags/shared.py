@@ -1,0 +1,46 @@
+"""The flags that several verbs have."""
+
+from argparse import ArgumentParser
+
+from ...core.engine import DEFAULT_THRESHOLD
+from ...core.model import DEFAULT_MODEL
+from . import values
+
+AUDIO = "WAV, FLAC, Ogg or MP3; - for WAV or raw PCM on stdin"
+GRAMMAR = "a phrase list, a YAML grammar, or Home Assistant's sentences"
+
+
+def add_recognizer(verb: ArgumentParser) -> None:
+    """All that `loading.tables_of` and `loading.recognizer_of` read."""
+    verb.add_argument("--grammar", metavar="G", help=GRAMMAR)
+    verb.add_argument("--profile", type=values.path, metavar="P", help="enrolled words and calibration")
+    verb.add_argument(
+        "--threshold",
+        type=values.number(0, 1, "from 0 to 1"),
+        default=DEFAULT_THRESHOLD,
+        metavar="0..1",
+        help="least confidence to accept (%(default)s)",
+    )
+    verb.add_argument("--wake", metavar="TEXT", help="obey a command only after this phrase, or enrolled word")
+    add_model_and_lists(verb)
+
+
+def add_model_and_lists(verb: ArgumentParser) -> None:
+    verb.add_argument("--model", default=DEFAULT_MODEL, metavar="NAME_OR_FILE", help="default: %(default)s")
+    verb.add_argument("--lists", type=values.path, metavar="FILE", help="more slot lists, such as device names")
+
+
+def add_json(verb: ArgumentParser) -> None:
+    verb.add_argument("--json", action="store_true", help="print JSON, a line for each result")
+
+
+def add_device(verb: ArgumentParser) -> None:
+    verb.add_argument("--device", metavar="D", help="a microphone's number, or part of its name")
+
+
+def add_exec(verb: ArgumentParser) -> None:
+    verb.add_argument("--exec", metavar="PROGRAM", help="run it for each command, with no shell")
+
+
+def add_plot(verb: ArgumentParser) -> None:
+    verb.add_argument("--plot", type=values.path, metavar="IMAGE", help="draw it in a PNG, SVG, PDF or JPEG file")

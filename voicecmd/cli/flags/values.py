@@ -1,0 +1,35 @@
+"""The kinds of value that flags take, as argparse's `type`."""
+
+import argparse
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+
+def number(low: float, high: float, kind: str) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            if low <= float(text) <= high and math.isfinite(float(text)):
+                return float(text)
+        except ValueError:
+            pass
+        raise argparse.ArgumentTypeError(f"'{text}' is not a number {kind}")
+
+    return parse
+
+
+def count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number above 0")
+    return int(text)
+
+
+def path(text: str) -> Path:
+    if not text:  # as from an unset variable; Path would take it for this folder
+        raise argparse.ArgumentTypeError("the path is empty")
+    return Path(text)
+
+
+def name(text: str) -> str:
+    """One of a flag's choices, in any letter case."""
+    return text.lower().replace("_", "-")
