@@ -11,6 +11,12 @@ from voicecmd import Recognizer
 from voicecmd.core.model import load_model
 
 
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """Compiled grammars are kept here, and not in the user's own cache."""
+    os.environ["VOICECMD_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
 @pytest.fixture(scope="session")
 def model():
     return load_model("zh")

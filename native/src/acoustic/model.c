@@ -1,7 +1,7 @@
 #include "container.h"
 #include "model_tables.h"
 
-enum { VERSION = 2, MAX_UNITS = 256, MAX_COST_Q8 = 32 * 256, MAX_BEAM_Q8 = 1024 * 256 };
+enum { VERSION = 3, MAX_UNITS = 256, MAX_COST_Q8 = 32 * 256, MAX_BEAM_Q8 = 1024 * 256 };
 
 static int read_ties(vc_model *model, const void *data) {
     uint32_t contexts;

@@ -42,8 +42,12 @@ typedef struct {
     const int8_t *weights;
 } vc_dense;
 
+/* The frames for which a block computes. For the others it adds what it added to the frame before. */
+enum { VC_EVERY_FRAME, VC_EVEN_FRAMES, VC_ODD_FRAMES };
+
 typedef struct {
-    int lookahead;       /* frames */
+    int16_t lookahead;   /* frames */
+    int16_t schedule;    /* VC_EVERY_FRAME or another of those */
     int shift;           /* its input is kept in 16 bits, as Q(12 - shift) */
     const int16_t *taps; /* VC_TAPS rows of channels, oldest first */
     vc_dense expand, project;
