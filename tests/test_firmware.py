@@ -118,4 +118,4 @@ def test_a_profile_gives_the_same_results_with_no_float_and_no_allocator(model, 
 
 def test_a_missing_tool_is_named():
     with pytest.raises(VoicecmdError, match=r"needs nonesuch.*apt install"):
-        emulation.require("nonesuch")
+        emulation.require(emulation.tools_of("rv32imc"), "nonesuch")

@@ -12,7 +12,7 @@ SECTIONS {
         *(.text*)
     } > FLASH
 
-    .rodata : { *(.rodata*) } > FLASH
+    .rodata : { *(.rodata*) *(.srodata*) } > FLASH
 
     .ARM.exidx : { *(.ARM.exidx*) } > FLASH
 
@@ -25,7 +25,7 @@ SECTIONS {
 
     .data : ALIGN(4) {
         data_start = .;
-        *(.data*)
+        *(.data*) *(.sdata*)
         . = ALIGN(4);
         data_end = .;
     } > RAM AT > FLASH
@@ -33,7 +33,7 @@ SECTIONS {
 
     .bss (NOLOAD) : ALIGN(8) {
         bss_start = .;
-        *(.bss*) *(COMMON)
+        *(.bss*) *(.sbss*) *(COMMON)
         . = ALIGN(4);
         bss_end = .;
     } > RAM

@@ -9,12 +9,27 @@ enum { HOST_OPEN = 1, HOST_CLOSE = 2, HOST_PRINT = 4, HOST_WRITE = 5, HOST_READ 
 enum { HOST_TO_READ = 1, HOST_TO_WRITE = 5 }; /* "rb" and "wb" */
 enum { HOST_SUCCESS = 0x20026, HOST_FAILURE = 0x20023 };
 
+#ifdef __riscv
+/* The host knows the call by the two idle shifts around the ebreak. All three are uncompressed, and in one page. */
+static inline int host_call(int operation, uintptr_t argument) {
+    register int a0 __asm__("a0") = operation;
+    register uintptr_t a1 __asm__("a1") = argument;
+    __asm__ volatile(".balign 16\n .option push\n .option norvc\n"
+                     "slli zero, zero, 31\n ebreak\n srai zero, zero, 7\n"
+                     ".option pop"
+                     : "+r"(a0)
+                     : "r"(a1)
+                     : "memory");
+    return a0;
+}
+#else
 static inline int host_call(int operation, uintptr_t argument) {
     register int r0 __asm__("r0") = operation;
     register uintptr_t r1 __asm__("r1") = argument;
     __asm__ volatile("bkpt 0xab" : "+r"(r0) : "r"(r1) : "memory");
     return r0;
 }
+#endif
 
 static inline int host_call_with(int operation, uintptr_t first, uintptr_t second, uintptr_t third) {
     uintptr_t block[3] = {first, second, third};

@@ -42,7 +42,8 @@ def firmware(args: argparse.Namespace) -> int:
         except AudioError as error:
             complain(error)
             status = BAD_INPUT
-    emulation.require("cmake", "arm-none-eabi-gcc", *["qemu-system-arm"] * bool(recordings))
+    tools = emulation.tools_of(args.cpu)
+    emulation.require(tools, "cmake", f"{tools.prefix}-gcc", *[tools.qemu] * bool(recordings))
     with tempfile.TemporaryDirectory() as scratch:
         folder = args.output or Path(scratch)
         bundle.export(tables, args.threshold, folder / "bundle")

@@ -5,6 +5,7 @@ from argparse import ArgumentParser
 from . import shared, values
 
 TARGETS = ("arduino", "esp-idf", "pico", "zephyr", "web")
+CPUS = ("cortex-m4", "cortex-m3", "cortex-m0plus", "rv32imc")
 
 
 def export(verb: ArgumentParser) -> None:
@@ -18,8 +19,6 @@ def firmware(verb: ArgumentParser) -> None:
     shared.add_recognizer(verb)
     shared.add_json(verb)
     verb.add_argument("-o", "--output", type=values.path, metavar="DIR", help="keep the build here, and reuse it")
-    verb.add_argument(
-        "--cpu", type=values.name, choices=("cortex-m4", "cortex-m3", "cortex-m0plus"), default="cortex-m4"
-    )
+    verb.add_argument("--cpu", type=values.name, choices=CPUS, default=CPUS[0], help="default: %(default)s")
     verb.add_argument("--ram", type=values.count, default=96, metavar="KB", help="the chip's (%(default)s)")
     verb.add_argument("--flash", type=values.count, default=1024, metavar="KB", help="the chip's (%(default)s)")
