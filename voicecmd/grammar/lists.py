@@ -18,24 +18,32 @@ _RANGE_KEYS = {"from", "to", "step", "fractions", "multiplier", "type", "digits"
 
 
 def read_lists(reader: Reader, body: yaml.Node, lists: dict[str, SlotList]) -> None:
-    """Values are added to those of a list that is already there."""
+    """A list that is already there is merged as Home Assistant does it.
+
+    Values are added, and a range's fields replace the earlier ones. Values outrank a range, and a range a wildcard.
+    """
+    defined_here = set()
     for key, node in reader.entries(body, "indented `name: ...` lines under `lists`"):
-        name, values = normalized(key.text), _slot_list(reader, node)
+        name = normalized(key.text)
+        values = _slot_list(reader, node, lists.get(name))
         earlier = lists.setdefault(name, values)
         if earlier is not values and isinstance(earlier, list) and isinstance(values, list):
             earlier += values
-        elif earlier is not values and (earlier and earlier[::2]) != (values and values[::2]):
+        elif name in defined_here and (earlier and earlier[::2]) != (values and values[::2]):
             raise GrammarError(f"{key.place}: the list `{name}` is defined twice. Merge or rename them.")
+        elif values is not None and not isinstance(earlier, list):
+            lists[name] = values
+        defined_here.add(name)
 
 
-def _slot_list(reader: Reader, node: yaml.Node) -> SlotList:
+def _slot_list(reader: Reader, node: yaml.Node, earlier: SlotList) -> SlotList:
     if isinstance(node, yaml.SequenceNode) and node.value:
         return [_choice(reader, item, item, alone=len(node.value) == 1) for item in node.value]
     if not isinstance(node, yaml.MappingNode) or not node.value:
         raise GrammarError(f"{reader.place(node)}: {_FORMS}")
     entries = [(key.text.lower(), value) for key, value in reader.entries(node, "")]
     if "range" in dict(entries):
-        return _range(reader, node, dict(entries)["range"])
+        return _range(reader, node, dict(entries)["range"], earlier)
     if "wildcard" in dict(entries) and len(entries) == 1:
         return None
     if isinstance(dict(entries).get("values"), yaml.SequenceNode):
@@ -71,13 +79,15 @@ def _entity(reader: Reader, node: yaml.Node) -> Choice:
     return Choice(said, value, has_syntax, tuple((k.text, v.value) for k, v in entries if isinstance(v.value, str)))
 
 
-def _range(reader: Reader, node: yaml.MappingNode, bounds: yaml.Node) -> Range:
+def _range(reader: Reader, node: yaml.MappingNode, bounds: yaml.Node, earlier: SlotList) -> Range:
     fields: dict[str, yaml.Node] = {}
+    texts = {"step": "1", "multiplier": "1"}
     if isinstance(bounds, yaml.MappingNode):
         fields = {key.text.lower(): value for key, value in reader.entries(bounds, "")}
+        texts |= _fields_of(earlier) if isinstance(earlier, Range) else {}
     elif len(node.value) == 1 and len(reader.items(bounds)) == 2:
         fields = dict(zip(("from", "to"), reader.items(bounds), strict=True))
-    texts = {"step": "1", "multiplier": "1"} | {k: normalized(reader.text(v).text) for k, v in fields.items()}
+    texts |= {k: normalized(reader.text(v).text) for k, v in fields.items()}
     numbers = [texts.get(key, "") for key in ("from", "to", "step")]
     if (
         not all(re.fullmatch("-?[0-9]{1,18}", number) for number in numbers)
@@ -94,3 +104,10 @@ def _range(reader: Reader, node: yaml.MappingNode, bounds: yaml.Node) -> Range:
     return checked_range(low, high, step, reader.place(node))._replace(
         tenths=tenths, multiplier=float(texts["multiplier"])
     )
+
+
+def _fields_of(values: Range) -> dict[str, str]:
+    numbers = values.numbers
+    fields = {"from": str(numbers.start), "to": str(numbers.stop - 1), "step": str(numbers.step)}
+    fractions = {"fractions": name for name, tenths in _TENTHS.items() if tenths == values.tenths}
+    return fields | fractions | {"multiplier": f"{values.multiplier:.9f}"}
