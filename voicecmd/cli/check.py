@@ -8,13 +8,13 @@ from ..core import container
 from ..core.engine import Tables
 from ..core.model import load_model
 from ..firmware.bundle import needs_of
-from ..grammar import graph_of, set_wake
-from ..grammar.clashes import LIKENESSES, clashes, too_short
+from ..grammar import graph_of, open_grammar
+from ..grammar.clashes import clashes, too_short
 from ..grammar.compiler import Compiled, compile_spec
 from ..grammar.sentences import count_sentences, sample
-from ..grammar.source import read_grammar
 from ..grammar.spec import Spec
-from ..lang.zh.readings import Word
+from ..lang import get_language
+from ..lang.words import Word
 from .report import complain, counted, say, show_json
 
 _SHOWN = 30  # warnings of a kind; --json has them all
@@ -23,8 +23,9 @@ _SEVERAL = re.compile(r"[一-鿿]{2} *[、，,；] *[一-鿿]{2}")
 
 
 def check(args: argparse.Namespace) -> int:
-    spec, model = read_grammar(args.grammar if args.file is None else args.file, args.lists), load_model(args.model)
-    set_wake(spec, args.wake)
+    named = None if args.model is None else load_model(args.model)
+    spec, model = open_grammar(args.grammar if args.file is None else args.file, named, args.wake, args.lists)
+    likenesses = get_language(model.language).likenesses
     _warn_of_commas(spec)
     compiled = compile_spec(spec)
     graph = graph_of(spec, compiled, model)
@@ -38,7 +39,7 @@ def check(args: argparse.Namespace) -> int:
         "flash": needs.flash,
         "ram": needs.ram,
         "readings": [_reading(source.text, words) for source, words in _in_order(compiled)],
-        "alike": [{"first": a, "second": b, "likeness": LIKENESSES[n]} for n, a, b in clashes(compiled)],
+        "alike": [{"first": a, "second": b, "likeness": likenesses[n]} for n, a, b in clashes(compiled)],
         "too_short": list(dict.fromkeys(sentence.text for sentence in too_short(compiled))),
         "sample": _sample(compiled, args.sample or 0),
     }

@@ -8,11 +8,11 @@ from pathlib import Path
 from .._core import ffi, lib
 from ..errors import ModelError
 from ..files import explain
-from ..lang.zh.units import UNITS
+from ..lang import DEFAULT_LANGUAGE, NAMES, units_of
 from . import container
 
 MAGIC, VERSION = b"VCMM", 2
-DEFAULT_MODEL = "zh"
+DEFAULT_MODEL = DEFAULT_LANGUAGE
 _LARGEST = 64 << 20  # no network that the core can run is near this
 
 
@@ -40,8 +40,13 @@ class Model:
         names = self.sections[b"NAME"]
         self.units_checksum = zlib.adler32(names)
         self.units = {unit: n for n, unit in enumerate(names.decode(errors="replace").split())}
-        if not self.units.keys() >= set(UNITS):
-            raise ModelError(f"{name}: the model lacks some of Mandarin's units. Make one with `voicecmd train`.")
+        self.language = self.sections.get(b"LANG", b"").rstrip(b"\0").decode(errors="replace") or DEFAULT_LANGUAGE
+        if self.language not in NAMES:
+            raise ModelError(f"{name}: the model is for the unknown language {self.language!r}. Upgrade voicecmd.")
+        if not self.units.keys() >= set(units_of(self.language)):
+            raise ModelError(
+                f"{name}: the model lacks some of {NAMES[self.language]}'s units. Make one with `voicecmd train`."
+            )
 
     def changed(self, sections: dict[bytes, bytes]) -> "Model":
         version = int.from_bytes(self.data[4:8], "little")

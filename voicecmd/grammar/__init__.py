@@ -3,24 +3,40 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
+from .. import data
 from ..core.model import Model
-from ..lang.zh.accents import with_accents
-from ..lang.zh.fillers import with_fillers
-from ..lang.zh.readings import Lexicon, Unreadable
+from ..lang import DEFAULT_LANGUAGE, get_language
+from ..lang.words import Unreadable, Word
+from .choice import check_language, model_for
 from .compiler import Compiled, compile_spec
 from .graph import write_graph
-from .net import ANY_TONE, START, Arc, Net, Role, net_of
+from .net import START, Net, Role
+from .options import set_options
 from .source import GrammarSource, ListsSource, read_grammar
 from .spec import Spec, Text
 from .wake import with_wake
 
-__all__ = ["GrammarSource", "ListsSource", "as_spoken", "compile_grammar", "graph_of", "set_wake"]
+__all__ = ["GrammarSource", "ListsSource", "as_spoken", "compile_grammar", "graph_of", "open_grammar", "set_wake"]
+
+_UNUSED_COST = 15  # nats, of the one arc that a graph with no commands must have
 
 
 def compile_grammar(source: GrammarSource | None, model: Model, wake: str | None = None) -> bytes:
-    spec = read_grammar(source)
-    set_wake(spec, wake)
+    spec, model = open_grammar(source, model, wake)
     return graph_of(spec, compile_spec(spec), model)
+
+
+def open_grammar(
+    source: GrammarSource | None, model: Model | None, wake: str | None = None, lists: ListsSource | None = None
+) -> tuple[Spec, Model]:
+    """A grammar with its language settled, and the model for it. No source means the model's built-in grammar."""
+    if source is None:
+        spec = read_grammar(data.built_in_grammar(model.language if model else DEFAULT_LANGUAGE), lists)
+        spec.name = "the built-in grammar"
+    else:
+        spec = read_grammar(source, lists)
+    set_wake(spec, wake)
+    return spec, model_for(spec, model)
 
 
 def set_wake(spec: Spec, wake: str | None) -> None:
@@ -31,26 +47,30 @@ def set_wake(spec: Spec, wake: str | None) -> None:
 
 def graph_of(spec: Spec, compiled: Compiled | None, model: Model) -> bytes:
     """With nothing compiled, the graph has no command, and is there for enrolled words."""
+    language = get_language(model.language)
     if compiled:
-        net = as_spoken(compiled, _skip_words(spec))
+        check_language(spec.name, compiled.language, model)
+        net = as_spoken(compiled, _skip_words(spec, compiled.language))
     else:
         net = Net(spec.name, [])
-        net.arcs[net.add_node()].append(Arc(START, ("_e", "en"), ANY_TONE, cost=15, role=Role.FILLER))
+        unused = language.free_arcs()[0]._replace(target=START, text="", pinyin="", cost=_UNUSED_COST, role=Role.FILLER)
+        net.arcs[net.add_node()].append(unused)
+    set_options(net, spec)
     if spec.wake:
-        with_wake(net, spec)
+        with_wake(net, spec, language)
     return write_graph(net, model)
 
 
-def as_spoken(compiled: Compiled, skip_words: Sequence[str] = ()) -> Net:
-    net = net_of(compiled)
-    with_accents(net)
-    with_fillers(net, skip_words)
+def as_spoken(compiled: Compiled, skip_words: Sequence[list[Word]] = ()) -> Net:
+    language = get_language(compiled.language)
+    net = language.net_of(compiled)
+    language.add_fillers(net, skip_words)
     return net
 
 
-def _skip_words(spec: Spec) -> list[str]:
-    lexicon, found = Lexicon(spec.pronunciations), []
+def _skip_words(spec: Spec, language: str) -> list[list[Word]]:
+    lexicon, found = get_language(language).lexicon(spec.pronunciations), []
     for source in spec.skip_words:
-        with suppress(Unreadable):  # nobody says it in Mandarin
-            found.append(" ".join(spoken.readings[0].pinyin for word in lexicon.words(source) for spoken in word[0]))
-    return [words for words in dict.fromkeys(found) if words]
+        with suppress(Unreadable):  # nobody says it in this language
+            found.append(lexicon.words(source))
+    return [words for words in found if words]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
-from ..lang.zh.readings import Spoken
+from ..lang.words import Spoken
 
 LARGEST = 600_000  # steps of work in one pass, a few times the number of arcs that end up in the graph
 LONGEST = 64  # syllables; VC_MAX_SYLLABLES in the core
@@ -33,7 +33,7 @@ class Label(NamedTuple):
 class Node(NamedTuple):
     arcs: dict[int, int]  # from the number of a label to a node
     intent: int
-    depth: int  # of the longest way to an end
+    depth: int  # of the longest way to an end, in the language's unit
     slots: int  # a bit for each that some way fills
 
 
@@ -151,7 +151,7 @@ class Automaton:
         if number == len(self.labels):
             self.labels.append(label)
             slot = self.slots.setdefault(label.output.slot, 1 << len(self.slots)) if label.output else 0
-            self._spans.append(self.nodes[label.inner][2:] if label.inner else (1, slot))
+            self._spans.append(self.nodes[label.inner][2:] if label.inner else (label.spoken.length, slot))
         return number
 
     def _node(self, arcs: dict[int, int], intent: int) -> int:

@@ -9,9 +9,11 @@ from typing import NamedTuple
 from hassil import expression as syntax
 
 from ..errors import GrammarError, GrammarWarning
-from ..lang.zh.readings import Lexicon, Spoken, Unreadable, Word
+from ..lang import DEFAULT_LANGUAGE, Language, get_language
+from ..lang.words import Spoken, Unreadable, Word
 from ..result import SlotValue
-from .automaton import LARGEST, LONGEST, NO_INTENT, NOTHING, Automaton, Label, TooLarge
+from .automaton import LARGEST, NO_INTENT, NOTHING, Automaton, Label, TooLarge
+from .choice import language_of
 from .sentences import sentences_from
 from .spec import MOST_VALUES, NO_BLOCK, Block, Choice, Command, Range, SlotList, Spec, Text
 from .spelling import spoken_part
@@ -38,18 +40,20 @@ class Compiled(NamedTuple):
     intents: list[str]
     endings: Sequence[Ending] = ()  # may be left out if each is the intent of its own number, with no slots
     readings: Sequence[tuple[Text, list[Word]]] = ()
+    language: str = DEFAULT_LANGUAGE
 
 
 def compile_spec(spec: Spec) -> Compiled:
-    compiler = _Compiler(spec)
+    language = get_language(language_of(spec))
+    compiler, commands = _Compiler(spec, language), [_named(command, language) for command in spec.commands]
     automaton, place, starts = compiler.automaton, spec.name, []
-    intents = {name: n for n, name in enumerate(dict.fromkeys(command.intent for command in spec.commands))}
-    ranks = {key: n for n, key in enumerate(dict.fromkeys((c.intent, c.block) for c in spec.commands))}
+    intents = {name: n for n, name in enumerate(dict.fromkeys(command.intent for command in commands))}
+    ranks = {key: n for n, key in enumerate(dict.fromkeys((c.intent, c.block) for c in commands))}
     alike = {(name, repr(block.slots)): Ending(intents[name], block.slots) for name, block in ranks}
     numbers = {key: n for n, key in enumerate(alike)}
     room = automaton.room = LARGEST + _STEPS_A_CHARACTER * spec.characters
     try:
-        for command in spec.commands:
+        for command in commands:
             place = command.words.place
             starts.append(compiler.command(command, ranks[command.intent, command.block]))
         place = spec.name
@@ -64,7 +68,14 @@ def compile_spec(spec: Spec) -> Compiled:
     except RecursionError:
         raise GrammarError(f"{place}: this command is too long or nested too deeply. Simplify it.") from None
     _report_left_out(spec.name, starts, compiler.left_out)
-    return Compiled(spec.name, automaton, start, list(intents), list(alike.values()), compiler.readings)
+    return Compiled(spec.name, automaton, start, list(intents), list(alike.values()), compiler.readings, language.code)
+
+
+def _named(command: Command, language: Language) -> Command:
+    """A phrase that is its own intent names it as the language spells it, with any spaces."""
+    if language.spaced and not command.is_template and command.intent == spoken_part(command.words.text):
+        return command._replace(intent=language.spelling(command.words.text))
+    return command
 
 
 def _report_left_out(name: str, starts: list[int], causes: dict[str, dict[str, None]]) -> None:
@@ -87,13 +98,14 @@ class _Compiler:
     A slot is one label until the end, so that a list is spelled out once for all the sentences that begin alike.
     """
 
-    def __init__(self, spec: Spec) -> None:
+    def __init__(self, spec: Spec, language: Language) -> None:
         self.automaton = Automaton()
         self.left_out: dict[str, dict[str, None]] = {}  # names, by their cause
         self.readings: list[tuple[Text, list[Word]]] = []
         self.has_slots = False
         self._spec, self._block, self._place = spec, NO_BLOCK, spec.name
-        self._lexicon = Lexicon(spec.pronunciations)
+        self._language, self._lexicon = language, language.lexicon(spec.pronunciations, spec.for_hassil)
+        self._too_long = f"longer than {language.longest} {language.unit}. Shorten it."
         self._words: dict[str, list[Word] | None] = {}
         self._values: dict[tuple[object, ...], int] = {}
         self._parse = cache(lambda source: parse_template(source, strict=not spec.for_hassil))
@@ -108,8 +120,8 @@ class _Compiler:
         return self._short_enough(start)
 
     def _short_enough(self, start: int) -> int:
-        if self.automaton.nodes[start].depth > LONGEST:
-            raise GrammarError(f"{self._place}: this command can be longer than {LONGEST} syllables. Shorten it.")
+        if self.automaton.nodes[start].depth > self._language.longest:
+            raise GrammarError(f"{self._place}: this command can be {self._too_long}")
         return start
 
     def _leave_out(self, cause: str, name: str) -> int:
@@ -119,7 +131,7 @@ class _Compiler:
     def _read(self, source: Text) -> list[Word] | None:
         if source.text not in self._words:
             if len(spoken_part(source.text)) > _LONGEST_TEXT:
-                raise GrammarError(f"{source.place}: this is longer than {LONGEST} syllables. Shorten it.")
+                raise GrammarError(f"{source.place}: this is {self._too_long}")
             try:
                 self._words[source.text] = words = self._lexicon.words(source)
                 self.readings.append((source, words))
@@ -209,7 +221,7 @@ class _Compiler:
         if isinstance(values, Range):
             end = automaton.end(0)
             start = automaton.union(
-                [automaton.before(way, end) for way in range_forms(values, slot, self._spec.for_hassil)]
+                [automaton.before(way, end) for way in range_forms(values, slot, self._language, self._spec.for_hassil)]
             )
         else:
             automaton.spend(len(values))

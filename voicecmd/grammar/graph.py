@@ -9,6 +9,7 @@ from .._core import lib
 from ..core import container
 from ..core.model import Model
 from ..errors import GrammarError
+from ..lang import get_language
 from .automaton import Output
 from .net import FRAME_RATE, START, Arc, Net, Role
 from .spec import MOST_VALUES
@@ -64,6 +65,7 @@ def _options_record(net: Net, intent: str) -> bytes:
 
 
 def write_graph(net: Net, model: Model, room: tuple[int, int, int] | None = None) -> bytes:
+    net = get_language(model.language).for_model(net, model)
     room = room or (_SMALL_ROOM if b"MIXT" in model.sections else _ROOM)
     strings, syllables, outputs = _Strings(), _Table[_Syllable](), _Table[bytes]()
     nodes: list[bytes] = []

@@ -6,6 +6,7 @@ _MARKS = str.maketrans(
     {"，": ", ", "、": ", ", "：": ": ", "［": "[", "］": "]", "【": "[", "】": "]", "｛": "{", "｝": "}"}
 )
 _KEY = re.compile(r"""(?!-)("[^"]*"|'[^']*'|[^:：#"'“\[{(]+)[:：] *""")
+_DATA_SECTIONS = ("lists", "anywhere", "thresholds", "timing")  # their brackets are never a template's
 _THEIR_KEY = re.compile(r"(sentences|in|out|slots|response)(?:: +|:$|： *)", re.IGNORECASE)
 _TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|[“‘][^“”‘’"]*[”’]|\d[:：]\d|(?:^| )#.*|.""")
 
@@ -24,7 +25,7 @@ def with_ascii_syntax(text: str, whole: str = "") -> str:
             section = section if head or whole else key[1].lower()
         if key:
             head, rest = f"{head}{key[1]}: ", rest[key.end() :]
-        in_lists = section == "lists" and not (key and key[1].lower() == "in")
+        in_lists = section in _DATA_SECTIONS and not (key and key[1].lower() == "in")
         may_be_optional = section in ("rules", "expansion_rules") or not key
         if (
             not depth

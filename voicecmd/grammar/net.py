@@ -1,21 +1,18 @@
-"""A grammar as sounds: the automaton with an arc for each reading, to which accents and fillers are then added."""
+"""A grammar as sounds: the automaton with an arc for each reading, to which variants and fillers are added."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from functools import cache
 from typing import NamedTuple
 
 from .._core import lib
-from ..lang.zh.readings import Reading
-from ..lang.zh.units import NEUTRAL_TONE, parse_syllable
 from .automaton import NO_INTENT, Output
 from .compiler import Compiled, Ending
 from .sentences import reachable
 
 START = 0
 FRAME_RATE: int = lib.VC_SAMPLE_RATE // lib.VC_FRAME
-ANY_TONE = frozenset(range(1, NEUTRAL_TONE + 1))
+ANY_TONE = frozenset(range(1, lib.VC_MAX_TONES + 1))
 
 
 class Role(IntEnum):
@@ -30,7 +27,7 @@ class Role(IntEnum):
 
 class Arc(NamedTuple):
     target: int
-    sound: tuple[str, str]  # an initial and a final
+    sound: tuple[str, ...]  # units: two in the end, such as an initial and a final
     tones: frozenset[int]
     text: str = ""
     pinyin: str = ""
@@ -71,30 +68,7 @@ class Net:
         return [node for node, intent in enumerate(self.intents) if intent != NO_INTENT]
 
 
-@cache
-def spoken_tones(reading: Reading, following: frozenset[int]) -> frozenset[int]:
-    """Tone sandhi. The cited tone always stays possible, since a pause undoes the change."""
-    tone = parse_syllable(reading.pinyin).tone
-    tones = {tone, *reading.tones}
-    if tone == 3 and 3 in following:
-        tones.add(2)
-    if reading.changes_tone and following & {4, NEUTRAL_TONE}:
-        tones.add(2)
-    if reading.changes_tone and following & {1, 2, 3}:
-        tones.add(4)
-    return frozenset(tones)
-
-
-def net_of(compiled: Compiled) -> Net:
+def nodes_of(compiled: Compiled) -> tuple[Net, dict[int, int]]:
+    """A net with no arcs yet, and the place in it of each of the automaton's nodes."""
     automaton, net = compiled.automaton, Net(compiled.name, compiled.intents, compiled.endings)
-    places = {node: net.add_node(automaton.nodes[node].intent) for node in reachable(automaton, compiled.start)}
-    first_tones = {
-        node: frozenset(int(r.pinyin[-1]) for label, _ in automaton.arcs(node) for r in label.spoken.readings)
-        for node in places
-    }
-    for arcs, node in zip(net.arcs, places, strict=True):
-        for (spoken, output, _), target in automaton.arcs(node):
-            for reading in spoken.readings:
-                sound, tones = parse_syllable(reading.pinyin)[:2], spoken_tones(reading, first_tones[target])
-                arcs.append(Arc(places[target], sound, tones, spoken.text, reading.pinyin, reading.cost, output))
-    return net
+    return net, {node: net.add_node(automaton.nodes[node].intent) for node in reachable(automaton, compiled.start)}

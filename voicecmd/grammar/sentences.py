@@ -15,7 +15,7 @@ class Sentence(NamedTuple):
 
     @property
     def text(self) -> str:
-        return "".join(label.spoken.text for label in self.labels)
+        return "".join(label.spoken.text for label in self.labels).removeprefix(" ")
 
     @property
     def pinyin(self) -> str:

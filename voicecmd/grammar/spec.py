@@ -77,6 +77,11 @@ class Spec:
     rules: dict[str, list[Text]] = field(default_factory=dict)
     pronunciations: dict[str, list[Text]] = field(default_factory=dict)
     skip_words: list[Text] = field(default_factory=list)
+    anywhere: list[Text] = field(default_factory=list)  # names of intents
+    thresholds: list[tuple[Text, float]] = field(default_factory=list)  # by the name of an intent
+    timing: dict[str, float] = field(default_factory=dict)  # seconds, by the fields of Timing
+    declared_language: Text | None = None
+    language: str = ""  # its code, once it is settled
     for_hassil: bool = False  # hassil must parse the results, and what cannot be heard is left out and not refused
 
     @property

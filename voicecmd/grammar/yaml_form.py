@@ -1,5 +1,6 @@
 """The short YAML form, and the sections that Home Assistant's files share with it."""
 
+import difflib
 import warnings
 
 import yaml
@@ -8,11 +9,13 @@ from ..errors import GrammarError, GrammarWarning
 from .home_assistant import read_intents
 from .lists import read_lists
 from .nodes import Reader
+from .options import read_anywhere, read_thresholds, read_timing
 from .spec import Command, Spec, Text
 from .spelling import normalized
 
-_SECTIONS = ("commands", "lists", "rules", "pronunciations", "wake")
+_SECTIONS = ("commands", "lists", "rules", "pronunciations", "wake", "anywhere", "thresholds", "timing")
 _THEIRS = ("intents", "expansion_rules", "skip_words", "language", "settings", "responses")
+_READERS = {"anywhere": read_anywhere, "thresholds": read_thresholds, "timing": read_timing}
 
 
 def read_sections(reader: Reader, root: yaml.Node, spec: Spec) -> None:
@@ -21,9 +24,14 @@ def read_sections(reader: Reader, root: yaml.Node, spec: Spec) -> None:
     is_theirs = any(title.text.lower() in ("intents", "language") for title, _ in sections)
     for title, body in sections:
         section = title.text.lower()
-        if section not in _SECTIONS + _THEIRS and not is_theirs:
-            raise GrammarError(f"{title.place}: `{title.text}` is no section. Use {', '.join(_SECTIONS)}.")
-        if section == "wake":
+        if section not in _SECTIONS + _THEIRS:
+            _report_unknown(title, is_theirs)
+        elif section in _READERS:
+            _READERS[section](reader, body, spec)
+        elif section == "language":
+            is_given = isinstance(body, yaml.ScalarNode) and body.value.strip()
+            spec.declared_language = reader.text(body) if is_given else spec.declared_language
+        elif section == "wake":
             spec.wake += reader.texts(body)
         elif section == "skip_words":
             spec.skip_words += reader.texts(body) if body.value else []
@@ -42,9 +50,19 @@ def read_sections(reader: Reader, root: yaml.Node, spec: Spec) -> None:
                     table.setdefault(normalized(key.text), []).extend(reader.texts(node))
 
 
+def _report_unknown(title: Text, is_theirs: bool) -> None:
+    """Home Assistant's files may have sections that mean nothing to us."""
+    near = difflib.get_close_matches(title.text.lower(), _SECTIONS, 1, 0.8)
+    message = f"{title.place}: `{title.text}` is no section. Use {', '.join(near or ('language', *_SECTIONS))}."
+    if not is_theirs:
+        raise GrammarError(message)
+    if near:
+        warnings.warn(message, GrammarWarning, stacklevel=1)
+
+
 def _check_not_a_section(intent: Text, node: yaml.Node) -> None:
     cure = f"{intent.place}: `{intent.text}` is taken for a command. If it is the section, remove its indentation."
     if intent.text.lower() in _SECTIONS and isinstance(node, yaml.MappingNode):
         raise GrammarError(cure)
-    if intent.text.lower() == "wake":  # an intent may have this name
+    if intent.text.lower() in ("wake", "anywhere"):  # an intent may have these names
         warnings.warn(cure, GrammarWarning, stacklevel=1)

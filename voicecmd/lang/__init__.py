@@ -1,1 +1,104 @@
-"""What differs from one language to the next."""
+"""What differs from one language to the next. See docs/languages.md.
+
+A language is a folder here, named by its code. Its `units.py` has UNITS, and its `language.py` has LANGUAGE.
+This module imports neither, so that a start from a compiled grammar pays for no dictionary.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Sequence
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..core.model import Model
+    from ..grammar.compiler import Compiled
+    from ..grammar.net import Arc, Net
+    from ..grammar.spec import Text
+    from .words import Lexicon, Numeral, Reading, Spoken, Word
+
+NAMES = {"zh": "Mandarin", "en": "English"}  # by code, which is also the name of the language's shipped model
+DEFAULT_LANGUAGE = "zh"
+# The tags that a service announces, the usual one first.
+LOCALES = {"zh": ("zh-CN", "zh"), "en": ("en", "en-US", "en-GB", "en-AU", "en-CA", "en-IE", "en-IN", "en-NZ")}
+
+
+def code_of(tag: str) -> str | None:
+    """Of a tag such as zh-CN or en_GB, or of a language's name. None for a language that we do not have."""
+    stem = tag.strip().lower().replace("_", "-").split("-")[0]
+    aliases = {name.lower(): code for code, name in NAMES.items()}
+    aliases |= dict.fromkeys(("chinese", "cn", "cmn", "中文", "汉语", "普通话"), "zh") | {"英文": "en", "英语": "en"}
+    return stem if stem in NAMES else aliases.get(stem)
+
+
+def get_language(code: str) -> Language:
+    language: Language = import_module(f".{code}.language", __name__).LANGUAGE
+    return language
+
+
+def units_of(code: str) -> Sequence[str]:
+    """Those that a model of the language must have."""
+    units: Sequence[str] = import_module(f".{code}.units", __name__).UNITS
+    return units
+
+
+class Language(ABC):
+    code: str
+    spaced: bool  # spaces part its words, so that `light[s]` is one word and `[the] light` two
+    unit: str  # what the lengths below count, in the plural
+    longest: int  # command
+    longest_wake: int
+    shortest_safe: int  # a shorter command is often heard in other talk
+    likenesses: tuple[str, ...]  # how alike two commands may sound, from the same sounds to one sound apart
+    fillers: tuple[str, ...]  # as written: what may stand before or after any command
+    negations: tuple[str, ...]  # as written: what calls the command after it off
+    example_wake: str
+
+    @abstractmethod
+    def spelling(self, text: str) -> str:
+        """As a result's text has it: without what is not spoken."""
+
+    @abstractmethod
+    def spoken_forms(self, text: str) -> set[str]:
+        """Keys for comparing a label with a result: two texts that share one are the same words."""
+
+    @abstractmethod
+    def lexicon(self, pronunciations: dict[str, list[Text]], for_hassil: bool = False) -> Lexicon:
+        """`for_hassil` asks for texts that hassil can parse against the templates that they came from."""
+
+    @abstractmethod
+    def numerals(self, size: int, negative: bool, for_hassil: bool) -> Sequence[Numeral]:
+        """Each way to say a whole number."""
+
+    @abstractmethod
+    def tenths(self, digit: int, for_hassil: bool) -> Sequence[tuple[Spoken, ...]]:
+        """Each way to say what follows a whole number to add so many tenths."""
+
+    @abstractmethod
+    def net_of(self, compiled: Compiled) -> Net:
+        """With an arc for each reading, and for each variant that speakers may use in its place."""
+
+    @abstractmethod
+    def add_fillers(self, net: Net, others: Sequence[list[Word]]) -> None:
+        """And negations. `others` are the grammar's own fillers, which may stand on either side of a command."""
+
+    def for_model(self, net: Net, model: Model) -> Net:
+        """With arcs that the core can search: two units each, and their states if the model cannot choose them."""
+        return net
+
+    @abstractmethod
+    def free_arcs(self) -> Sequence[Arc]:
+        """One for each sound of the language, to spell speech with no grammar. Their targets mean nothing."""
+
+    @abstractmethod
+    def family(self, reading: Reading) -> Hashable:
+        """The same for readings that some speakers say alike."""
+
+    @abstractmethod
+    def neighbourhoods(self, reading: Reading) -> Iterable[Hashable]:
+        """Keys of which readings that are one sound apart share one."""
+
+    @abstractmethod
+    def likeness(self, first: Reading, second: Reading) -> int:
+        """A place in `likenesses`."""

@@ -16,7 +16,7 @@ _AFTER_F = {final: plain for plain, final in _AFTER_H.items()} | {f: f for f in 
 _TAKES_ERHUA = "点點会會玩门門边邊半块塊份事歌曲声聲片盖蓋档檔活哪那这這"
 _ER = "_e", "er"
 
-Sound = tuple[str, str]
+Sound = tuple[str, ...]  # an initial and a final
 
 
 def with_accents(net: Net) -> None:
@@ -46,7 +46,7 @@ def _merged(sound: Sound) -> dict[Sound, float]:
             "f": [_AFTER_F[final]] if final in _AFTER_F else [],
         }.get(other, _swapped(final, {"ii": "iii"}) or [final])
         others += [(other, one) for one in finals]
-    found = dict.fromkeys(others, MERGER_COST)
+    found: dict[Sound, float] = dict.fromkeys(others, MERGER_COST)
     for (start, end), cost in [(sound, 0.0), *found.items()]:
         found.update({(start, other): cost + MERGER_COST for other in _swapped(end, _FINALS)})
     return found

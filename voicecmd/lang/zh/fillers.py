@@ -6,21 +6,27 @@ from ...grammar.net import ANY_TONE, START, Arc, Net, Role
 from .units import parse_syllable
 
 FILLER_COST = 10.0  # nats a syllable: a third of what a real one gains, and enough that noise is seldom taken for one
-_BEFORE = ("en", "e", "na4 ge", "nei4 ge", "qing3", "bang1 wo", "ma2 fan")  # 嗯 呃 那个 请 帮我 麻烦
-_AFTER = ("ba", "a", "yi xia")  # 吧 啊 一下
-_NEGATIONS = ("bie2", "bu", "bu yao4", "bu yong4", "bu bi4", "bu xu3", "bu zhun3", "bu neng2")  # 别 不 不要 不用 ...
+BEFORE = {
+    "嗯": "en", "呃": "e", "那个": "na4 ge|nei4 ge", "请": "qing3", "帮我": "bang1 wo", "麻烦": "ma2 fan",
+    "然后": "ran2 hou", "再": "zai4", "并且": "bing4 qie3",  # between two commands in one breath
+}  # fmt: skip
+AFTER = {"吧": "ba", "啊": "a", "一下": "yi xia"}
+NEGATIONS = {
+    "别": "bie2", "不": "bu", "不要": "bu yao4", "不用": "bu yong4", "不必": "bu bi4", "不许": "bu xu3",
+    "不准": "bu zhun3", "不能": "bu neng2",
+}  # fmt: skip
 
 
 def with_fillers(net: Net, others: Sequence[str] = ()) -> None:
     """`others`, in pinyin, may stand on either side."""
-    for words in (*_BEFORE, *others):
+    for words in (*"|".join(BEFORE.values()).split("|"), *others):
         _add(net, START, START, words, Role.FILLER)
-    for words in _NEGATIONS:
+    for words in NEGATIONS.values():
         _add(net, START, START, words, Role.NEGATION)
     for end in net.ends():
         goes_on = {arc.sound for arc in net.arcs[end] if arc.role == Role.COMMAND}
         after = net.add_node(net.intents[end]) if goes_on else end
-        for words in (*_AFTER, *others):
+        for words in (*AFTER.values(), *others):
             if _arc(end, words.split()[0], Role.FILLER).sound not in goes_on:  # in a phone number, ba is 八
                 _add(net, end, after, words, Role.FILLER)
 

@@ -2,22 +2,26 @@
 
 import re
 from collections import defaultdict
+from contextlib import suppress
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from pypinyin import Style, lazy_pinyin, pinyin
-from pypinyin.constants import PHRASES_DICT
+from pypinyin.constants import PHRASES_DICT, PINYIN_DICT
 from pypinyin.contrib.tone_convert import to_tone3
 
 from ...errors import GrammarError
 from ...grammar.spec import Text
 from ...grammar.spelling import normalized, spoken_part
+from ..words import Reading, Spoken, Unreadable, Word
 from .letters import letter_readings
 from .numbers import TYPED_NUMBER, typed_forms
-from .units import NEUTRAL_TONE, parse_syllable
+from .units import NEUTRAL_TONE, Syllable, parse_syllable
+
+__all__ = ["Lexicon", "Reading", "Spoken", "everyday_syllables", "numeral"]
 
 OTHER_READING_COST = 1.0  # nats, for a reading that the dictionary did not choose for this context
-# The dictionary gives these in their changed tones in some words; graph.py applies the changes to all.
+# The dictionary gives these in their changed tones in some words; tones.py applies the changes to all.
 _CITED = {"一": "yi1", "不": "bu4"}
 # Everyday readings that none of the dictionary's words has.
 _ALSO = {
@@ -39,28 +43,8 @@ _CURES = {
 }
 
 
-class Unreadable(GrammarError):
-    def __init__(self, word: str, source: Text) -> None:
-        cure = _CURES.get(word, _CURE)
-        super().__init__(f"{source.place}: '{word}' in {source.text.strip()} has no Mandarin reading. {cure}")
-        self.word = word
-
-
-class Reading(NamedTuple):
-    pinyin: str
-    cost: float = 0.0
-    tones: frozenset[int] = frozenset()  # others that it may take anywhere
-    changes_tone: bool = False  # as 一 and 不 do, by the tone that follows
-
-
-class Spoken(NamedTuple):
-    """One syllable. `text` is what it adds to a result's text."""
-
-    text: str
-    readings: tuple[Reading, ...]
-
-
-Word = list[tuple[Spoken, ...]]  # the ways to say a stretch of text
+def _unreadable(word: str, source: Text) -> Unreadable:
+    return Unreadable(word, source, "Mandarin", _CURES.get(word, _CURE))
 
 
 class Lexicon:
@@ -103,10 +87,21 @@ def numeral(characters: str) -> tuple[Spoken, ...]:
     return tuple(Spoken(c, (Reading(_in_context(c)[0], changes_tone=c in _CITED),)) for c in characters)
 
 
+def everyday_syllables() -> dict[Syllable, str]:
+    """The first reading of each character of GB 2312."""
+    readings = {marked.split(",")[0] for code, marked in PINYIN_DICT.items() if chr(code).encode("gb2312", "ignore")}
+    found = {}
+    for spelling in sorted(to_tone3(marked, neutral_tone_with_five=True) for marked in readings):
+        with suppress(ValueError):
+            if len(spelling) > 2 or spelling[0] in "aoe":  # not the interjections that borrow a syllable
+                found[parse_syllable(spelling)] = spelling
+    return found
+
+
 def _abbreviation(word: str, source: Text) -> list[Word]:
     """Letters are said in any tone."""
     if not (pieces := letter_readings(word)):
-        raise Unreadable(word, source)
+        raise _unreadable(word, source)
     tones = frozenset(range(1, NEUTRAL_TONE + 1))
     return [
         [_spelled(text, [(Reading(s, tones=tones),) for s in way.split()]) for way in ways] for text, ways in pieces
@@ -155,7 +150,7 @@ def _read(text: str, source: Text) -> tuple[Spoken, ...]:
     chosen = _in_context(text) if text else []
     for n, reading in enumerate(chosen):
         if not _is_syllable(reading):
-            raise Unreadable(text[n], source)
+            raise _unreadable(text[n], source)
     return tuple(map(_spoken, text, chosen))
 
 

@@ -1,0 +1,55 @@
+"""Chooses a grammar's language, and the model that hears it."""
+
+import warnings
+
+from ..core.model import Model, load_model
+from ..errors import GrammarError, GrammarWarning
+from ..lang import DEFAULT_LANGUAGE, NAMES, code_of
+from ..lang.guessing import written_in
+from .spec import Spec
+
+
+def language_of(spec: Spec) -> str:
+    """With no model to go by: that of the grammar's words, or else the one that it declares."""
+    if spec.language:
+        return spec.language
+    written, declared = _written_in(spec), spec.declared_language
+    if not declared:
+        return written or DEFAULT_LANGUAGE
+    code = code_of(declared.text)
+    if code is None and written == "en":  # any language in Latin letters looks like it
+        known = " or ".join(f"{one} for {name}" for one, name in NAMES.items())
+        raise GrammarError(f"{declared.place}: there is no model for the language `{declared.text}`. Use {known}.")
+    chosen = written or code or DEFAULT_LANGUAGE
+    if chosen != code:
+        message = f"{declared.place}: the language is given as `{declared.text}`, but the grammar is read as"
+        warnings.warn(f"{message} {NAMES[chosen]}. Write `language: {chosen}`.", GrammarWarning, stacklevel=2)
+    return chosen
+
+
+def model_for(spec: Spec, model: Model | None) -> Model:
+    """Settles the grammar's language. With no model, the language's shipped one is used."""
+    if model is None:
+        spec.language = language_of(spec)
+        return load_model(spec.language)
+    check_language(spec.name, spec.language or _written_in(spec) or model.language, model)
+    spec.language = model.language
+    return model
+
+
+def check_language(grammar: str, language: str, model: Model) -> None:
+    if language != model.language:
+        raise GrammarError(
+            f"{grammar}: the grammar is in {NAMES[language]}, but the model {model.name} hears "
+            f"{NAMES[model.language]}. Use --model {language}, or a grammar in {NAMES[model.language]}."
+        )
+
+
+def _written_in(spec: Spec) -> str | None:
+    """Lists often hold foreign names, so they count only where the commands have no words of their own."""
+    given = {word: [text.text for text in texts] for word, texts in spec.pronunciations.items()}
+    rules = [text.text for texts in spec.rules.values() for text in texts]
+    lists = [*spec.lists.values(), *(some for c in spec.commands for some in c.block.lists.values())]
+    return written_in([*(command.words.text for command in spec.commands), *rules], given) or written_in(
+        (choice.said.text for some in lists if isinstance(some, list) for choice in some), given
+    )

@@ -1,0 +1,83 @@
+"""Mandarin, as the rest of voicecmd sees it."""
+
+import itertools
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cache
+
+from ...grammar.compiler import Compiled
+from ...grammar.net import START, Arc, Net
+from ...grammar.spec import Text
+from ...grammar.spelling import spoken_part
+from .. import Language
+from ..words import Numeral, Reading, Spoken, Word
+from . import fillers
+from .accents import family_of, with_accents
+from .numbers import DIGITS, TYPED_NUMBER, integer_forms, typed_forms
+from .readings import Lexicon, everyday_syllables, numeral
+from .tones import net_of
+from .units import parse_syllable
+
+_MOST_SPELLINGS = 64
+
+
+class Mandarin(Language):
+    code, spaced = "zh", False
+    unit, longest, longest_wake, shortest_safe = "syllables", 64, 12, 3
+    likenesses = ("the same sounds", "only a tone apart", "apart only in what some accents merge", "one sound apart")
+    fillers, negations = (*fillers.BEFORE, *fillers.AFTER), tuple(fillers.NEGATIONS)
+    example_wake = "小智小智"
+
+    def spelling(self, text: str) -> str:
+        return spoken_part(text)
+
+    def spoken_forms(self, text: str) -> set[str]:
+        text, pieces, at = spoken_part(text).lower(), [], 0
+        for number in TYPED_NUMBER.finditer(text):
+            pieces += [[text[at : number.start()]], typed_forms(number)]
+            at = number.end()
+        spellings = itertools.islice(itertools.product(*pieces, [text[at:]]), _MOST_SPELLINGS)
+        return {"".join(parts).replace("幺", "一").replace("两", "二") for parts in spellings}
+
+    def lexicon(self, pronunciations: dict[str, list[Text]], for_hassil: bool = False) -> Lexicon:
+        return Lexicon(pronunciations)
+
+    def numerals(self, size: int, negative: bool, for_hassil: bool) -> Sequence[Numeral]:
+        forms = [[("负零", 0)]] if negative and not size else integer_forms(-size if negative else size)
+        return [[(_part(characters, for_hassil), amount) for characters, amount in form] for form in forms]
+
+    def tenths(self, digit: int, for_hassil: bool) -> Sequence[tuple[Spoken, ...]]:
+        return [numeral(f"点{DIGITS[digit]}")]
+
+    def net_of(self, compiled: Compiled) -> Net:
+        net = net_of(compiled)
+        with_accents(net)
+        return net
+
+    def add_fillers(self, net: Net, others: Sequence[list[Word]]) -> None:
+        spellings = (" ".join(spoken.readings[0].pinyin for word in words for spoken in word[0]) for words in others)
+        fillers.with_fillers(net, list(dict.fromkeys(spellings)))
+
+    def free_arcs(self) -> Sequence[Arc]:
+        known = sorted(everyday_syllables().items())
+        return [Arc(START, sound[:2], frozenset({sound.tone}), pinyin, pinyin) for sound, pinyin in known]
+
+    def family(self, reading: Reading) -> Hashable:
+        return family_of(parse_syllable(reading.pinyin)[:2])
+
+    def neighbourhoods(self, reading: Reading) -> Iterable[Hashable]:
+        initial, final, _ = parse_syllable(reading.pinyin)
+        return (initial, ""), ("", final)
+
+    def likeness(self, first: Reading, second: Reading) -> int:
+        x, y = parse_syllable(first.pinyin), parse_syllable(second.pinyin)
+        return 0 if x == y else 1 if x[:2] == y[:2] else 2 if family_of(x[:2]) == family_of(y[:2]) else 3
+
+
+@cache
+def _part(characters: str, for_hassil: bool) -> tuple[Spoken, ...]:
+    """hassil knows each number in one spelling."""
+    written = characters.replace("两", "二").replace("零下", "负 ") if for_hassil else characters
+    return tuple(spoken._replace(text=text.strip()) for spoken, text in zip(numeral(characters), written, strict=True))
+
+
+LANGUAGE = Mandarin()

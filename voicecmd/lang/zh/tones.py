@@ -1,0 +1,36 @@
+"""Gives each reading of a grammar an arc, with the tones that it may be said in before those that can follow it."""
+
+from functools import cache
+
+from ...grammar.compiler import Compiled
+from ...grammar.net import Arc, Net, nodes_of
+from ..words import Reading
+from .units import NEUTRAL_TONE, parse_syllable
+
+
+@cache
+def spoken_tones(reading: Reading, following: frozenset[int]) -> frozenset[int]:
+    """Tone sandhi. The cited tone always stays possible, since a pause undoes the change."""
+    tone = parse_syllable(reading.pinyin).tone
+    tones = {tone, *reading.tones}
+    if tone == 3 and 3 in following:
+        tones.add(2)
+    if reading.changes_tone and following & {4, NEUTRAL_TONE}:
+        tones.add(2)
+    if reading.changes_tone and following & {1, 2, 3}:
+        tones.add(4)
+    return frozenset(tones)
+
+
+def net_of(compiled: Compiled) -> Net:
+    automaton, (net, places) = compiled.automaton, nodes_of(compiled)
+    first_tones = {
+        node: frozenset(int(r.pinyin[-1]) for label, _ in automaton.arcs(node) for r in label.spoken.readings)
+        for node in places
+    }
+    for arcs, node in zip(net.arcs, places, strict=True):
+        for (spoken, output, _), target in automaton.arcs(node):
+            for reading in spoken.readings:
+                sound, tones = parse_syllable(reading.pinyin)[:2], spoken_tones(reading, first_tones[target])
+                arcs.append(Arc(places[target], sound, tones, spoken.text, reading.pinyin, reading.cost, output))
+    return net
