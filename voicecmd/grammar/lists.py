@@ -109,5 +109,6 @@ def _range(reader: Reader, node: yaml.MappingNode, bounds: yaml.Node, earlier: S
 def _fields_of(values: Range) -> dict[str, str]:
     numbers = values.numbers
     fields = {"from": str(numbers.start), "to": str(numbers.stop - 1), "step": str(numbers.step)}
-    fractions = {"fractions": name for name, tenths in _TENTHS.items() if tenths == values.tenths}
-    return fields | fractions | {"multiplier": f"{values.multiplier:.9f}"}
+    if values.tenths:
+        fields["fractions"] = next(name for name, tenths in _TENTHS.items() if tenths == values.tenths)
+    return fields | {"multiplier": f"{values.multiplier:.9f}"}
