@@ -33,8 +33,7 @@ static void matvec(const int8_t *weights, const int8_t *input, int rows, int col
 }
 
 const vc_kernels *vc_dotprod_kernels(void) {
-    static const vc_kernels dotprod = {"dotprod",           matvec, matvec, vc_dot_plain, vc_likeliest_plain,
-                                       vc_butterflies_plain};
+    static const vc_kernels dotprod = {"dotprod", matvec, matvec, VC_OTHER_KERNELS_PLAIN};
     return IS_PRESENT ? &dotprod : NULL;
 }
 

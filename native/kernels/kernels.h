@@ -46,6 +46,9 @@ vc_dot vc_dot_plain;
 vc_likeliest vc_likeliest_plain;
 vc_butterflies vc_butterflies_plain;
 
+/* The rest of a vc_kernels that tunes only the matrices. */
+#define VC_OTHER_KERNELS_PLAIN vc_dot_plain, vc_likeliest_plain, vc_butterflies_plain
+
 /* Each gives its kernels if this build has them and this CPU can run them, or else NULL. */
 const vc_kernels *vc_vnni_kernels(void);
 const vc_kernels *vc_avx2_kernels(void);
