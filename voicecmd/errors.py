@@ -1,4 +1,9 @@
-"""The exceptions and the warning that voicecmd raises for bad input."""
+"""The exceptions and the warnings that voicecmd raises for bad input."""
+
+from contextvars import ContextVar
+
+# While a grammar is compiled, the cache collects its warnings here, to give them again at the next start.
+grammar_warnings: ContextVar[list[str]] = ContextVar("grammar_warnings")
 
 
 class VoicecmdError(Exception):
@@ -29,5 +34,13 @@ class AudioWarning(UserWarning):
     """Some audio was lost, and recognition carried on with the rest."""
 
 
+class AudioNotice(UserWarning):
+    """Something about the audio is worth knowing, though none of it was lost."""
+
+
 class GrammarWarning(UserWarning):
     """Part of a grammar is left out, or is probably not what was meant."""
+
+    def __init__(self, *args: object) -> None:
+        super().__init__(*args)
+        grammar_warnings.get([]).append(str(self))

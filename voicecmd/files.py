@@ -7,6 +7,7 @@ import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO
 
@@ -19,7 +20,21 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx, .docx and .ods; .xls and .doc
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+YAML_SUFFIXES = (".yaml", ".yml", ".json")
+NO_FOLDER = "there is no such folder. Check the path."
+
+# While a grammar is compiled, the cache collects here the files that it depends on.
+files_read: ContextVar[list[tuple[Path, bytes]]] = ContextVar("files_read")
+
+
+def files_of(path: Path) -> list[Path]:
+    """Those that make up a grammar. An editor's hidden copies are not among them."""
+    if not path.is_dir():
+        return [path]
+    found = (file for file in path.rglob("*") if file.suffix.lower() in YAML_SUFFIXES and not file.is_dir())
+    return sorted(file for file in found if not any(part.startswith(".") for part in file.relative_to(path).parts))
 
 
 def read_text(path: Path, what: str, error: type[VoicecmdError], largest: int = 1 << 30) -> str:
@@ -31,6 +46,11 @@ def read_text(path: Path, what: str, error: type[VoicecmdError], largest: int = 
         raise error(f"{path}: cannot read the {what}: {explain(problem)}") from None
     if len(data) > largest:
         raise error(f"{path}: this is too large for the {what}, which may have {largest >> 20} MB. Check the path.")
+    files_read.get([]).append((path, data))
+    if data.startswith(_WORKBOOKS):
+        raise error(
+            f"{path}: this is a workbook or a document, and the {what} must be text. Save it as CSV or as plain text."
+        )
     text = _decode(data)
     if text is None:
         encoding = "utf-8" if _has_utf8_chinese(data) else "gb18030"
@@ -43,7 +63,7 @@ def explain(problem: OSError) -> str:
     """Why a file would not open, and the cure."""
     if isinstance(problem, FileNotFoundError):
         if isinstance(problem.filename, str | Path) and not Path(problem.filename).parent.exists():
-            return "there is no such folder. Check the path."
+            return NO_FOLDER
         return "there is no such file. Check the path."
     if isinstance(problem, IsADirectoryError):
         return "it is a folder. Name a file in it."

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from .grammar.source import files_of
+from .files import files_of
 
 _POLL_SECONDS = 0.4
 

@@ -9,7 +9,7 @@ from importlib import resources
 from pathlib import Path
 
 from ..errors import GrammarError, GrammarWarning
-from ..files import explain, read_text
+from ..files import YAML_SUFFIXES, explain, files_of, read_text
 from .lists import read_lists
 from .nodes import Reader, compose
 from .spec import MOST_CHARACTERS, Command, SlotList, Spec, Text
@@ -18,7 +18,6 @@ from .yaml_form import read_sections
 
 GrammarSource = str | os.PathLike[str] | Iterable[str]
 ListsSource = str | os.PathLike[str]
-_SUFFIXES = (".yaml", ".yml", ".json")
 _LARGEST = 2 << 20  # bytes, of a file or of all that a folder holds
 _TEMPLATE_MARKS = re.compile(r"[\[\]{}<>|]")
 # A comment, or numbering.
@@ -48,14 +47,6 @@ def read_grammar(source: GrammarSource | None, lists: ListsSource | None = None)
     return spec
 
 
-def files_of(path: Path) -> list[Path]:
-    """Those that make up a grammar. An editor's hidden copies are not among them."""
-    if not path.is_dir():
-        return [path]
-    found = (file for file in path.rglob("*") if file.suffix.lower() in _SUFFIXES and not file.is_dir())
-    return sorted(file for file in found if not any(part.startswith(".") for part in file.relative_to(path).parts))
-
-
 def _from_path(path: Path) -> Spec:
     try:
         files = files_of(path)
@@ -72,7 +63,7 @@ def _from_path(path: Path) -> Spec:
             raise GrammarError(
                 f"{path}: the files here pass {_LARGEST >> 20} MB. Name the folder of one language's sentences."
             )
-    if files != [path] or path.suffix.lower() in _SUFFIXES or _YAML_START.search(text):
+    if files != [path] or path.suffix.lower() in YAML_SUFFIXES or _YAML_START.search(text):
         return _from_yaml(str(path), texts)
     lines = [_NOT_THE_PHRASE.sub("", line) for line in text.split("\n")]
     return _phrase_list(str(path), [Text(line, f"{path}:{n}") for n, line in enumerate(lines, 1) if line])
