@@ -76,6 +76,7 @@ class FakeCard:
     """Stands in for sounddevice, with one device that has one format. `play` is PortAudio's thread."""
 
     PortAudioError = type("PortAudioError", (Exception,), {})
+    _StreamBase = type("_StreamBase", (), {"closed": False})
     default = types.SimpleNamespace(device=(0, 0))
 
     def __init__(self, rate, script):

@@ -1,22 +1,30 @@
 """The Python API."""
 
+from __future__ import annotations
+
 import os
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .assembly import ProfileSource, build_tables
-from .audio.convert import Samples
+from .audio.convert import AudioOptions, Samples
 from .audio.microphone import Microphone
-from .audio.recordings import stream_file
+from .audio.recordings import Readable, stream_file, stream_object
 from .core.engine import DEFAULT_THRESHOLD, Engine
 from .core.model import DEFAULT_MODEL, load_model
-from .grammar import GrammarSource, ListsSource
 from .result import Result
+
+if TYPE_CHECKING:  # a start from the cache never imports the compiler
+    from .grammar import GrammarSource, ListsSource
+
+ECHO_SECONDS = 0.3  # for which a sound may still reach the microphone after its player has returned
 
 
 class Recognizer:
@@ -35,7 +43,7 @@ class Recognizer:
         """`grammar` is a path or a list of phrases; with none, the profile's words or the built-in grammar are used.
 
         `wake` is a phrase that must come before a command. It takes the place of any in this grammar or a later one.
-        `profile` and `lists` are files, which also serve later grammars and are read again for each.
+        `profile` is a file, and `lists` a file or a dict; they also serve later grammars, and are read again for each.
         """
         if not isinstance(wake, str | None):
             raise TypeError(f"the wake phrase must be a string, not {wake!r}")
@@ -59,9 +67,22 @@ class Recognizer:
             engine.origin = self._fed
             self._tables, self._engine, self._spare = tables, engine, []
 
-    def recognize(self, file: str | os.PathLike[str]) -> list[Result]:
-        """Every utterance in a recording, or one `no_speech` result."""
-        return list(self._recognize_blocks(stream_file(Path(file)), os.fspath(file)))
+    def recognize(
+        self, file: str | os.PathLike[str] | Readable, *, channel: int | None = None, rate: int | None = None
+    ) -> list[Result]:
+        """Every utterance in a recording, or one `no_speech` result. `file` is a path, or is open for reading bytes.
+
+        `channel` counts from 0. `rate` is for raw 16-bit PCM, which has no header to say it.
+        """
+        options = AudioOptions(channel, rate).checked()
+        if isinstance(file, str | os.PathLike):
+            return list(self._recognize_blocks(stream_file(Path(file), options), os.fspath(file)))
+        if not hasattr(file, "read"):
+            raise TypeError(
+                f"recognize takes a path or a file object, not {type(file).__name__}; use io.BytesIO for bytes"
+            )
+        name = given if isinstance(given := getattr(file, "name", None), str) else None
+        return list(self._recognize_blocks(stream_object(file, name or "the file object", options), name))
 
     def feed(self, samples: ArrayLike | bytes | bytearray | memoryview) -> list[Result]:
         """Take 16 kHz mono 16-bit samples, and return the results that they complete: rejections and wakes too."""
@@ -92,23 +113,35 @@ class Recognizer:
             self._paused = False
 
     def listen(
-        self, device: int | str | None = None, *, on_wake: Callable[[Result], object] | None = None
+        self,
+        device: int | str | None = None,
+        *,
+        on_wake: Callable[[Result], object] | None = None,
+        channel: int | None = None,
+        half_duplex: bool = False,
     ) -> Iterator[Result]:
-        """Accepted commands from a microphone, until the caller stops asking. `on_wake` is for a beep or a light."""
-        with Microphone(device) as microphone:
+        """Accepted commands from a microphone, until the caller stops asking. `on_wake` is for a beep or a light.
+
+        With `half_duplex` it is deaf while the caller handles a command, and so does not hear a spoken reply.
+        """
+        with Microphone(device, AudioOptions(channel).checked()) as microphone:
             self._microphone = microphone
             try:
                 while True:
                     for result in self.feed(microphone.read()):
                         if result.status == "accepted":
                             yield result
+                            if half_duplex and not self._paused:  # what was said meanwhile is still in the queue
+                                self.pause()
+                                time.sleep(ECHO_SECONDS)
+                                self.resume()
                         elif result.status == "wake" and on_wake:
                             on_wake(result)
             finally:
                 self._microphone = None
                 self.flush()
 
-    def _recognize_blocks(self, blocks: Iterable[Samples], name: str) -> Iterator[Result]:
+    def _recognize_blocks(self, blocks: Iterable[Samples], name: str | None) -> Iterator[Result]:
         with self._lock:
             spare = self._spare
             engine = spare.pop() if spare else Engine.of(self._tables, self._threshold)

@@ -1,13 +1,44 @@
 """Any rate and channel count to what the core takes."""
 
+from typing import TYPE_CHECKING, NamedTuple
+
 import numpy as np
-import soxr
 from numpy.typing import NDArray
 
+from .channels import Mixer
+
+if TYPE_CHECKING:
+    import soxr
+
 RATE = 16000
+LOWEST_RATE, HIGHEST_RATE = 1000, 100 * RATE
+_INTEGER_SCALES = (2.0**15, 2.0**23, 2.0**31)
+_HEADROOM = 8  # times full scale, which a loud mix in floats may reach
+_GLITCHES = 16  # samples in a block that may be out of range without saying anything of its scale
 
 Samples = NDArray[np.int16]
 Floats = NDArray[np.float32]
+
+
+class AudioOptions(NamedTuple):
+    """What a user may say about audio that it cannot say itself."""
+
+    channel: int | None = None  # from 0
+    rate: int | None = None  # of raw PCM, or at which to open a microphone
+
+    def checked(self) -> "AudioOptions":
+        for name, value, low, high in (
+            ("channel", self.channel, 0, 1023),
+            ("rate", self.rate, LOWEST_RATE, HIGHEST_RATE),
+        ):
+            if isinstance(value, bool) or not isinstance(value, int | np.integer | None):
+                raise TypeError(f"the {name} must be a whole number, not {value!r}")
+            if value is not None and not low <= value <= high:
+                raise ValueError(f"the {name} must be from {low} to {high}, not {value}")
+        return self
+
+
+NO_OPTIONS = AudioOptions()
 
 
 def to_samples(audio: Floats) -> Samples:
@@ -16,27 +47,36 @@ def to_samples(audio: Floats) -> Samples:
 
 
 class Converter:
-    """Mixes down and resamples a stream, block by block."""
+    """Mixes down and resamples a stream, block by block. `name` is for messages."""
 
-    def __init__(self, rate: float) -> None:
-        self._resampler = None if rate == RATE else soxr.ResampleStream(rate, RATE, 1, dtype="float32")
-        self._opposition = 0.0
+    def __init__(self, rate: float, channel: int | None = None, name: str = "the audio") -> None:
+        self._rate, self._channel, self._name = rate, channel, name
+        self._mixer: Mixer | None = None
+        self._full_scale = 1.0
+        self._resampler: soxr.ResampleStream | None = None
+        if rate != RATE:
+            from soxr import ResampleStream  # a start that has no use for it is quicker
+
+            self._resampler = ResampleStream(rate, RATE, 1, dtype="float32")
 
     def convert(self, block: Floats) -> Samples:
         """`block` has a row a frame and a column a channel."""
-        if not np.isfinite(block).all():  # one NaN would stay in the resampler's filter
-            block = np.nan_to_num(block, posinf=1, neginf=-1)
-        mono = block[:, 0] if block.shape[1] == 1 else self._mixed(block.clip(-4, 4))
+        self._mixer = self._mixer or Mixer(self._rate, block.shape[1], self._channel, self._name)
+        if self._full_scale > 1 or not np.abs(block).max(initial=0) <= 1:  # which is also so for a NaN
+            block = self._in_range(block)
+        mono = self._mixer.mix(block)
         return to_samples(self._resampler.resample_chunk(mono) if self._resampler else mono)
 
-    def _mixed(self, block: Floats) -> Floats:
-        """A pair that is wired in opposite phase would cancel, so its difference is taken once that is far louder."""
-        mean = np.asarray(block.mean(axis=1))
-        if block.shape[1] > 2:
-            return mean
-        difference = block[:, 0] - mean
-        self._opposition += float(difference @ difference) - 4 * float(mean @ mean)
-        return np.asarray(difference) if self._opposition > 0 else mean
+    def _in_range(self, block: Floats) -> Floats:
+        """Some programs write integers' values as floats. And one NaN would stay in the resampler's filter."""
+        block = np.nan_to_num(block, posinf=0, neginf=0)
+        sizes = np.abs(block)
+        if self._full_scale == 1 and np.count_nonzero(sizes > 1) > _GLITCHES and (block == np.rint(block)).all():
+            self._full_scale = _INTEGER_SCALES[0]  # even the hush before the first word gives it away
+        for scale in _INTEGER_SCALES:
+            if scale > self._full_scale and np.count_nonzero(sizes > _HEADROOM * self._full_scale) > _GLITCHES:
+                self._full_scale = scale
+        return np.asarray((block / np.float32(self._full_scale)).clip(-_HEADROOM, _HEADROOM))
 
     def finish(self) -> Samples:
         """What the resampler still holds."""

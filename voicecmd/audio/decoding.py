@@ -1,10 +1,12 @@
 """Decoding a file that can seek, through libsndfile, and the messages for audio that is damaged."""
 
+import mmap
 import os
 import re
 import struct
+import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import IO, Any
 
 import numpy as np
@@ -12,40 +14,99 @@ import soundfile
 from numpy.typing import NDArray
 
 from ..errors import AudioError, AudioWarning
-from .convert import RATE, Converter, Samples
+from . import ffmpeg
+from .convert import HIGHEST_RATE, LOWEST_RATE, RATE, Converter, Samples
+from .joined import Bytes, parts_of
 
 _BLOCK_FRAMES = 16384
-_LOWEST_RATE = 1000
+_PREVIEW_SAMPLES = (
+    1 << 22
+)  # in the first block of a file whose scale or live channel must be found: 44 s of 48 kHz stereo
+_READ_AT_ONCE = (b"RIFF", b"fLaC")  # the usual kinds, which need no closer look
 # libsndfile opens a truncated WAV, AIFF or Ogg file as if it were whole, and says so only in its log.
 _SHORT_CHUNK = re.compile(r"^\s*(?:data|SSND)\s*: (\d+) \(should be (\d+)\)", re.MULTILINE)
 _OGG_CUT = "lacks an end-of-stream"
 UNKNOWN_LENGTH = 0x7FFF0000  # recorders that write to a pipe claim about 2 or 4 GB
 
 
-def stream_seekable(stream: IO[bytes], name: str) -> Iterator[Samples]:
+def stream_seekable(stream: IO[bytes], name: str, channel: int | None = None) -> Iterator[Samples]:
     stream.flush()
+    os.lseek(stream.fileno(), 0, os.SEEK_SET)
+    seconds, damage = 0.0, []
+    for n, (file, is_damaged) in enumerate(_sound_files(stream, name)):
+        try:
+            sound = _opened(file, name)
+        except AudioError:
+            if not n:
+                raise
+            damage.append(seconds)
+            continue
+        with sound:
+            frames, is_cut = yield from _decoded(sound, name, channel)
+            seconds += frames / sound.samplerate
+        damage += [seconds] * (is_cut or is_damaged)
+    if damage:
+        warn_cut_short(name, damage[0])
+
+
+def _sound_files(stream: IO[bytes], name: str) -> Iterator[tuple[IO[bytes], bool]]:
+    """The recording as files that libsndfile reads to their ends, each with whether it is known to be damaged."""
+    if os.read(stream.fileno(), 4) in _READ_AT_ONCE:
+        yield stream, False
+        return
+    data: Bytes
+    try:
+        data = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
+    except (OSError, ValueError):  # not every file system can
+        os.lseek(stream.fileno(), 0, os.SEEK_SET)
+        data = os.read(stream.fileno(), os.fstat(stream.fileno()).st_size)
+    if container := ffmpeg.container_of(data):
+        with ffmpeg.as_wav(data, container, name) as converted:
+            yield converted
+    elif parts := parts_of(data):
+        for part in parts:
+            with tempfile.TemporaryFile() as copy:
+                copy.write(part.header + data[part.start : part.end])
+                copy.flush()
+                yield copy, False
+    else:
+        yield stream, False
+
+
+def _opened(stream: IO[bytes], name: str) -> soundfile.SoundFile:
     os.lseek(stream.fileno(), 0, os.SEEK_SET)
     try:
         # By descriptor, so that the name's suffix has no say; a copy, because libsndfile closes it on failure.
-        sound = soundfile.SoundFile(os.dup(stream.fileno()))
+        return soundfile.SoundFile(os.dup(stream.fileno()))
     except soundfile.LibsndfileError as problem:
         os.lseek(stream.fileno(), 0, os.SEEK_SET)
-        if _has_wide_integers(os.read(stream.fileno(), 4096)):
+        head = os.read(stream.fileno(), 4096)
+        if _has_wide_integers(head):
             raise wide_integers(name) from None
+        if b"#!SILK" in head[:8]:
+            raise AudioError(
+                f"{name}: this is SILK, as WeChat and QQ keep voice messages, which ffmpeg cannot read either. "
+                "Convert it with a SILK decoder, or record with the phone's own recorder."
+            ) from None
         raise unreadable(name, problem.error_string.rstrip(".")) from None
-    with sound:
-        converter = converter_for(sound.samplerate, name)
-        is_ready = (sound.format, sound.subtype, sound.channels, sound.samplerate) == ("WAV", "PCM_16", 1, RATE)
-        frames, broken = 0, False
-        while not broken:
-            block, broken = _read_ready(sound) if is_ready else _read_block(sound)
-            if not len(block):
-                break
-            frames += len(block)
-            yield block if is_ready else converter.convert(block)
-        yield converter.finish()
-        if (broken and sound.frames < UNKNOWN_LENGTH) or _is_cut_short(sound, frames):
-            warn_cut_short(name, frames / sound.samplerate)
+
+
+def _decoded(sound: soundfile.SoundFile, name: str, channel: int | None) -> Generator[Samples, None, tuple[int, bool]]:
+    """Returns the count of frames, and whether there should have been more."""
+    converter = converter_for(sound.samplerate, name, channel)
+    is_ready = (sound.format, sound.subtype, sound.channels, sound.samplerate) == ("WAV", "PCM_16", 1, RATE)
+    is_ready &= not channel
+    size, frames, broken = _BLOCK_FRAMES, 0, False
+    if (sound.channels > 1 and channel is None) or sound.subtype in ("FLOAT", "DOUBLE"):
+        size = max(min(_PREVIEW_SAMPLES // sound.channels, sound.frames), 1)
+    while not broken:
+        block, broken = _read_ready(sound) if is_ready else _read_block(sound, size)
+        if not len(block):
+            break
+        size, frames = _BLOCK_FRAMES, frames + len(block)
+        yield block if is_ready else converter.convert(block)
+    yield converter.finish()
+    return frames, (broken and sound.frames < UNKNOWN_LENGTH) or _is_cut_short(sound, frames)
 
 
 def _has_wide_integers(head: bytes) -> bool:
@@ -60,14 +121,14 @@ def wide_integers(name: str) -> AudioError:
     )
 
 
-def converter_for(rate: int, name: str) -> Converter:
-    if not _LOWEST_RATE <= rate <= 100 * RATE:
+def converter_for(rate: int, name: str, channel: int | None) -> Converter:
+    if not LOWEST_RATE <= rate <= HIGHEST_RATE:
         raise unreadable(name, f"its header gives a sample rate of {rate} Hz")
-    return Converter(rate)
+    return Converter(rate, channel, name)
 
 
 def unreadable(name: str, why: str) -> AudioError:
-    cure = "Convert it to WAV, FLAC, Ogg or MP3; if it is raw 16 kHz PCM, give it on standard input, as -."
+    cure = "Convert it to WAV, FLAC, Ogg or MP3; if it is raw 16-bit PCM, give its sample rate, as in --rate 16000."
     if name.lower().endswith((".yaml", ".yml", ".json", ".txt")):
         cure = "If it is a grammar, put --grammar before it."
     return AudioError(f"{name}: not a recording that can be read ({why}). {cure}")
@@ -86,9 +147,9 @@ def _read_ready(sound: soundfile.SoundFile) -> tuple[NDArray[Any], bool]:
         return np.zeros(0, np.int16), True
 
 
-def _read_block(sound: soundfile.SoundFile) -> tuple[NDArray[Any], bool]:
+def _read_block(sound: soundfile.SoundFile, frames: int) -> tuple[NDArray[Any], bool]:
     """The next frames, and whether the decoder broke down after them."""
-    block = np.full((_BLOCK_FRAMES, sound.channels), np.nan, np.float32)
+    block = np.full((frames, sound.channels), np.nan, np.float32)
     try:
         return sound.read(out=block), False
     except soundfile.LibsndfileError:

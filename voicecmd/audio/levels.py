@@ -7,7 +7,8 @@ import numpy as np
 from .convert import RATE, Samples
 
 _FRAME = RATE // 50
-_QUIET_DB, _NOISY_DB = -45, 12
+QUIET_DB, _NOISY_DB = -45, 12
+CLIPPING = 32000  # a sample this large has probably been cut
 _CLIPPED_SHARE = 0.002
 _EDGE_FRAMES, _EDGE_DB = 6, 15  # the search may leave a broken syllable out of its span
 
@@ -23,9 +24,9 @@ class Levels(NamedTuple):
     def faults(self) -> list[str]:
         is_noisy = self.peak_db - self.background_db < _NOISY_DB
         found = {
-            f"it is too quiet, at {self.peak_db:.0f} dB. Come closer, or raise the gain": self.peak_db < _QUIET_DB,
+            f"it is too quiet, at {self.peak_db:.0f} dB. Come closer, or raise the gain": self.peak_db < QUIET_DB,
             f"it is clipped, in {self.clipped:.1%} of its samples. Lower the gain": self.clipped > _CLIPPED_SHARE,
-            "it is barely above the noise. Come closer": is_noisy and self.peak_db >= _QUIET_DB,
+            "it is barely above the noise. Come closer": is_noisy and self.peak_db >= QUIET_DB,
             "it is cut off at its start. Begin to record earlier": self.cut_at_start and not is_noisy,
             "it is cut off at its end. Record for longer": self.cut_at_end and not is_noisy,
         }
@@ -40,7 +41,7 @@ def levels_of(samples: Samples, start: float, end: float) -> Levels:
     decibels = 10 * np.log10((frames.var(axis=1, dtype=np.float32) + 0.01) / 32768**2)
     speech, peak = np.abs(frames[first:last].astype(np.int32)), float(decibels[first:last].max())
     # A converter that clips ahead of a volume control leaves flat tops below full scale.
-    at_top = speech >= (32000 if speech.max() >= 32000 else max(speech.max(), 4000))
+    at_top = speech >= (CLIPPING if speech.max() >= CLIPPING else max(speech.max(), 4000))
     loud = decibels > peak - _EDGE_DB
     return Levels(
         peak,

@@ -1,6 +1,7 @@
 """Capture through sounddevice, which is imported only here and only when needed: it fails without PortAudio."""
 
 import contextlib
+import gc
 import queue
 import re
 import time
@@ -11,11 +12,16 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ..errors import AudioError, AudioWarning
-from .convert import RATE, Converter, Samples
+from . import cards
+from .convert import NO_OPTIONS, RATE, AudioOptions, Converter, Samples
 
 _BLOCKS_A_SECOND = 25
 _QUEUE_SECONDS = 30  # that a caller may spend on a command before audio is lost
 _STALL_SECONDS, _RETRY_SECONDS = 3, 1
+_MOST_REAL_CHANNELS = 16  # a device that offers more is a sound server or a converter, which makes mono by itself
+_UNAVAILABLE = -9985  # PortAudio's error for a device that another program holds
+_CLOSE_OTHERS = "Close other programs that use it, or choose another from `voicecmd devices`."
+_SHARE_IT = "Stop that program, or share the microphone through PipeWire or PulseAudio with `--device default`."
 _CARD = re.compile(r" \((?:plug)?hw:\d+,\d+\)")  # ALSA's number for it, which may change when it is plugged in again
 
 
@@ -51,11 +57,27 @@ def input_devices() -> list[Device]:
         if info["max_input_channels"] > 0
     ]
     if not devices:
+        _refuse_if_busy(None)
         raise AudioError(
-            "No microphone was found. Plug one in, and on Linux check that your user is in the `audio` group. "
+            "No microphone was found. Plug one in, check that no other program keeps it busy, "
+            "and on Linux that your user is in the `audio` group. "
             "`demo` needs none, and `recognize`, `enroll` and `calibrate` take recordings."
         )
     return devices
+
+
+def _refuse_if_busy(wanted: str | None) -> None:
+    """PortAudio leaves out a card that it cannot open, so one that is in use looks absent."""
+    for card in cards.microphones():
+        if card.holder and (wanted is None or card.is_called(wanted)):
+            raise AudioError(f"The microphone '{card.name}' is busy: {card.holder} is using it. {_SHARE_IT}")
+
+
+def _has_open_streams(sounddevice: ModuleType) -> bool:
+    """Whether any part of this program plays or records. sounddevice keeps no list."""
+    stream_type = sounddevice._StreamBase
+    streams = (thing for thing in gc.get_objects() if issubclass(type(thing), stream_type))
+    return any(not getattr(stream, "closed", True) for stream in streams)
 
 
 def _choose(wanted: int | str | None) -> Device:
@@ -66,6 +88,7 @@ def _choose(wanted: int | str | None) -> Device:
     exact = [device for device in devices if text in (str(device.number), device.name.lower())]
     matches = exact or [device for device in devices if text in device.name.lower() and not text.isdigit()]
     if not matches:
+        _refuse_if_busy(None if text.isdigit() else text)
         raise AudioError(f"No microphone is called '{wanted}'. `voicecmd devices` lists their numbers and names.")
     if len({device.name for device in matches}) > 1:
         names = "; ".join(f"{device.number}: {device.name}" for device in matches)
@@ -76,30 +99,47 @@ def _choose(wanted: int | str | None) -> Device:
 class Microphone:
     """A context manager that yields 16 kHz mono, whatever the device offers, and waits for one that is unplugged."""
 
-    def __init__(self, device: int | str | None = None) -> None:
-        self.device = _choose(device)
-        self._blocks: queue.Queue[bytes] = queue.Queue(_QUEUE_SECONDS * _BLOCKS_A_SECOND)
+    def __init__(self, device: int | str | None = None, options: AudioOptions = NO_OPTIONS) -> None:
+        self.device, self._options = _choose(device), options
+        if (options.channel or 0) >= self.device.channels:
+            raise AudioError(
+                f"The microphone '{self.device.name}' has no channel {options.channel}; "
+                f"its last is {self.device.channels - 1}. Correct --channel."
+            )
+        self.captured_at = time.monotonic()  # of the end of the block that was last read
+        self._blocks: queue.Queue[tuple[bytes, float]] = queue.Queue(_QUEUE_SECONDS * _BLOCKS_A_SECOND)
         self._overflowed = self._lost = False
 
     def __enter__(self) -> Self:
-        sounddevice, problem = _sounddevice(), None
-        for rate in dict.fromkeys([RATE, self.device.rate, 48000, 44100]):
-            for channels in dict.fromkeys([1, min(2, self.device.channels), self.device.channels]):
+        sounddevice, problems = _sounddevice(), []
+        rates = [self._options.rate] if self._options.rate else [RATE, self.device.rate, 48000, 44100]
+        for rate in dict.fromkeys(rates):
+            for channels in self._channel_counts():
                 try:
                     self._open(sounddevice, rate, channels)
                 except sounddevice.PortAudioError as error:
-                    problem = error
+                    problems.append(error)
                 else:
                     return self
-        raise AudioError(
-            f"The microphone '{self.device.name}' would not open ({problem}). Close other programs that use it, "
-            "or choose another from `voicecmd devices`."
-        )
+        _refuse_if_busy(self.device.name)
+        if any(_UNAVAILABLE in problem.args for problem in problems):
+            raise AudioError(f"The microphone '{self.device.name}' is busy, or was just unplugged. {_CLOSE_OTHERS}")
+        cure = "Leave out --rate." if self._options.rate else _CLOSE_OTHERS
+        raise AudioError(f"The microphone '{self.device.name}' would not open ({problems[-1]}). {cure}")
+
+    def _channel_counts(self) -> list[int]:
+        """To try in turn. Asked for fewer channels than a card must give, PortAudio silently drops the others."""
+        most, channel = self.device.channels, self._options.channel
+        counts = [most, 2, 1] if most <= _MOST_REAL_CHANNELS else [1, 2, most]
+        if channel is not None and most > _MOST_REAL_CHANNELS:
+            counts = [max(channel + 1, 2), *counts]  # in mono, channel 0 would be a mix of all
+        return [count for count in dict.fromkeys(counts) if (channel or 0) < count <= most]
 
     def _open(self, sounddevice: ModuleType, rate: int, channels: int) -> None:
         settings = {"device": self.device.number, "samplerate": rate, "channels": channels, "dtype": "int16"}
         sounddevice.check_input_settings(**settings)  # unlike a failed open, this makes ALSA print nothing
-        self.rate, self.channels, self._converter = rate, channels, Converter(rate)
+        self.rate, self.channels = rate, channels
+        self._converter = Converter(rate, self._options.channel, f"The microphone '{self.device.name}'")
         self._stream = sounddevice.RawInputStream(blocksize=rate // _BLOCKS_A_SECOND, callback=self._take, **settings)
         try:
             self._stream.start()
@@ -113,7 +153,7 @@ class Microphone:
     def _take(self, data: Any, frames: int, times: Any, status: Any) -> None:
         """Runs on PortAudio's thread, so it only queues."""
         try:
-            self._blocks.put_nowait(bytes(data))
+            self._blocks.put_nowait((bytes(data), time.monotonic()))
         except queue.Full:
             self._overflowed = True
         if status.input_overflow:
@@ -126,7 +166,7 @@ class Microphone:
             self._reconnect()
         for _ in range(4 * _STALL_SECONDS):  # short waits, because on Windows Ctrl-C does not end one
             with contextlib.suppress(queue.Empty):
-                data = self._blocks.get(timeout=0.25)
+                data, self.captured_at = self._blocks.get(timeout=0.25)
                 break
         else:
             self._stream.close()
@@ -142,22 +182,34 @@ class Microphone:
         return self._converter.convert(np.divide(frames, 32768, dtype=np.float32))
 
     def _reconnect(self) -> None:
-        sounddevice, name = _sounddevice(), _CARD.sub("", self.device.name)
-        with contextlib.suppress(sounddevice.PortAudioError):  # PortAudio looks for devices only as it starts
-            sounddevice._terminate()
+        """PortAudio looks for devices only as it starts, and a restart closes every stream. So while the program has
+        others open, the microphone can only be tried where it was."""
+        sounddevice = _sounddevice()
         with contextlib.suppress(AudioError, sounddevice.PortAudioError):
-            sounddevice._initialize()
-            if found := [device for device in input_devices() if _CARD.sub("", device.name) == name]:
-                self.device = max(found, key=lambda device: device.name == self.device.name)
+            if self._is_in_its_place() if _has_open_streams(sounddevice) else self._is_found_afresh(sounddevice):
                 self.__enter__()
                 self._lost = False
                 warnings.warn(f"The microphone '{self.device.name}' is back.", AudioWarning, stacklevel=3)
+
+    def _is_in_its_place(self) -> bool:
+        """Unless another card has taken its number."""
+        name = self.device.name
+        return all(name.startswith(card.title) for card in cards.microphones() if card.is_called(name))
+
+    def _is_found_afresh(self, sounddevice: ModuleType) -> bool:
+        with contextlib.suppress(sounddevice.PortAudioError):  # as when the last start failed
+            sounddevice._terminate()
+        sounddevice._initialize()
+        name = _CARD.sub("", self.device.name)
+        if found := [device for device in input_devices() if _CARD.sub("", device.name) == name]:
+            self.device = max(found, key=lambda device: device.name == self.device.name)
+        return bool(found)
 
     def discard(self) -> int:
         """Drop what is waiting, and return its length in 16 kHz samples."""
         size = 0
         with contextlib.suppress(queue.Empty):  # another thread may be reading too
             for _ in range(self._blocks.qsize()):
-                size += len(self._blocks.get_nowait())
+                size += len(self._blocks.get_nowait()[0])
         self._overflowed = False
         return size // (2 * self.channels) * RATE // self.rate

@@ -1,4 +1,4 @@
-"""Streaming from a pipe, where nothing can be read twice: WAV or raw 16 kHz PCM, as it arrives."""
+"""Streaming from a pipe, where nothing can be read twice: WAV or raw PCM, as it arrives."""
 
 import io
 import shutil
@@ -10,11 +10,16 @@ from typing import NamedTuple
 import soundfile
 
 from ..errors import AudioError
-from .convert import RATE, Samples
+from .convert import NO_OPTIONS, RATE, AudioOptions, Samples
 from .decoding import UNKNOWN_LENGTH, converter_for, stream_seekable, unreadable, warn_cut_short, wide_integers
+from .ffmpeg import container_of
+from .joined import is_mp3
 
-_CONTAINERS = (b"fLaC", b"OggS", b"ID3", b"RF64", b"RIFX", b"FORM", b".snd", b"caff", b"#!AMR", b"\x1aE\xdf\xa3")
-_MP3_SYNCS = (b"\xff\xfb", b"\xff\xfa", b"\xff\xf3", b"\xff\xf2", b"\xff\xe3", b"\xff\xe2")
+HEAD_BYTES = 4400  # enough for the starts of three frames of MP3 or AAC
+_SIGNATURES = (
+    b"RIFF", b"RIFX", b"RF64", b"riff", b"fLaC", b"OggS", b"ID3", b"FORM", b".snd", b"caff", b"NIST_1A",
+    b"#!SILK", b"\x02#!SILK",
+)  # fmt: skip
 _EXTENSIBLE = 0xFFFE
 _SUBTYPES = {  # by WAV format tag and bytes in a sample
     (1, 1): "PCM_U8", (1, 2): "PCM_16", (1, 3): "PCM_24", (1, 4): "PCM_32",
@@ -31,21 +36,28 @@ class _Layout(NamedTuple):
     length: int | None = None  # in bytes
 
 
-def stream_pipe(pipe: io.BufferedIOBase, name: str, trust_length: bool = True) -> Iterator[Samples]:
+def stream_pipe(
+    pipe: io.BufferedIOBase, name: str, options: AudioOptions = NO_OPTIONS, trust_length: bool = True
+) -> Iterator[Samples]:
     head = pipe.read(12)
-    if head.startswith(_MP3_SYNCS):  # a raw sample can look like one frame's header, but hardly like three
-        head += pipe.read(4400)
-    is_mp3 = head.startswith(_MP3_SYNCS) and head.count(head[:2]) >= 3
-    if head.startswith(_CONTAINERS) or head[4:8] == b"ftyp" or is_mp3:  # libsndfile needs to seek in these
+    if head[:1] == b"\xff" and head[1:2] >= b"\xe0":  # perhaps frames of MP3 or AAC
+        head += pipe.read(HEAD_BYTES)
+    if head.startswith(b"RIFF"):
+        layout = _wav_layout(pipe, name)
+        layout = layout if trust_length else layout._replace(length=None)
+        yield from _stream_frames(pipe, b"", layout, name, options.channel)
+    elif has_header(head):  # the decoders need to seek in these
         with tempfile.TemporaryFile() as copy:
             copy.write(head)
             shutil.copyfileobj(pipe, copy)
-            yield from stream_seekable(copy, name)
-    elif head.startswith(b"RIFF"):
-        layout = _wav_layout(pipe, name)
-        yield from _stream_frames(pipe, b"", layout if trust_length else layout._replace(length=None), name)
+            yield from stream_seekable(copy, name, options.channel)
     else:
-        yield from _stream_frames(pipe, head, _Layout(), name)
+        yield from _stream_frames(pipe, head, _Layout(options.rate or RATE), name, options.channel)
+
+
+def has_header(head: bytes) -> bool:
+    """Whether a recording that begins so is anything but raw PCM."""
+    return head.startswith(_SIGNATURES) or is_mp3(head) or bool(container_of(head))
 
 
 def _wav_layout(pipe: io.BufferedIOBase, name: str) -> _Layout:
@@ -72,8 +84,10 @@ def _wav_layout(pipe: io.BufferedIOBase, name: str) -> _Layout:
     raise unreadable(name, "the WAV header is incomplete")
 
 
-def _stream_frames(pipe: io.BufferedIOBase, waiting: bytes, layout: _Layout, name: str) -> Iterator[Samples]:
-    converter, taken = converter_for(layout.rate, name), len(waiting)
+def _stream_frames(
+    pipe: io.BufferedIOBase, waiting: bytes, layout: _Layout, name: str, channel: int | None
+) -> Iterator[Samples]:
+    converter, taken = converter_for(layout.rate, name, channel), len(waiting)
     raw = {"format": "RAW", "endian": "LITTLE", "subtype": layout.subtype}
     while True:
         data = pipe.read1(65536 if layout.length is None else min(65536, layout.length - taken))

@@ -1,30 +1,59 @@
-"""Recordings by their path."""
+"""Recordings by their path, or from a file object."""
 
+import io
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 
 from ..errors import AudioError
 from ..files import explain
-from .convert import Samples
+from .convert import NO_OPTIONS, AudioOptions, Samples
 from .decoding import stream_seekable
-from .pipes import stream_pipe
+from .pipes import HEAD_BYTES, has_header, stream_pipe
+
+_RAW_SUFFIXES = (".pcm", ".raw")
 
 
-def stream_file(path: Path) -> Iterator[Samples]:
-    """Blocks of a WAV, FLAC, Ogg or MP3 file. One that is cut short gives what it has, and an AudioWarning."""
+class Readable(Protocol):
+    def read(self, size: int, /) -> bytes: ...
+
+
+def stream_file(path: Path, options: AudioOptions = NO_OPTIONS) -> Iterator[Samples]:
+    """Blocks of a recording. One that is cut short gives what it has, and an AudioWarning."""
     try:
         with path.open("rb") as stream:
-            head = stream.peek(128)[:128]
-            if not stream.seekable():
-                yield from stream_pipe(stream, str(path))
-            elif _has_a_stale_length(head, path.stat().st_size):
-                yield from stream_pipe(stream, str(path), trust_length=False)
-            elif head:
-                yield from stream_seekable(stream, str(path))
+            yield from (_stream if stream.seekable() else stream_pipe)(stream, str(path), options)
     except OSError as problem:
         raise AudioError(f"{path}: cannot read the recording: {explain(problem)}") from None
+
+
+def stream_object(file: Readable, name: str, options: AudioOptions = NO_OPTIONS) -> Iterator[Samples]:
+    """As stream_file, for the rest of an open file, which need not be able to seek and is left open."""
+    if isinstance(file, io.TextIOBase):
+        raise TypeError(f"{name} is open for text; open it with the mode 'rb'")
+    try:
+        with tempfile.TemporaryFile() as copy:
+            while data := file.read(1 << 20):
+                copy.write(data)
+            yield from _stream(copy, name, options)
+    except OSError as problem:
+        raise AudioError(f"{name}: cannot read the recording: {explain(problem)}") from None
+
+
+def _stream(stream: io.BufferedReader | io.BufferedRandom, name: str, options: AudioOptions) -> Iterator[Samples]:
+    size = stream.seek(0, io.SEEK_END)
+    stream.seek(0)
+    head = stream.read(HEAD_BYTES)
+    stream.seek(0)
+    if _has_a_stale_length(head[:128], size) or (options.rate and not has_header(head)):
+        yield from stream_pipe(stream, name, options, trust_length=False)
+    elif head and name.lower().endswith(_RAW_SUFFIXES) and not has_header(head):  # libsndfile might take it for MP3
+        raise AudioError(f"{name}: raw PCM does not say its sample rate. Give it, as in --rate 16000.")
+    elif head:
+        yield from stream_seekable(stream, name, options.channel)
 
 
 def _has_a_stale_length(head: bytes, size: int) -> bool:
@@ -33,5 +62,5 @@ def _has_a_stale_length(head: bytes, size: int) -> bool:
     return head.startswith(b"RIFF") and (b"data\0\0\0\0" in head or claimed + 4096 < size)
 
 
-def read_file(path: Path) -> Samples:
-    return np.concatenate([np.zeros(0, np.int16), *stream_file(path)])
+def read_file(path: Path, options: AudioOptions = NO_OPTIONS) -> Samples:
+    return np.concatenate([np.zeros(0, np.int16), *stream_file(path, options)])

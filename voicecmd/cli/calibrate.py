@@ -16,6 +16,7 @@ from ..grammar.source import read_grammar
 from ..grammar.spelling import spoken_part
 from ..profile import calibration
 from ..profile.store import Labelled, editing, read_profile
+from .loading import audio_options
 from .prompting import record
 from .report import complain, say, show_json, tell
 
@@ -77,7 +78,7 @@ def _from_set(args: argparse.Namespace) -> Iterator[tuple[str, Labelled]]:
         try:
             if problem := missing_audio(row) or "the row has no text." * (not spoken_part(row.text)):
                 raise AudioError(problem)
-            if len(samples := read_file(row.audio)) > _LONGEST_SECONDS * RATE:
+            if len(samples := read_file(row.audio, audio_options(args))) > _LONGEST_SECONDS * RATE:
                 raise AudioError(f"the recording is over {_LONGEST_SECONDS} s long.")
             yield row.place, Labelled(samples, spoken_part(row.text), row.pinyin)
         except AudioError as error:
@@ -86,7 +87,7 @@ def _from_set(args: argparse.Namespace) -> Iterator[tuple[str, Labelled]]:
 
 def _prompted(args: argparse.Namespace, model: Model) -> Iterator[tuple[str, Labelled]]:
     compiled = compile_spec(read_grammar(args.grammar, args.lists))
-    with Microphone(args.device) as microphone:
+    with Microphone(args.device, audio_options(args)) as microphone:
         for n, sentence in enumerate(sample(compiled.automaton, compiled.start, args.takes), 1):
             samples = record(microphone, model, f"Say {sentence.text} ({n} of {args.takes})")
             pinyin = sentence.pinyin if any(c.isascii() for c in sentence.text) else ""  # it may be the grammar's own

@@ -2,21 +2,25 @@
 
 import argparse
 import os
+from collections.abc import Collection
+from pathlib import Path
 
 from ..assembly import build_tables
 from ..audio.convert import Samples
 from ..audio.microphone import Microphone
 from ..core.model import Model, load_model
 from ..errors import AudioError, ProfileError
+from ..files import NO_FOLDER
 from ..profile.enrolment import checked_name, enrol, judge_take
 from ..profile.store import editing, read_profile
 from ..profile.templates import Matcher
+from .loading import audio_options
 from .prompting import record
 from .recognize import samples_of
 from .report import complain, counted, say, show_json, tell
 
 _SPARE_TAKES = 5
-_RECORDINGS = (".wav", ".flac", ".ogg", ".opus", ".mp3")
+_RECORDINGS = (".wav", ".flac", ".ogg", ".opus", ".mp3", ".m4a", ".aac", ".webm", ".amr", ".pcm")
 
 
 def enroll(args: argparse.Namespace) -> int:
@@ -35,10 +39,21 @@ def enroll(args: argparse.Namespace) -> int:
         return _add(args, checked_name(args.name))
     with editing(args.profile, may_be_new=False) as profile:
         profile.method = args.method or profile.method
-        if args.remove and profile.words.pop(checked_name(args.name), None) is None:
-            raise ProfileError(f"{args.profile}: {args.name} is not enrolled. `--list` shows what is.")
-    tell(f"Removed {args.name}." if args.remove else f"{args.profile} now uses {profile.method}.")
+        if args.remove:
+            name = _enrolled_as(checked_name(args.name), profile.words, args.profile)
+            del profile.words[name]
+    tell(f"Removed {name}." if args.remove else f"{args.profile} now uses {profile.method}.")
     return 0
+
+
+def _enrolled_as(name: str, names: Collection[str], path: Path) -> str:
+    """In any letter case, as --wake takes it."""
+    alike = [name] if name in names else [other for other in names if other.casefold() == name.casefold()]
+    if not alike:
+        raise ProfileError(f"{path}: {name} is not enrolled. `--list` shows what is.")
+    if len(alike) > 1:
+        raise ProfileError(f"{path}: {name} could be {' or '.join(alike)}. Spell it as one of them.")
+    return alike[0]
 
 
 def _warn(message: str) -> None:
@@ -48,13 +63,13 @@ def _warn(message: str) -> None:
 def _add(args: argparse.Namespace, name: str) -> int:
     model, before = load_model(args.model), read_profile(args.profile, may_be_new=True)  # before anyone has to speak
     if not args.files and not args.profile.resolve().parent.is_dir():
-        raise ProfileError(f"{args.profile}: there is no such folder. Make it, or name another file.")
+        raise ProfileError(f"{args.profile}: {NO_FOLDER}")
     graph = build_tables(args.grammar, model, lists=args.lists).graph if args.grammar else None
     matcher, failed = Matcher(model, args.method or before.method), False
     takes = {} if args.files else _recorded(args, name, model, matcher)
     for file in args.files:
         try:
-            takes |= _usable(matcher, file, samples_of(file))
+            takes |= _usable(matcher, file, samples_of(file, audio_options(args)))
         except AudioError as error:
             complain(error)
             failed = True
@@ -82,7 +97,7 @@ def _usable(matcher: Matcher, label: str, samples: Samples) -> dict[str, Samples
 
 def _recorded(args: argparse.Namespace, name: str, model: Model, matcher: Matcher) -> dict[str, Samples]:
     takes: dict[str, Samples] = {}
-    with Microphone(args.device) as microphone:
+    with Microphone(args.device, audio_options(args)) as microphone:
         for _ in range(args.takes + _SPARE_TAKES):
             if (number := len(takes) + 1) <= args.takes:
                 takes |= _usable(

@@ -5,14 +5,14 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..audio.convert import RATE, Samples
+from ..audio.convert import RATE, AudioOptions, Samples
 from ..audio.recordings import stream_file
 from ..core.engine import Engine
 from ..datasets import Row, missing_audio, read_set
 from ..diagnosis.evaluation import Evaluation, Trial
 from ..diagnosis.plots import check_image, plot_trade_off
 from ..errors import AudioError, GrammarError
-from .loading import tables_of
+from .loading import audio_options, tables_of
 from .report import BAD_INPUT, complain, counted, say, show_json, tell
 
 _SHOWN = 15  # --json has them all
@@ -34,7 +34,7 @@ def evaluate(args: argparse.Namespace) -> int:
     engine = Engine.of(tables, args.threshold)
     for row in rows:
         try:
-            trials.append(_trial(engine, row))
+            trials.append(_trial(engine, row, audio_options(args)))
         except AudioError as error:
             complain(f"{row.place}: {error} The row is left out.")
     _warn_of_slips(rows, tables.intents, trials)
@@ -54,12 +54,12 @@ def _warn_of_slips(rows: list[Row], intents: Sequence[str], trials: list[Trial])
         complain(f"warning: the wake phrase was not heard in {counted(unwoken, 'recording')} of commands.")
 
 
-def _trial(engine: Engine, row: Row) -> Trial:
+def _trial(engine: Engine, row: Row, options: AudioOptions) -> Trial:
     count = 0
 
     def counted() -> Iterator[Samples]:
         nonlocal count
-        for block in stream_file(row.audio):
+        for block in stream_file(row.audio, options):
             count += len(block)
             yield block
 

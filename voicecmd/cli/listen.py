@@ -2,17 +2,19 @@
 
 import argparse
 import contextlib
-import math
 import signal
 import sys
 
-import numpy as np
-
-from ..audio.convert import RATE, Samples
+from ..audio import cards
+from ..audio.history import History
+from ..audio.meter import Meter
 from ..audio.microphone import Microphone, input_devices
+from ..diagnosis.saving import Saver
 from ..files import printable
 from ..integrations.actions import Actions
-from .loading import recognizer_of, reloading, watcher_of
+from ..integrations.turns import Turns
+from ..recognizer import Recognizer
+from .loading import audio_options, recognizer_of, reloading, watcher_of
 from .report import complain, show, tell
 
 THINGS_TO_TRY = (
@@ -23,63 +25,68 @@ THINGS_TO_TRY = (
     "定时十五分钟",
     "播放音乐",
 )
-_METER_CELLS = 30
-_METER_RANGE_DB = 60
-_DEAD_SECONDS = 5
 
 
 def devices(args: argparse.Namespace) -> int:
-    for device in input_devices():
+    found = input_devices()
+    for device in found:
         line = f"{device.number:3}  {device.name}  ({device.channels} channels, {device.rate} Hz)"
         print(printable(line) + "  default" * device.is_default)
+    for card in cards.microphones():
+        if card.holder and not any(card.is_called(device.name) for device in found):
+            print(printable(f"  -  {card.name}  busy: {card.holder} is using it"))
     return 0
 
 
 def listen(args: argparse.Namespace) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a service manager's stop is as clean as Ctrl-C
-    meter = _Meter()
     with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as stack:
-        actions = None if args.exec is None else stack.enter_context(Actions(args.exec, complain))
+        actions, on_wake = (
+            None if program is None else stack.enter_context(Actions(program, complain, flag))
+            for program, flag in ((args.exec, "--exec"), (args.on_wake, "--on-wake"))
+        )
         watcher, recognizer = watcher_of(args), recognizer_of(args)
-        microphone = stack.enter_context(Microphone(args.device))
+        microphone = Microphone(args.device, audio_options(args))
+        saver = Saver(args.save, args.save_limit, complain) if args.save else None
+        stack.enter_context(microphone)
         stack.enter_context(reloading(watcher, lambda: recognizer.set_grammar(args.grammar)))
-        tell(f"Listening on '{microphone.device.name}' at {microphone.rate} Hz. Ctrl-C stops.")
-        if args.grammar is None and args.profile is None:
-            tell("This is the built-in home grammar. Try: " + "  ".join(THINGS_TO_TRY))
-        while True:
-            block = microphone.read()
-            for result in recognizer.feed(block):
-                if actions and result.status == "accepted":
-                    actions.run(result)
-                meter.erase()
-                show(result, args.json)
-            meter.update(block)
-    meter.erase()
+        stack.callback(_draw, "")
+        _greet(args, microphone)
+        turns = Turns(actions, on_wake, args.half_duplex, lambda message: complain(f"warning: {message}"))
+        _hear(microphone, recognizer, turns, saver, args.json)
     return 0
 
 
-class _Meter:
-    """The input level, redrawn in place if stderr is a terminal. It also notices a muted microphone."""
+def _greet(args: argparse.Namespace, microphone: Microphone) -> None:
+    tell(f"Listening on '{microphone.device.name}' at {microphone.rate} Hz. Ctrl-C stops.")
+    if args.save:
+        tell(f"Saving each utterance in {args.save}, up to {args.save_limit} MB.")
+    if args.grammar is None and args.profile is None:
+        tell("This is the built-in home grammar. Try: " + "  ".join(THINGS_TO_TRY))
 
-    def __init__(self) -> None:
-        self._shown = sys.stderr.isatty()
-        self._level_db = -math.inf
-        self._silent_samples: int | None = 0  # since the start; None once there has been a sound or a warning
 
-    def update(self, block: Samples) -> None:
-        peak = int(np.abs(block.astype(np.int32)).max(initial=0))
-        if self._silent_samples is not None:
-            self._silent_samples = None if peak else self._silent_samples + len(block)
-            if (self._silent_samples or 0) > _DEAD_SECONDS * RATE:
-                self._silent_samples = None
-                tell("The microphone gives pure silence. Unmute it, allow this program to use it, or try --device.")
-        if self._shown:
-            self._level_db = max(20 * math.log10(max(peak, 1) / 32768), self._level_db - 2)
-            cells = max(round(_METER_CELLS * (1 + self._level_db / _METER_RANGE_DB)), 0)
-            note = "  too loud" * (peak >= 32767)
-            print(f"\r[{'#' * cells:{_METER_CELLS}}] {self._level_db:4.0f} dB{note}\x1b[K", end="", file=sys.stderr)
-            sys.stderr.flush()
+def _hear(microphone: Microphone, recognizer: Recognizer, turns: Turns, saver: Saver | None, as_json: bool) -> None:
+    history, meter, was_deaf, was_dead = History(), Meter(), False, False
+    while True:
+        block = microphone.read()
+        history.add(block)
+        if (is_deaf := turns.is_deaf(microphone.captured_at)) != was_deaf:
+            (recognizer.pause if is_deaf else recognizer.resume)()
+        for result in recognizer.feed(block):
+            turns.act(result, history, microphone.captured_at)
+            _draw("")
+            if saver:
+                saver.save(result, history)
+            show(result, as_json)
+        if sys.stderr.isatty() or not meter.has_had_sound:
+            meter.update(block)
+            _draw(meter.line() + "  (deaf)" * is_deaf)
+        if meter.is_dead and not was_dead:
+            tell("The microphone gives pure silence. Unmute it, allow this program to use it, or try --device.")
+        was_deaf, was_dead = is_deaf, meter.is_dead
 
-    def erase(self) -> None:
-        if self._shown:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+def _draw(line: str) -> None:
+    """In place of the last, if stderr is a terminal."""
+    if sys.stderr.isatty():
+        print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)

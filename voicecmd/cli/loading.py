@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 
 from ..assembly import build_tables
+from ..audio.convert import AudioOptions
 from ..core.engine import Tables
 from ..core.model import load_model
 from ..errors import VoicecmdError
@@ -22,6 +23,10 @@ def recognizer_of(args: argparse.Namespace) -> Recognizer:
     return Recognizer(
         args.grammar, **{name: getattr(args, name) for name in ("model", "threshold", "wake", "profile", "lists")}
     )
+
+
+def audio_options(args: argparse.Namespace) -> AudioOptions:
+    return AudioOptions(args.channel, args.rate)
 
 
 def watcher_of(args: argparse.Namespace) -> Watcher:

@@ -10,6 +10,7 @@ from ..core.features import FRAME, extract, pitch_hz, pitch_method
 from ..diagnosis.plots import PitchTrack, check_image, plot_pitch
 from ..errors import AudioError
 from ..files import printable
+from .loading import audio_options
 from .recognize import samples_of
 from .report import BAD_INPUT, complain
 
@@ -20,7 +21,7 @@ def pitch(args: argparse.Namespace) -> int:
     methods, status, plotted = pitch_method(args.method, args.tracking), 0, []
     for name in args.files:
         try:
-            samples = samples_of(name)
+            samples = samples_of(name, audio_options(args))
         except AudioError as error:
             complain(error)
             status = BAD_INPUT

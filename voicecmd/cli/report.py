@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..errors import AudioWarning, GrammarWarning
+from ..errors import AudioNotice, AudioWarning, GrammarWarning
 from ..files import printable
 from ..result import Result
 
@@ -20,12 +20,13 @@ _REASONS = {
     "ambiguous": "another command fits as well",
     "negated": "called off",
     "no_wake": "no wake phrase",
+    "out_of_range": "its number is out of range",
 }
 
 
 def tell(message: str) -> None:
     erase_meter = "\r\x1b[K" if sys.stderr.isatty() else ""
-    print(erase_meter + printable(message), file=sys.stderr, flush=True)
+    print(f"{erase_meter}{printable(message)}\n", end="", file=sys.stderr, flush=True)  # at once, as threads tell too
 
 
 def counted(count: int, noun: str) -> str:
@@ -75,6 +76,7 @@ def warnings_as_messages() -> Iterator[None]:
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", AudioWarning)
+        warnings.simplefilter("always", AudioNotice)
         warnings.simplefilter("always", GrammarWarning)
         warnings.showwarning = show_warning
         yield

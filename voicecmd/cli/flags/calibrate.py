@@ -11,5 +11,6 @@ def calibrate(verb: ArgumentParser) -> None:
     verb.add_argument("--takes", type=values.count, default=30, metavar="N", help="to prompt for (%(default)s)")
     verb.add_argument("--grammar", metavar="G", help="whose commands to prompt for")
     shared.add_model_and_lists(verb)
+    shared.add_audio(verb)
     shared.add_json(verb)
     shared.add_device(verb)

@@ -18,5 +18,6 @@ def enroll(verb: ArgumentParser) -> None:
     verb.add_argument("--list", action="store_true", help="print the enrolled words")
     verb.add_argument("--remove", action="store_true", help="remove NAME")
     shared.add_model_and_lists(verb)
+    shared.add_audio(verb)
     shared.add_json(verb)
     shared.add_device(verb)

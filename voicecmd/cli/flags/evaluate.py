@@ -13,5 +13,6 @@ def evaluate(verb: ArgumentParser) -> None:
     verb.add_argument(
         "--false-accepts", type=rate, default=1.0, metavar="N", help="an hour, to suggest a threshold for (1)"
     )
+    shared.add_audio(verb)
     shared.add_json(verb)
     shared.add_plot(verb)

@@ -2,14 +2,23 @@
 
 from argparse import ArgumentParser
 
-from . import shared
+from . import shared, values
 
 
 def listen(verb: ArgumentParser) -> None:
     shared.add_recognizer(verb)
     shared.add_json(verb)
     shared.add_device(verb)
+    shared.add_audio(verb, "at which to open the microphone (default: the first that works)")
     shared.add_exec(verb)
+    verb.add_argument("--on-wake", metavar="PROGRAM", help="run it for each wake phrase, as for a beep or a light")
+    verb.add_argument(
+        "--half-duplex", action="store_true", help="be deaf while those programs run, and so to their replies"
+    )
+    verb.add_argument("--save", type=values.path, metavar="DIR", help="keep each utterance here, as a data set")
+    verb.add_argument(
+        "--save-limit", type=values.count, default=200, metavar="MB", help="at which saving stops (%(default)s)"
+    )
 
 
 def devices(verb: ArgumentParser) -> None:

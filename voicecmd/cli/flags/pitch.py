@@ -13,5 +13,6 @@ def pitch(verb: ArgumentParser) -> None:
         ("--tracking", TRACKINGS, DEFAULT_METHODS.tracking),
     ):
         verb.add_argument(flag, type=values.name, choices=choices, default=default, help="default: %(default)s")
+    shared.add_audio(verb)
     shared.add_json(verb)
     shared.add_plot(verb)

@@ -8,6 +8,7 @@ from . import shared
 def recognize(verb: ArgumentParser) -> None:
     verb.add_argument("files", nargs="+", metavar="FILE", help=shared.AUDIO)
     shared.add_recognizer(verb)
+    shared.add_audio(verb)
     shared.add_json(verb)
     shared.add_exec(verb)
 

@@ -2,12 +2,13 @@
 
 from argparse import ArgumentParser
 
+from ...audio.convert import HIGHEST_RATE, LOWEST_RATE
 from ...core.engine import DEFAULT_THRESHOLD
 from ...core.model import DEFAULT_MODEL
 from . import values
 
-AUDIO = "WAV, FLAC, Ogg or MP3; - for WAV or raw PCM on stdin"
-GRAMMAR = "a phrase list, a YAML grammar, or Home Assistant's sentences"
+AUDIO = "WAV, FLAC, Ogg, MP3, or with ffmpeg M4A, WebM and more; - for stdin"
+GRAMMAR = "a phrase list or table, a YAML grammar, or Home Assistant's sentences"
 
 
 def add_recognizer(verb: ArgumentParser) -> None:
@@ -32,6 +33,12 @@ def add_model_and_lists(verb: ArgumentParser) -> None:
 
 def add_json(verb: ArgumentParser) -> None:
     verb.add_argument("--json", action="store_true", help="print JSON, a line for each result")
+
+
+def add_audio(verb: ArgumentParser, rate_help: str = "the sample rate of raw 16-bit PCM") -> None:
+    """What `loading.audio_options` reads."""
+    verb.add_argument("--channel", type=values.whole(0, 1023), metavar="N", help="from 0 (default: the live one)")
+    verb.add_argument("--rate", type=values.whole(LOWEST_RATE, HIGHEST_RATE), metavar="HZ", help=rate_help)
 
 
 def add_device(verb: ArgumentParser) -> None:

@@ -1,0 +1,64 @@
+"""Taking turns with the device's own voice: runs the programs for results, and knows when they may be heard."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..audio.history import History
+from ..recognizer import ECHO_SECONDS
+from ..result import Result
+from .actions import Actions
+
+_LONG_DEAFNESS = 20  # seconds
+_LATEST_SECONDS, _STILL_TALKING_DB = 0.15, 15
+
+
+class Turns:
+    """Times are those of time.monotonic at which the microphone took the sound, however late it is heard."""
+
+    def __init__(
+        self, actions: Actions | None, on_wake: Actions | None, half_duplex: bool, warn: Callable[[str], None]
+    ) -> None:
+        self._actions, self._on_wake, self._half_duplex, self._warn = actions, on_wake, half_duplex, warn
+        self._woken_at: float | None = None  # if the wake's program is one to be deaf for
+        self._complain_at: float | None = None  # of a long deafness; None while it hears
+
+    def act(self, result: Result, history: History, now: float) -> None:
+        if result.status == "wake" and self._on_wake:
+            self._on_wake.run(result)
+            # Who says the wake phrase and the command in one breath does not wait for a beep, and must not be cut off.
+            self._woken_at = None if _is_still_talking(result, history) else now
+        elif result.status == "accepted" and self._actions:
+            began = now - (history.now - result.start)
+            if not self._half_duplex and began < self._actions.busy_until(result):
+                self._warn(
+                    f"{result.text} was heard again while its own action ran. If that was the action's reply, "
+                    "it will go on for ever: add --half-duplex."
+                )
+            self._actions.run(result)
+
+    def is_deaf(self, now: float) -> bool:
+        if not self._half_duplex:
+            return False
+        until = self._actions.busy_until() + ECHO_SECONDS if self._actions else -math.inf
+        if self._on_wake and self._woken_at is not None:
+            ended = self._on_wake.busy_until()  # a program that is over in an instant has made no sound to wait for
+            until = max(until, ended + min(ended - self._woken_at, ECHO_SECONDS))
+        if now >= until:
+            self._complain_at = None
+        elif self._complain_at is None:
+            self._complain_at = now + _LONG_DEAFNESS
+        elif now > self._complain_at:
+            self._complain_at = math.inf
+            self._warn(
+                f"A program has run for {_LONG_DEAFNESS} s, and --half-duplex is deaf until it ends. "
+                "Have it start long work in the background."
+            )
+        return now < until
+
+
+def _is_still_talking(wake: Result, history: History) -> bool:
+    called = history.between(wake.start, wake.end).astype(np.float32)
+    latest = history.between(max(history.now - _LATEST_SECONDS, wake.end), history.now).astype(np.float32)
+    return bool(len(called) and len(latest) and latest.var() > called.var() * 10 ** (-_STILL_TALKING_DB / 10))
