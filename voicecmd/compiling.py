@@ -1,0 +1,64 @@
+"""Compiles a grammar and a voice profile to the core's tables. It is slow to import: see assembly.py."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from .core.engine import Tables
+from .core.model import DEFAULT_MODEL, Model, load_model
+from .errors import ProfileError
+from .grammar import GrammarSource, ListsSource, graph_of, open_grammar, set_wake
+from .grammar.compiler import compile_spec
+from .grammar.spec import Spec
+from .profile.calibration import calibrated
+from .profile.store import Profile, read_profile
+from .profile.templates import templates_of
+
+ProfileSource = str | os.PathLike[str]
+
+
+def compile_tables(
+    grammar: GrammarSource | None,
+    model: Model | None,
+    profile: ProfileSource | None,
+    wake: str | None,
+    lists: ListsSource | None,
+) -> Tables:
+    voice = _voice_of(profile)
+    only_enrolled = grammar is None and profile is not None and bool(voice.words or not voice.calibration)
+    if not only_enrolled:
+        return _tables_of(*open_grammar(grammar, model, wake, lists), voice)
+    model = model or load_model(DEFAULT_MODEL)
+    spec = Spec(voice.name, language=model.language)
+    set_wake(spec, wake)
+    if not voice.words.keys() - {_enrolled_as(words.text, voice) for words in spec.wake}:
+        raise ProfileError(f"{voice.name}: no command is enrolled. Add one with `voicecmd enroll`, or give a grammar.")
+    return _tables_of(spec, model, voice)
+
+
+def tables_of_spec(spec: Spec, model: Model, profile: ProfileSource | None = None) -> Tables:
+    """For a grammar that was made in memory, and whose language is settled. It may have a wake phrase alone."""
+    return _tables_of(spec, model, _voice_of(profile))
+
+
+def _voice_of(profile: ProfileSource | None) -> Profile:
+    return Profile("") if profile is None else read_profile(Path(profile))
+
+
+def _enrolled_as(phrase: str, voice: Profile) -> str | None:
+    """The name under which a wake phrase is enrolled, if it is."""
+    if phrase in voice.words:
+        return phrase
+    return {name.casefold(): name for name in voice.words}.get(phrase.strip().casefold())
+
+
+def _tables_of(spec: Spec, model: Model, voice: Profile) -> Tables:
+    wakes = {words: name for words in spec.wake if (name := _enrolled_as(words.text, voice))}
+    spec = replace(spec, wake=[words for words in spec.wake if words not in wakes])
+    model = calibrated(voice, model)
+    compiled = compile_spec(spec) if spec.commands else None
+    intents, slots = list(compiled.intents if compiled else ()), []
+    if compiled:
+        slots = [*compiled.automaton.slots, *(slot for ending in compiled.endings for slot in ending.slots)]
+    templates = templates_of(voice, model, intents, wakes.values()) if voice.words else b""
+    return Tables(model, graph_of(spec, compiled, model), templates, intents, list(dict.fromkeys(slots)))
