@@ -34,7 +34,7 @@ EXPERIMENTS = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("data", type=Path, metavar="DATA")
+    parser.add_argument("folder", type=Path, metavar="DATA")
     parser.add_argument("work", type=Path, metavar="WORK")
     parser.add_argument("names", nargs="*", metavar="EXPERIMENT", help=f"default: {' '.join(EXPERIMENTS)}")
     parser.add_argument("--model", action="append", metavar="NAME_OR_FILE", help="default: zh-classic and zh")
@@ -43,7 +43,7 @@ def main() -> None:
         parser.error(f"there is no experiment {unknown[0]}. Choose from {', '.join(EXPERIMENTS)}.")
     try:
         with workers() as pool:
-            data = ExperimentData(args.data, args.work, args.model or ["zh-classic", "zh"], pool)
+            data = ExperimentData(args.folder, args.work, args.model or ["zh-classic", "zh"], pool)
             for name in args.names or EXPERIMENTS:
                 print(f"\n{name}", flush=True)
                 for line in EXPERIMENTS[name](data):

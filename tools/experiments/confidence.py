@@ -18,7 +18,7 @@ from .data import ExperimentData, best_guess, samples_of
 from .table import line
 
 _DRAWS = 2000
-_MEAN_ALONE = (1.0, 0.0)
+_MEAN_ALONE = (1.0, 0.0)  # the weight of the mean ratio, and the bias
 
 Values = NDArray[np.float64]
 
@@ -26,12 +26,13 @@ Values = NDArray[np.float64]
 def twin_test(data: ExperimentData, model: Model) -> tuple[Values, Values]:
     """Every other word is in the grammar. The confidences of those, -1 if misheard, and of the words outside it."""
     inside, words = data.words[::2], data.dev("words")
-    guesses = map(best_guess, data.hear(model, compile_grammar([*data.home, *inside], model), samples_of(words)))
+    guesses = map(
+        best_guess, data.hear(model, compile_grammar([*data.home_commands, *inside], model), samples_of(words))
+    )
     heard = [(row.text, guess) for (row, _), guess in zip(words, guesses, strict=True)]
     good = [guess.confidence if guess.text == text else -1 for text, guess in heard if text in inside]
-    return np.array(good), np.array(
-        [guess.confidence if guess.text else -1 for text, guess in heard if text not in inside]
-    )
+    bad = [guess.confidence if guess.text else -1 for text, guess in heard if text not in inside]
+    return np.array(good), np.array(bad)
 
 
 def _compared(label: str, off: tuple[Values, Values], on: tuple[Values, Values]) -> str:
@@ -51,17 +52,16 @@ def normalization(data: ExperimentData) -> Iterator[str]:
         plain, by_unit = calibration.statistics(by_unit=False), calibration.statistics(by_unit=True)
         variants: dict[str, Confidence] = {
             "off": plain,
-            "per unit": by_unit,
+            "per initial and final": by_unit,
             "per pitch group, 5-17": replace(plain, groups=pitch_groups(calibration.heard, plain)),
             "per pitch group, 5-18": replace(plain, groups=pitch_groups(calibration.heard, plain, by_boundary=True)),
-            "per unit and group": replace(by_unit, groups=pitch_groups(calibration.heard, by_unit)),
         }
-        for form in ("the mean alone", "all features"):
+        for form in ("the mean ratio alone", "all confidence features"):
             tests = {}
             for variant, confidence in variants.items():
                 weighted = (
                     calibration.weighted(confidence)
-                    if form == "all features"
+                    if form == "all confidence features"
                     else replace(confidence, weights=_MEAN_ALONE)
                 )
                 tests[variant] = twin_test(data, changed(model, weighted.sections()))

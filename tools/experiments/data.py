@@ -23,6 +23,7 @@ from voicecmd.training.data.frames import Frames
 from voicecmd.training.gmm import classic
 from voicecmd.training.recipe import read_recipe
 
+WAKE_WORDS = ("上海", "饭店")  # two words of dev/words that stand in for a wake phrase
 _RECIPE = Path(__file__).resolve().parents[2] / "models/zh-classic.yaml"
 _PIECES = 8  # into which a set is cut for the threads
 
@@ -33,24 +34,26 @@ class Recording(NamedTuple):
 
 
 class ExperimentData:
-    def __init__(self, data: Path, work: Path, models: list[str], pool: Executor) -> None:
-        self.folder, self.work, self.pool = data, work, pool
+    def __init__(self, folder: Path, work: Path, models: list[str], pool: Executor) -> None:
+        self.folder, self.work, self.pool = folder, work, pool
         self.models = {name: load_model(name) for name in models}
-        self.recipe = read_recipe(_RECIPE, data)
+        self.recipe = read_recipe(_RECIPE, folder)
         self._sets: dict[str, list[Recording]] = {}
 
     def dev(self, name: str) -> list[Recording]:
+        """A set of speech/dev, decoded."""
         if name not in self._sets:
             rows = read_set(self.folder / f"speech/dev/{name}.tsv")
             self._sets[name] = list(map(Recording, rows, self.pool.map(read_file, [row.audio for row in rows])))
         return self._sets[name]
 
     @cached_property
-    def home(self) -> list[str]:
+    def home_commands(self) -> list[str]:
         return read_text(self.folder / "grammars/home-300.txt", "grammar", VoicecmdError).split()
 
     @cached_property
     def words(self) -> list[str]:
+        """The twelve words that dev/words has recordings of."""
         return list(dict.fromkeys(row.text for row, _ in self.dev("words")))
 
     @cached_property
@@ -63,13 +66,15 @@ class ExperimentData:
 
     @cached_property
     def frames(self) -> Frames:
-        """Half of what zh-classic is trained on."""
+        """Labelled training frames: half as many as zh-classic learns from."""
         recipe = dataclasses.replace(self.recipe, steps=self.recipe.steps // 2)
         return classic.training_frames(recipe, self.corpus, self.alignment, self.pool)
 
     def hear(
         self, model: Model, graph: bytes, clips: Sequence[Samples], threshold: float = DEFAULT_THRESHOLD
     ) -> list[list[Result]]:
+        """Each clip's results, from the core."""
+
         def hear_some(places: Sequence[int]) -> list[list[Result]]:
             engine = Engine(model, graph, threshold)
             return [list(engine.hear([clips[n]])) for n in places]

@@ -93,7 +93,7 @@ def folding(data: ExperimentData) -> Iterator[str]:
     words = data.dev("words")
     narrow = [soxr.resample(soxr.resample(samples, RATE, 8000), 8000, RATE) for samples in samples_of(words)]
     for name, model in data.models.items():
-        graph = compile_grammar([*data.home, *data.words], model)
+        graph = compile_grammar([*data.home_commands, *data.words], model)
         for band, clips in (("8 kHz", narrow), ("16 kHz", samples_of(words))):
             rates = []
             for fold in (0, FOLD_FADE):

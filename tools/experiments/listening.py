@@ -15,9 +15,8 @@ from voicecmd.core.features import FRAME
 from voicecmd.diagnosis.plots import figure
 from voicecmd.grammar import compile_grammar
 
-from .data import ExperimentData, best_guess, samples_of
+from .data import WAKE_WORDS, ExperimentData, best_guess, samples_of
 
-_WAKE_WORDS = ("上海", "饭店")
 _TALK = ("chatter", "sentences", "english-words")
 _GAPS = {"in the same breath": 0.0, "after 2 s": 2.0}
 _THRESHOLDS = (0.3, DEFAULT_THRESHOLD, 0.7)
@@ -71,14 +70,11 @@ def wake(data: ExperimentData) -> Iterator[str]:
     takes: dict[str, list[Samples]] = defaultdict(list)  # in the same order of speakers for each word
     for row, samples in sorted(data.dev("words"), key=lambda recording: recording.row.speaker):
         takes[row.text].append(samples)
-    words, count, real = (
-        [w for w in data.words if w not in _WAKE_WORDS],
-        len(takes[_WAKE_WORDS[0]]),
-        data.dev("phrases"),
-    )
+    words = [word for word in data.words if word not in WAKE_WORDS]
+    count, real = len(takes[WAKE_WORDS[0]]), data.dev("phrases")
 
     def after_phrase(n: int, gap: float, said: Samples) -> Samples:
-        phrase = [takes[word][n] for word in _WAKE_WORDS]
+        phrase = [takes[word][n] for word in WAKE_WORDS]
         return np.concatenate([phrase[0][: _word(phrase[0]).start], _joined(phrase), _quiet(phrase[1], gap), said])
 
     def joined_trials(commands: list[list[str]], gap: float) -> Iterator[tuple[str, Samples]]:
@@ -100,7 +96,7 @@ def wake(data: ExperimentData) -> Iterator[str]:
     ]
     for name, model in data.models.items():
         texts = dict.fromkeys(text for trials in tests.values() for text, _ in trials)
-        graph = compile_grammar([*data.home, *texts], model, "".join(_WAKE_WORDS))
+        graph = compile_grammar([*data.home_commands, *texts], model, "".join(WAKE_WORDS))
         heard = [result.status for results in data.hear(model, graph, others) for result in results]
         wakes, obeyed = heard.count("wake"), heard.count("accepted")
         yield f"{name}: {wakes} wakes and {obeyed} commands in {_hours(others):.2f} hours"
@@ -115,7 +111,7 @@ def delay(data: ExperimentData) -> Iterator[str]:
     """To the sample at which feed gives the result, from the end of the sound or of the command if that is earlier."""
     for name, model in data.models.items():
         for recordings in (data.dev("phrases"), data.dev("words")[::5]):
-            engine = Engine(model, compile_grammar([*data.home, *(row.text for row, _ in recordings)], model))
+            engine = Engine(model, compile_grammar([*data.home_commands, *(row.text for row, _ in recordings)], model))
             delays = []
             for samples in samples_of(recordings):
                 audio = np.concatenate([samples, _quiet(samples, 1.5)])
@@ -134,14 +130,14 @@ def trade_off(data: ExperimentData) -> Iterator[str]:
     with figure(path, 6.4, 4) as drawing:
         axes = drawing.add_subplot(xlabel="False accepts in an hour of talk", ylabel="Commands missed (%)")
         for colour, (name, model) in enumerate(data.models.items()):
-            heard = data.hear(model, compile_grammar(data.home, model), talk)
+            heard = data.hear(model, compile_grammar(data.home_commands, model), talk)
             false = np.array([result.confidence for results in heard for result in results])
             an_hour = (false >= thresholds[:, None]).sum(axis=1) / _hours(talk)
             for title, style, recordings in (
                 ("two syllables", "-", data.dev("words")),
                 ("longer", "--", data.dev("phrases")),
             ):
-                graph = compile_grammar([*data.home, *(row.text for row, _ in recordings)], model)
+                graph = compile_grammar([*data.home_commands, *(row.text for row, _ in recordings)], model)
                 guesses = [best_guess(results) for results in data.hear(model, graph, samples_of(recordings))]
                 is_right = np.array(
                     [guess.text == row.text for guess, (row, _) in zip(guesses, recordings, strict=True)]

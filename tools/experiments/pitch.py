@@ -40,18 +40,20 @@ def praat_track(audio: Path, lowest: float = 75, highest: float = 600) -> Track:
     return found.xs(), found.selected_array["frequency"]
 
 
+def _pitch_at(track: Track, moments: Values) -> Values:
+    """That of the nearest frame."""
+    times, f0 = track
+    return np.asarray(f0[np.rint(np.interp(moments, times, range(len(f0)))).astype(int)])
+
+
 def score(tracks: list[Track], references: list[Values]) -> Score:
     """At the reference's frames, with the one offset that gives this tracker the least median error."""
     truth = np.concatenate(references)
 
     def nearest(offset: float) -> list[Values]:
         return [
-            f0[
-                np.rint(np.interp(np.arange(len(reference)) * _REFERENCE_STEP + offset, times, range(len(f0)))).astype(
-                    int
-                )
-            ]
-            for (times, f0), reference in zip(tracks, references, strict=True)
+            _pitch_at(track, np.arange(len(reference)) * _REFERENCE_STEP + offset)
+            for track, reference in zip(tracks, references, strict=True)
         ]
 
     def misses(found: Values, reference: Values) -> Values:
@@ -64,8 +66,8 @@ def score(tracks: list[Track], references: list[Values]) -> Score:
     return Score(gross, 100 * float(np.mean(ours[truth > 0] == 0)), 100 * float(np.mean(ours[truth == 0] > 0)))
 
 
-def database(data: Path) -> tuple[list[Path], list[Values]]:
-    references = sorted(data.glob("pitch/*.f0"))
+def database(folder: Path) -> tuple[list[Path], list[Values]]:
+    references = sorted(folder.glob("pitch/*.f0"))
     return [path.with_suffix(".flac") for path in references], [np.loadtxt(path) for path in references]
 
 
@@ -80,7 +82,9 @@ def pitch(data: ExperimentData) -> Iterator[str]:
         yield f"| {function}, every frame voiced | {gross.percent:.2f} | | | {gross.trials:,} | |"
     function, default = DEFAULT_METHODS.function, ours(DEFAULT_METHODS)
     scores = {name: ours(pitch_method(function, name)) for name in ("none", "median", "viterbi")}
-    scores["viterbi, as the models use it"] = ours(pitch_method(function, "viterbi", lenient=True))
+    scores["viterbi, with the voicing threshold of the thesis and the models"] = ours(
+        pitch_method(function, "viterbi", lenient=True)
+    )
     for low, high in ((50, 500), (75, 600)):
         scores[f"Praat, {low} to {high} Hz"] = score([praat_track(file, low, high) for file in files], references)
     for name, (gross, unvoiced, voiced) in scores.items():

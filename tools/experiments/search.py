@@ -17,7 +17,21 @@ from .syllable_loop import Errors, on_sentences
 from .table import Rate, compared, rate
 
 _COSTS = (3.0, 6.0, 9.0)
+_NEARLY_ONE = 0.999  # packing divides by 1 - alpha; in the model file this rounds to 1
 _TONE_PAIR = ("北京", "背景")
+
+
+def _prediction_alone(mixtures: Mixtures) -> Mixtures:
+    """Equation 9 with alpha = 1. The plain Gaussians have no weight, but still preselect the states to be scored.
+
+    A model file keeps silence's bonus in the plain Gaussians, so here it moves to the residual's.
+    """
+    assert mixtures.residual
+    design, constants = mixtures.design, mixtures.residual.constants.copy()
+    constants[: mixtures.residual.sizes[0]] += design.silence / design.scale
+    return mixtures._replace(
+        design=design._replace(alpha=_NEARLY_ONE, silence=0), residual=mixtures.residual._replace(constants=constants)
+    )
 
 
 def prediction(data: ExperimentData) -> Iterator[str]:
@@ -25,10 +39,13 @@ def prediction(data: ExperimentData) -> Iterator[str]:
         scorer = {b"MIXT": mixtures.pack()}
         return on_sentences(data, new_model(data.recipe.methods, data.corpus.states, classic.SEARCH, scorer)).syllables
 
-    combined, plain = (fit_mixtures(data.frames, data.corpus.states, d, data.pool) for d in (Design(), Design(lag=0)))
-    on = syllable_errors(combined)
-    yield compared("added to the same mixtures", syllable_errors(combined._replace(design=Design(alpha=0))), on)
-    yield compared("against as many plain Gaussians", syllable_errors(plain), on)
+    combined, all_plain = (
+        fit_mixtures(data.frames, data.corpus.states, design, data.pool) for design in (Design(), Design(lag=0))
+    )
+    plain_half, both = syllable_errors(combined._replace(design=Design(alpha=0))), syllable_errors(combined)
+    yield compared("the plain half against prediction alone", plain_half, syllable_errors(_prediction_alone(combined)))
+    yield compared("the plain half against the combined model", plain_half, both)
+    yield compared("as many Gaussians, all plain, against the combined model", syllable_errors(all_plain), both)
 
 
 def _at_best_cost(data: ExperimentData, model: Model) -> Errors:
@@ -56,7 +73,11 @@ def rhythm(data: ExperimentData) -> Iterator[str]:
         off = _at_best_cost(data, without)
         for variant, section in variants.items():
             on = _at_best_cost(data, changed(model, {b"RHYT": section}))
-            yield compared(f"{name}, {variant}: insertions and deletions", off.slips, on.slips)
+            yield compared(
+                f"{name}, {variant}: insertions and deletions",
+                off.insertions_and_deletions,
+                on.insertions_and_deletions,
+            )
             yield compared(f"{name}, {variant}: all errors", off.syllables, on.syllables)
         graph = compile_grammar(data.folder / "grammars/phone-number.yaml", model)
         pair = without, changed(model, {b"RHYT": variants["edges and nuclei"]})
@@ -74,5 +95,5 @@ def tones(data: ExperimentData) -> Iterator[str]:
             ("tones in sentences", [on_sentences(data, stage, tonal=True).tones for stage in stages]),
             ("the tone pair", [_wrong(data, stage, graph, pair) for stage in stages]),
         ):
-            yield compared(f"{name}, stream: {test}", rates[0], rates[1])
-            yield compared(f"{name}, classifier: {test}", rates[1], rates[2])
+            yield compared(f"{name}, tone stream: {test}", rates[0], rates[1])
+            yield compared(f"{name}, tone classifier: {test}", rates[1], rates[2])

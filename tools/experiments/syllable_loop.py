@@ -18,7 +18,7 @@ from .table import Rate
 
 class Errors(NamedTuple):
     syllables: Rate  # substitutions, insertions and deletions, tones aside
-    slips: Rate  # the insertions and deletions alone
+    insertions_and_deletions: Rate
     tones: Rate  # substitutions and deletions in the string of tones, as Ni counts them
 
 
@@ -42,9 +42,9 @@ def errors(said: Sequence[Sequence[Syllable]], heard: Sequence[list[Result]]) ->
         tones = _edits([s.tone for s in truth], [s.tone for s in found])
         missed = sum(kind != "insert" and truth[at].tone != UNKNOWN_TONE for kind, at in tones)
         counts.append((len(sounds), sum(kind != "replace" for kind, _ in sounds), missed))
-    syllables, slips, wrong_tones = np.array(counts, float).T
+    syllables, unmatched, wrong_tones = np.array(counts, float).T
     known = sum(s.tone != UNKNOWN_TONE for truth in said for s in truth)
-    return Errors(Rate(syllables, sum(map(len, said))), Rate(slips, sum(map(len, said))), Rate(wrong_tones, known))
+    return Errors(Rate(syllables, sum(map(len, said))), Rate(unmatched, sum(map(len, said))), Rate(wrong_tones, known))
 
 
 def _edits(truth: list[Hashable], found: list[Hashable]) -> list[tuple[str, int]]:

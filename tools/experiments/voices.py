@@ -1,4 +1,4 @@
-"""Enrolment by the method of Tang et al. (1997) and its rivals, and calibration to one speaker (Liu 2011, 5.5)."""
+"""Enrolment by the method of Tang et al. (1997) and its rivals, and calibration to a speaker (after Liu 2011, 5.6)."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from voicecmd.audio.convert import RATE, Samples
-from voicecmd.core.engine import Engine
+from voicecmd.core.engine import DEFAULT_THRESHOLD, Engine
 from voicecmd.core.model import Model
 from voicecmd.diagnosis.evaluation import equal_error
 from voicecmd.grammar import compile_grammar, graph_of
@@ -16,11 +16,10 @@ from voicecmd.profile.calibration import fit_of, fitted_sections
 from voicecmd.profile.store import METHODS, Labelled, Profile
 from voicecmd.profile.templates import templates_of
 
-from .data import ExperimentData, best_guess, samples_of
+from .data import WAKE_WORDS, ExperimentData, best_guess, samples_of
 from .table import Rate, line, paired_p, rate
 
 _TAUGHT, _TESTED = slice(2), slice(2, 7)  # takes
-_WAKE_WORDS = ("上海", "饭店")
 
 Takes = dict[str, list[Samples]]
 
@@ -69,7 +68,7 @@ def enrolled_wake(data: ExperimentData) -> Iterator[str]:
     for name, model in data.models.items():
         woken, by_words, by_talk = [], [], 0
         for n, takes in enumerate(speakers):
-            word = _WAKE_WORDS[n % 2]
+            word = WAKE_WORDS[n % 2]
             engine = _engine(model, METHODS[0], {word: takes[word][_TAUGHT]}, (word,))
             wakes = {w: [any(r.status == "wake" for r in engine.hear([s])) for s in takes[w][_TESTED]] for w in takes}
             woken += wakes.pop(word)
@@ -85,13 +84,14 @@ def _twin_errors(model: Model, graph: bytes, inside: list[str], takes: Takes) ->
     heard = [(word, best_guess(list(engine.hear([s])))) for word, some in takes.items() for s in some[_TESTED]]
     good = np.array([guess.confidence if guess.text == word else -1 for word, guess in heard if word in inside])
     bad = np.array([guess.confidence if guess.text else -1 for word, guess in heard if word not in inside])
-    return equal_error(good, bad), 100 * float(np.mean(good >= 0.5)), 100 * float(np.mean(bad >= 0.5))
+    commands, others = (100 * float(np.mean(confidences >= DEFAULT_THRESHOLD)) for confidences in (good, bad))
+    return equal_error(good, bad), commands, others
 
 
 def calibration(data: ExperimentData) -> Iterator[str]:
     for name, model in data.models.items():
         inside = data.words[::2]
-        graph = compile_grammar([*data.home, *inside], model)
+        graph = compile_grammar([*data.home_commands, *inside], model)
 
         def before_and_after(
             takes: Takes, model: Model = model, graph: bytes = graph, inside: list[str] = inside
