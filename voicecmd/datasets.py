@@ -1,17 +1,23 @@
-"""Data sets: TSV files with the columns audio, speaker, text and, optionally, pinyin."""
+"""Data sets: TSV or CSV files with the columns audio, speaker, text and, optionally, pinyin."""
 
-import csv
-import io
 import os
-import unicodedata
-from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from .errors import TrainingError
 from .files import read_text
+from .tables import table_with_header
 
-_COMMON_VOICE = {"path": "audio", "client_id": "speaker", "sentence": "text"}
+SAVED_SET = "set.tsv"  # in a folder that `listen --save` fills
+_COMMON_VOICE = {"path", "clientid", "sentence"}
+_COLUMNS = {  # the names that each may have, the best first
+    "audio": ("audio", "path", "file", "filename", "wav", "音频", "音频文件", "录音", "文件", "文件名", "路径"),
+    "speaker": ("speaker", "clientid", "speakerid", "说话人", "发音人"),
+    "text": ("text", "sentence", "transcript", "transcription", "label", "文本", "内容", "标注", "标签"),
+    "pinyin": ("pinyin", "拼音"),
+    "text_start": ("textstart",),
+    "text_end": ("textend",),
+}
 
 
 class Row(NamedTuple):
@@ -20,31 +26,33 @@ class Row(NamedTuple):
     speaker: str
     text: str
     pinyin: str = ""
-    span: tuple[float, float] | None = None  # in seconds, if it is not the whole recording
+    span: tuple[float, float] | None = None  # in seconds, if the text is not the whole recording
 
 
 def read_set(path: Path) -> list[Row]:
     """A row that names no recording has the set's folder in its place."""
-    records = ((n, cells) for n, cells in _records(read_text(path, "data set", TrainingError)) if any(cells))
-    for _, (_, cells) in zip(range(10), records, strict=False):  # a title may stand above the header
-        names = [unicodedata.normalize("NFKC", cell).lower() for cell in cells]
-        is_common_voice = set(names) >= _COMMON_VOICE.keys()
-        if is_common_voice or {"audio", "text"} <= set(names):
-            break
-    else:
+    path = path / SAVED_SET if os.path.isfile(path / SAVED_SET) else path  # noqa: PTH113  (see missing_audio)
+    table = table_with_header(
+        read_text(path, "data set", TrainingError), lambda names: {"audio", "text"} <= _places(names).keys()
+    )
+    if not table:
         raise TrainingError(
             f"{path}:1: there is no header, or a column is misnamed. "
-            "The first line must name the columns audio, speaker and text, separated by tabs."
+            "The first line must name the columns audio, speaker and text, separated by tabs, commas or semicolons."
         )
-    folder, rows = path.parent / ("clips" if is_common_voice else ""), []
-    columns = [_COMMON_VOICE.get(name, name) for name in names] if is_common_voice else names
-    for line, cells in records:
-        if [cell.lower() for cell in cells] != names:  # two sets that were joined have two headers
-            named = dict(zip(columns, cells, strict=False))
-            audio = folder / named.get("audio", "").replace("\\", "/").replace("\0", "")
-            rows.append(
-                Row(f"{path}:{line}", audio, named.get("speaker", ""), named.get("text", ""), named.get("pinyin", ""))
-            )
+    folder, places, rows = (
+        path.parent / ("clips" if set(table.columns) >= _COMMON_VOICE else ""),
+        _places(table.columns),
+        [],
+    )
+    for line, cells in table.rows:
+        named = dict.fromkeys(_COLUMNS, "") | {name: cells[n] for name, n in places.items() if n < len(cells)}
+        if places["text"] == len(table.columns) - 1 and table.separator != "\t":
+            # Typed by hand, a comma in the text has no quotes around it.
+            named["text"] = ", ".join(filter(None, cells[places["text"] :]))
+        audio, place = folder / named["audio"].replace("\\", "/").replace("\0", ""), f"{path}:{line}"
+        span = _span(named["text_start"], named["text_end"], place)
+        rows.append(Row(place, audio, named["speaker"], named["text"], named["pinyin"], span))
     if not rows:
         raise TrainingError(f"{path}: the data set has no rows. Add a line for each recording.")
     return rows
@@ -54,18 +62,23 @@ def missing_audio(row: Row) -> str:
     """Empty if the recording is there."""
     if os.path.isfile(row.audio):  # noqa: PTH113  (Path's raises for a name that is too long)
         return ""
-    return f"there is no file {row.audio}. Give its path from the set's folder, and separate the columns with tabs."
+    return f"there is no file {row.audio}. Give its path from the set's folder, and check the row's separators."
 
 
-def _records(text: str) -> Iterator[tuple[int, list[str]]]:
-    """Line by line, so that a stray quote in a transcript cannot swallow the rows after it."""
-    for n, line in enumerate(io.StringIO(text), 1):
-        if not line.startswith("#"):
-            yield n, [cell.strip() for cell in _cells(line.rstrip("\n"))]
+def _places(names: list[str]) -> dict[str, int]:
+    found = {column: [names.index(name) for name in known if name in names] for column, known in _COLUMNS.items()}
+    return {column: places[0] for column, places in found.items() if places}
 
 
-def _cells(line: str) -> list[str]:
+def _span(start: str, end: str, place: str) -> tuple[float, float] | None:
+    if not start and not end:
+        return None
     try:
-        return next(csv.reader([line], delimiter="\t", strict=True), [])
-    except csv.Error:
-        return line.split("\t")
+        first, last = (float(time.replace(",", ".")) for time in (start, end))
+        if 0 <= first < last < 1e9:
+            return first, last
+    except ValueError:
+        pass
+    raise TrainingError(
+        f"{place}: '{start}' to '{end}' is no span of seconds. Correct text_start and text_end, or empty both."
+    )

@@ -6,6 +6,29 @@ from contextvars import ContextVar
 grammar_warnings: ContextVar[list[str]] = ContextVar("grammar_warnings")
 
 
+def install_hint(extra: str) -> str:
+    """The command that adds an extra to the Python that is running, from any folder. It names the extra's own packages,
+    since the project is in no registry and its folder may be gone."""
+    import re
+    import shlex
+    import sys
+    from importlib import metadata, util
+
+    try:
+        lines = metadata.requires("voicecmd") or []
+    except metadata.PackageNotFoundError:
+        lines = []
+    packages = [line.partition(";")[0].strip() for line in lines if re.search(f"extra == .{extra}.$", line)]
+    if not packages:
+        return f'In the project\'s folder, run: pip install ".[{extra}]"'
+    pip = (
+        [sys.executable, "-m", "pip", "install"]
+        if util.find_spec("pip")
+        else ["uv", "pip", "install", "--python", sys.executable]
+    )
+    return f"To add the extra `{extra}`, run: {shlex.join(pip)} " + " ".join(f'"{package}"' for package in packages)
+
+
 class VoicecmdError(Exception):
     """Bad input. The message names the file, the place and the cure."""
 

@@ -30,15 +30,27 @@ files_read: ContextVar[list[tuple[Path, bytes]]] = ContextVar("files_read")
 
 
 def files_of(path: Path) -> list[Path]:
-    """Those that make up a grammar. An editor's hidden copies are not among them."""
+    """Those that make up a grammar, with Home Assistant's own before the custom ones that override them."""
     if not path.is_dir():
         return [path]
     found = (file for file in path.rglob("*") if file.suffix.lower() in YAML_SUFFIXES and not file.is_dir())
-    return sorted(file for file in found if not any(part.startswith(".") for part in file.relative_to(path).parts))
+    # An editor's copies are hidden.
+    files = [file for file in found if not any(part.startswith(".") for part in file.relative_to(path).parts)]
+    if (path / "sentences").is_dir():  # the repository's index of intents is no grammar
+        files = [file for file in files if file != path / "intents.yaml"]
+    files.sort(key=lambda file: (file.suffix.lower() != ".json", not file.name.startswith("_"), file))
+    return [*_kept_apart(path.resolve()), *files]
+
+
+def _kept_apart(folder: Path) -> list[Path]:
+    """The lists and rules of sentences/<language> in Home Assistant's repository of intents."""
+    root, language = folder.parent.parent, folder.name
+    homes = (root / "lists", root / "lists" / language, root / "rules" / language)
+    return [file for home in homes if folder.parent.name == "sentences" for file in sorted(home.glob("[!.]*.yaml"))]
 
 
 def read_text(path: Path, what: str, error: type[VoicecmdError], largest: int = 1 << 30) -> str:
-    """The text of a UTF-8, UTF-16, GBK or Big5 file, with plain newlines. `what` names it in messages."""
+    """The text of a UTF-8, UTF-16, GBK, Big5 or Windows-1252 file, with plain newlines. `what` names it in messages."""
     try:
         with path.open("rb") as stream:
             data = b"".join(itertools.islice(iter(lambda: stream.read(1 << 20), b""), (largest >> 20) + 1))
@@ -87,7 +99,16 @@ def _decode(data: bytes) -> str | None:
     # The others accept nearly any bytes, so take the one that gives everyday characters.
     readings = [_attempt(data, name) for name in ("gb18030", "cp950", "utf-16-le", "utf-16-be")]
     best = max((text for text in readings if text), key=_familiarity, default=None)
-    return best if best and _familiarity(best) > 0.75 else utf8
+    if best and _familiarity(best) > 0.75:
+        return best
+    return _western(data) if utf8 is None else utf8
+
+
+def _western(data: bytes) -> str | None:
+    """As Excel and Notepad save English on Windows: ASCII, but for an accent or a curly quote here and there."""
+    text = None if re.search(rb"[\x80-\xff]{3}", data) else _attempt(data, "cp1252")
+    is_plain = text is not None and re.fullmatch("[\t\n\r -~\xa0°£€à-ýÀ-Ý‘’“”–—…•]*", text)
+    return text if is_plain and re.search(rb"[A-Za-z]{2}", data) else None
 
 
 def _has_utf8_chinese(data: bytes) -> bool:

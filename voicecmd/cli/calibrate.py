@@ -78,7 +78,9 @@ def _from_set(args: argparse.Namespace) -> Iterator[tuple[str, Labelled]]:
         try:
             if problem := missing_audio(row) or "the row has no text." * (not spoken_part(row.text)):
                 raise AudioError(problem)
-            if len(samples := read_file(row.audio, audio_options(args))) > _LONGEST_SECONDS * RATE:
+            samples = read_file(row.audio, audio_options(args))
+            samples = samples[round(row.span[0] * RATE) : round(row.span[1] * RATE)] if row.span else samples
+            if len(samples) > _LONGEST_SECONDS * RATE:
                 raise AudioError(f"the recording is over {_LONGEST_SECONDS} s long.")
             yield row.place, Labelled(samples, spoken_part(row.text), row.pinyin)
         except AudioError as error:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..audio.convert import RATE, Samples
 from ..core.features import FRAME, extract, pitch_hz
-from ..errors import VoicecmdError
+from ..errors import VoicecmdError, install_hint
 from ..files import explain, replacing
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def check_image(path: Path) -> None:
     if path.suffix[1:].lower() not in _FORMATS:
         raise VoicecmdError(f"{path}: --plot takes the picture to write. End its name in .png, .svg, .pdf or .jpg.")
     if not find_spec("matplotlib"):
-        raise VoicecmdError('Plots need matplotlib. In the project\'s folder, run: pip install ".[plot]"')
+        raise VoicecmdError(f"Plots need matplotlib. {install_hint('plot')}")
 
 
 @contextmanager

@@ -10,11 +10,12 @@ import numpy as np
 
 from ..audio.convert import RATE, Samples
 from ..audio.history import History
+from ..datasets import SAVED_SET
 from ..errors import VoicecmdError
 from ..files import explain, replacing
 from ..result import Result
 
-_COLUMNS = ("audio", "speaker", "text", "start", "end", "status", "heard", "confidence")
+_COLUMNS = ("audio", "speaker", "text", "text_start", "text_end", "status", "heard", "confidence")
 _MARGIN = 0.6  # seconds on each side, from which the recognizer learns the background when it hears the clip again
 
 
@@ -79,7 +80,7 @@ class Saver:
         """A set that a spreadsheet has saved with other columns or in another encoding is left alone."""
         header = "\t".join(_COLUMNS)
         for n in itertools.count(1):
-            path = self._folder / ("set.tsv" if n == 1 else f"set-{n}.tsv")
+            path = self._folder / (SAVED_SET if n == 1 else f"set-{n}.tsv")
             try:
                 before = path.read_bytes().decode("utf-8-sig") if path.exists() else header
             except UnicodeError:

@@ -1,45 +1,53 @@
 """Opens a grammar in whichever form it has."""
 
 import difflib
+import json
 import os
 import re
 import warnings
-from collections.abc import Iterable, Mapping
-from importlib import resources
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
+from .. import data
 from ..errors import GrammarError, GrammarWarning
 from ..files import YAML_SUFFIXES, explain, files_of, read_text
+from ..lang import DEFAULT_LANGUAGE
 from .lists import read_lists
 from .nodes import Reader, compose
-from .spec import MOST_CHARACTERS, Command, SlotList, Spec, Text
-from .spelling import normalized, spoken_part
+from .plain import read_plain
+from .plain.engines import refuse_other_grammars
+from .plain.phrases import Phrase, add_phrases
+from .spec import MOST_CHARACTERS, SlotList, Spec, Text
+from .spelling import normalized
 from .yaml_form import read_sections
 
 GrammarSource = str | os.PathLike[str] | Iterable[str]
-ListsSource = str | os.PathLike[str]
+ListsSource = str | os.PathLike[str] | Mapping[str, object]
 _LARGEST = 2 << 20  # bytes, of a file or of all that a folder holds
-_TEMPLATE_MARKS = re.compile(r"[\[\]{}<>|]")
-# A comment, or numbering.
-_NOT_THE_PHRASE = re.compile(r"(?<!\d)[#＃].*|^\s*(?:[①-⒛]|[(（]?\d+[.．、)）](?!\d))")
 _YAML_START = re.compile(r'^(?:commands|intents)[^\S\n]*[:：]|\A\s*\{\s*"', re.MULTILINE | re.IGNORECASE)
 
 
 def read_grammar(source: GrammarSource | None, lists: ListsSource | None = None) -> Spec:
     """A file, a folder, some phrases, or None for the built-in grammar. `lists` replace those of the same names."""
+    cure = "Write one phrase a line, such as 打开客厅的灯."
     if source is None:
-        text = resources.files("voicecmd.data").joinpath("home.yaml").read_text(encoding="utf-8")
-        spec = _from_yaml("the built-in grammar", {"the built-in grammar": text})
+        spec = Spec("the built-in grammar")
+        read_into(spec, data.built_in_grammar(DEFAULT_LANGUAGE))
     elif isinstance(source, Mapping):
         raise GrammarError("A grammar is a path or a list of phrases, not a dict. Put intents in a YAML file.")
     elif isinstance(source, str | os.PathLike):
         if not os.fspath(source):
             raise GrammarError("The grammar's path is empty. Name a file, or a folder of sentences.")
-        spec = _from_path(Path(source))
+        spec = Spec(str(Path(source)))
+        if read_into(spec, Path(source)):
+            cure = "Add `commands:` and under it a line such as `light: 开灯`."
     else:
-        spec = _phrase_list("the phrase list", [_phrase(phrase, n) for n, phrase in enumerate(source, 1)])
+        spec = Spec("the phrase list")
+        add_phrases(spec, [_phrase(phrase, n) for n, phrase in enumerate(source, 1)])
+    if not spec.commands:
+        raise GrammarError(f"{spec.name}: there are no commands. {cure}")
     if lists is not None:
-        spec.lists |= _more_lists(Path(lists), spec)
+        spec.lists |= more_lists(lists, spec)
     if spec.characters > MOST_CHARACTERS:
         raise GrammarError(
             f"{spec.name}: the grammar is too large, with over {MOST_CHARACTERS:,} characters. Shorten it."
@@ -47,7 +55,21 @@ def read_grammar(source: GrammarSource | None, lists: ListsSource | None = None)
     return spec
 
 
-def _from_path(path: Path) -> Spec:
+def read_into(spec: Spec, path: Path) -> bool:
+    """Adds a file or a folder, which need have no commands. Returns whether it was YAML."""
+    texts = _texts_of(path)
+    for name, text in texts.items():
+        refuse_other_grammars(text, name)
+    if list(texts) == [str(path)] and path.suffix.lower() not in YAML_SUFFIXES and not _YAML_START.search(text):
+        read_plain(text, str(path), spec)
+        return False
+    for name, text in texts.items():
+        if root := compose(text, name):
+            read_sections(Reader(name), root, spec)
+    return True
+
+
+def _texts_of(path: Path) -> dict[str, str]:
     try:
         files = files_of(path)
     except OSError as problem:
@@ -63,24 +85,14 @@ def _from_path(path: Path) -> Spec:
             raise GrammarError(
                 f"{path}: the files here pass {_LARGEST >> 20} MB. Name the folder of one language's sentences."
             )
-    if files != [path] or path.suffix.lower() in YAML_SUFFIXES or _YAML_START.search(text):
-        return _from_yaml(str(path), texts)
-    lines = [_NOT_THE_PHRASE.sub("", line) for line in text.split("\n")]
-    return _phrase_list(str(path), [Text(line, f"{path}:{n}") for n, line in enumerate(lines, 1) if line])
+    return texts
 
 
-def _from_yaml(name: str, texts: dict[str, str]) -> Spec:
-    spec = Spec(name)
-    for file, text in texts.items():
-        if root := compose(text, file):
-            read_sections(Reader(file), root, spec)
-    if not spec.commands:
-        raise GrammarError(f"{name}: there are no commands. Add `commands:` and under it a line such as `light: 开灯`.")
-    return spec
-
-
-def _more_lists(path: Path, spec: Spec) -> dict[str, SlotList]:
+def more_lists(source: ListsSource, spec: Spec) -> dict[str, SlotList]:
     """The lists may also stand under `lists`, and then `pronunciations` may stand beside them."""
+    if isinstance(source, Mapping):
+        return _lists_of_dict(source, spec)
+    path = Path(source)
     reader, more = Reader(str(path)), Spec(str(path), pronunciations=spec.pronunciations)
     text = read_text(path, "lists", GrammarError, _LARGEST)
     is_nested = bool(re.search(r'^\{?\s*"?lists"?\s*[:：]', text, re.MULTILINE | re.IGNORECASE))
@@ -91,44 +103,54 @@ def _more_lists(path: Path, spec: Spec) -> dict[str, SlotList]:
             read_lists(reader, root, more.lists)
     if not more.lists:
         raise GrammarError(f"{path}: there are no lists. Write one a line, as in `name: [台灯, 电视]`.")
-    _warn_of_misspelt(more.lists, spec, path)
+    _warn_of_misspelt(more.lists, spec, str(path))
     return more.lists
 
 
-def _warn_of_misspelt(names: Iterable[str], spec: Spec, path: Path) -> None:
+def _lists_of_dict(source: Mapping[str, object], spec: Spec) -> dict[str, SlotList]:
+    """By way of JSON, so that a dict means just what the same file would."""
+    more = Spec("lists", pronunciations=spec.pronunciations)
+    for key, values in source.items():
+        name = f"lists[{key!r}]"
+        try:
+            text = json.dumps({key: values}, ensure_ascii=False, default=_as_json)
+        except (TypeError, ValueError) as problem:
+            raise GrammarError(
+                f"{name}: {problem}. Give a list of texts, a dict of texts and values, or a range."
+            ) from None
+        if root := compose(text, name):
+            if "lists" in source:
+                read_sections(Reader(name), root, more)
+            else:
+                read_lists(Reader(name), root, more.lists)
+    _warn_of_misspelt(more.lists, spec, "lists")
+    return more.lists
+
+
+def _as_json(values: object) -> object:
+    if isinstance(values, range) and values:
+        return {
+            "range": {"from": min(values[0], values[-1]), "to": max(values[0], values[-1]), "step": abs(values.step)}
+        }
+    if isinstance(values, Mapping):
+        return dict(values)
+    if isinstance(values, Collection) and not isinstance(values, bytes):
+        return sorted(values, key=str) if isinstance(values, set | frozenset) else list(values)
+    raise TypeError(f"a list cannot hold a {type(values).__name__}")
+
+
+def _warn_of_misspelt(names: Iterable[str], spec: Spec, place: str) -> None:
     """Such a list would quietly leave the grammar's own in force."""
     rules = (text for texts in spec.rules.values() for text in texts)
     templates = normalized("".join(words.text for words in (*rules, *(command.words for command in spec.commands))))
     for name in names:
         if name not in spec.lists and f"{{{name}" not in templates:
             for near in difflib.get_close_matches(name, list(spec.lists), 1, 0.8):
-                message = f"{path}: nothing uses the list `{name}`. Name it `{near}` to replace that one."
+                message = f"{place}: nothing uses the list `{name}`. Name it `{near}` to replace that one."
                 warnings.warn(message, GrammarWarning, stacklevel=1)
 
 
-def _phrase(phrase: object, number: int) -> Text:
+def _phrase(phrase: object, number: int) -> Phrase:
     if not isinstance(phrase, str):
         raise GrammarError(f"phrase {number}: {phrase!r} is not text. Give each phrase as a string.")
-    return Text(phrase, f"phrase {number}")
-
-
-def _without_repeats(lines: list[Text]) -> Iterable[Text]:
-    first: dict[str, Text] = {}
-    for line in lines:
-        first.setdefault(line.text, line)
-    return first.values()
-
-
-def _phrase_list(name: str, lines: list[Text]) -> Spec:
-    spec = Spec(name)
-    for line in _without_repeats(lines):
-        if mark := _TEMPLATE_MARKS.search(normalized(line.text)):
-            raise GrammarError(
-                f"{line.place}: '{mark[0]}' is template syntax, which a phrase list does not have. "
-                "Write each phrase out, or use a YAML grammar."
-            )
-        if phrase := spoken_part(line.text):
-            spec.commands.append(Command(phrase, line, is_template=False))
-    if not spec.commands:
-        raise GrammarError(f"{name}: there are no commands. Write one phrase a line, such as 打开客厅的灯.")
-    return spec
+    return Phrase(Text(phrase, f"phrase {number}"))

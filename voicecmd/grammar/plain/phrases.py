@@ -1,0 +1,77 @@
+"""Phrase lists as people paste them, with comments, numbering and notes."""
+
+import re
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from ...errors import GrammarError, GrammarWarning
+from ..spec import Command, Spec, Text
+from ..spelling import normalized, spoken_part
+from .numbering import without_numbering
+
+COMMENT = re.compile(r"(?<!\d)[#＃].*")
+_TEMPLATE_MARKS = re.compile(r"[\[\]{}<>|]")
+_MOST_WARNINGS = 20
+# What may be part of a phrase, or may be meant only for the eye.
+_DOUBTS = {
+    r"\S\s*\t\s*\S": "If it is a row of a table, give every row the same columns",
+    r"\(.*\w.*\)": "If the brackets hold a note, put # before them; if not, leave them out",
+    r"\w\s*:\s*$": "If it is a heading, put # before it",
+    r"(?<!\d):|:(?!\d)": "If what is before the colon is a label, remove it; if not, leave out the colon",
+    r"\w\s*(?:[—–]+|--|\s-\s)\s*[^\W\d]": "If the dash begins a note, put # before it; if not, leave it out",
+    r"^\s*\d+\s*[-,;]\s*[^\W\d]|^\s*\d+\s+[一-龥]{3}": "If the number is an id, remove it; if not, write it in words",
+}
+
+
+class Phrase(NamedTuple):
+    words: Text
+    intent: str = ""  # empty if it is its own
+
+
+def warn(messages: Sequence[tuple[str, str]]) -> None:
+    """Each has a place. A long file gets the first few, and the lines of the rest."""
+    for place, message in messages[:_MOST_WARNINGS]:
+        warnings.warn(f"{place}: {message}", GrammarWarning, stacklevel=2)
+    if rest := [place for place, _ in messages[_MOST_WARNINGS:]]:
+        lines = ", ".join(place.rpartition(":")[2] for place in rest[:100]) + ", ..." * (len(rest) > 100)
+        warnings.warn(f"{rest[0]}: {len(rest)} more lines need the same look: {lines}.", GrammarWarning, stacklevel=2)
+
+
+def pasted_phrases(text: str, name: str) -> list[Phrase]:
+    lines = [Text(line, f"{name}:{n}") for n, line in enumerate(text.split("\n"), 1)]
+    return [Phrase(words) for words in tidied(lines) if words.text]
+
+
+def tidied(lines: Sequence[Text]) -> list[Text]:
+    """Without comments and numbering. What might be a note stays, and gets a warning."""
+    tidy = without_numbering([line.text for line in lines], COMMENT)
+    found = [line._replace(text=text) for line, text in zip(lines, tidy, strict=True)]
+    doubts = []
+    for text, place in found:
+        typed = normalized(text)
+        cure = next((cure for pattern, cure in _DOUBTS.items() if re.search(pattern, typed[:1000])), None)
+        if cure and not _TEMPLATE_MARKS.search(typed):
+            doubts.append((place, f"all of '{' '.join(text.split())}' must be spoken, as one command. {cure}."))
+    warn(doubts)
+    return found
+
+
+def add_phrases(spec: Spec, phrases: Iterable[Phrase]) -> None:
+    first: dict[str, Phrase] = {}
+    clashes = []
+    for phrase in phrases:
+        words, intent = phrase
+        if (earlier := first.setdefault(words.text, phrase)) is not phrase:
+            if earlier.intent != intent:
+                clashes.append(
+                    (words.place, f"{words.text} has another intent at {earlier.words.place}, which wins. Keep one.")
+                )
+        elif mark := _TEMPLATE_MARKS.search(normalized(words.text)):
+            raise GrammarError(
+                f"{words.place}: '{mark[0]}' is template syntax, which a phrase list does not have. "
+                "Write each phrase out, or use a YAML grammar."
+            )
+        elif spoken := spoken_part(words.text):
+            spec.commands.append(Command(intent or spoken, words, is_template=False))
+    warn(clashes)
