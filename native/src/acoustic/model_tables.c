@@ -43,8 +43,11 @@ static int read_dense(reader *from, int rows, int columns, vc_dense *dense) {
 static int read_block(reader *from, int channels, vc_block *block) {
     const int32_t *head = take(from, 2);
     block->taps = take(from, VC_TAPS * channels / 2);
-    if (!block->taps || !vc_within(head[0], 0, VC_TAPS - 1) || !vc_within(head[1], 1, 8)) return 0;
-    block->lookahead = head[0];
+    if (!block->taps || !vc_within(head[0] >> 16, VC_EVERY_FRAME, VC_ODD_FRAMES) || !vc_within(head[1], 1, 8)) return 0;
+    block->schedule = (int16_t)(head[0] >> 16);
+    /* A block that skips frames still needs its input for the frame before. */
+    if ((head[0] & 0xffff) > VC_TAPS - 1 - (block->schedule != VC_EVERY_FRAME)) return 0;
+    block->lookahead = (int16_t)(head[0] & 0xffff);
     block->shift = head[1];
     for (int i = 0; i < VC_TAPS * channels; i++)
         if (!vc_within(block->taps[i], -4096, 4096)) return 0;
@@ -72,6 +75,7 @@ static int read_network(reader *from, vc_model *model) {
     if (!read_dense(from, layers->channels, VC_FEATURES, &layers->first)) return 0;
     for (int n = 0; n < layers->block_count; n++)
         if (!read_block(from, layers->channels, &layers->blocks[n])) return 0;
+    if (layers->blocks[layers->block_count - 1].schedule != VC_EVERY_FRAME) return 0;
     int outputs = (model->states + model->tones + VC_ROW_STEP - 1) / VC_ROW_STEP * VC_ROW_STEP;
     return read_dense(from, outputs, layers->channels, &layers->last);
 }
@@ -153,4 +157,12 @@ int vc_read_tone_classifier(vc_model *model, const void *data) {
            read_affine(&from, VC_TONE_INPUTS, &classifier->hidden) &&
            read_affine(&from, classifier->hidden.rows, &classifier->output) && !from.left &&
            classifier->output.rows == model->tones && context_lasts(model);
+}
+
+int vc_read_affines(const void *data, const char *tag, int count, const int *fixed, const int *shares, vc_affine *maps) {
+    reader from = open_section(data, tag);
+    if (!from.left) return 1;
+    for (int n = 0; n < count; n++)
+        if (!read_affine(&from, fixed[n] + (n ? shares[n] * maps[n - 1].rows : 0), &maps[n])) return 0;
+    return !from.left;
 }

@@ -19,4 +19,8 @@ static inline int vc_all_within(const int32_t *x, int count, int32_t low, int32_
     return 1;
 }
 
+/* A section that holds `count` affine maps and nothing else. Map n takes `fixed[n]` inputs, and `shares[n]` more for
+ * each output of the map before. The section may be absent, and the maps are then left as they are. */
+int vc_read_affines(const void *data, const char *tag, int count, const int *fixed, const int *shares, vc_affine *maps);
+
 #endif

@@ -20,6 +20,7 @@ void vc_network_start(vc_network *network) {
     const vc_layers *layers = network->layers;
     for (int i = 0; i < layers->block_count * VC_TAPS * layers->channels; i++) network->history[i] = 0;
     for (int n = 0; n < layers->block_count; n++) network->oldest[n] = network->present[n] = 0;
+    network->clock = 0;
 }
 
 /* Scale the values, whose greatest magnitude is `peak`, to a peak of 127. */
@@ -97,8 +98,21 @@ VC_VECTORIZED static void convolve(const vc_network *network, int n, int32_t *re
         values[i] = (values[i] + x[4][i] * w[i] + x[5][i] * w[count + i] + x[6][i] * w[2 * count + i]) >> 6;
 }
 
-/* Feed block `n` the values, or padding. If that completes a frame, leave its output in the values and return 1. */
-VC_VECTORIZED static int run_block(vc_network *network, const vc_kernels *kernels, int n, int present) {
+/* The output of block `n` for a frame that it skips: its input, plus what it added to the frame before. That needs no
+ * room of its own, being the next block's newest input less this block's input for the same frame. */
+VC_VECTORIZED static void repeat_block(const vc_network *network, int n, int32_t *restrict values) {
+    const vc_block *block = &network->layers->blocks[n];
+    const int16_t *input = past_input(network, n, VC_TAPS - 1 - block->lookahead);
+    const int16_t *input_before = past_input(network, n, VC_TAPS - 2 - block->lookahead);
+    const int16_t *output_before = past_input(network, n + 1, VC_TAPS - 1);
+    int32_t input_step = 1 << block->shift, output_step = 1 << block[1].shift;
+    for (int i = 0, channels = network->layers->channels; i < channels; i++)
+        values[i] = (input[i] - input_before[i]) * input_step + output_before[i] * output_step;
+}
+
+/* Feed block `n` the values, or padding. If that completes a frame, leave its output in the values and return 1.
+ * `is_odd` says whether that frame's number is odd. */
+VC_VECTORIZED static int run_block(vc_network *network, const vc_kernels *kernels, int n, int present, int is_odd) {
     const vc_block *block = &network->layers->blocks[n];
     int channels = network->layers->channels, shift = block->shift;
     int32_t *values = network->values;
@@ -108,6 +122,10 @@ VC_VECTORIZED static int run_block(vc_network *network, const vc_kernels *kernel
     network->oldest[n] = (uint8_t)((network->oldest[n] + 1) % VC_TAPS);
     network->present[n] = (uint8_t)(network->present[n] << 1 | present);
     if (!(network->present[n] >> block->lookahead & 1)) return 0;
+    if (block->schedule == (is_odd ? VC_EVEN_FRAMES : VC_ODD_FRAMES)) {
+        repeat_block(network, n, values);
+        return 1;
+    }
 
     convolve(network, n, values);
     dense(network, &block->expand, kernels->matvec, centre(values, channels));
@@ -120,7 +138,11 @@ VC_VECTORIZED static int run_block(vc_network *network, const vc_kernels *kernel
 static const int32_t *run_blocks(vc_network *network, int present) {
     const vc_layers *layers = network->layers;
     const vc_kernels *kernels = vc_fastest_kernels();
-    for (int n = 0; n < layers->block_count; n++) present = run_block(network, kernels, n, present);
+    int is_odd = network->clock++ & 1;
+    for (int n = 0; n < layers->block_count; n++) {
+        is_odd ^= layers->blocks[n].lookahead & 1; /* a block's output is that many frames behind its input */
+        present = run_block(network, kernels, n, present, is_odd);
+    }
     if (!present) return NULL;
     dense(network, &layers->last, kernels->matvec, centre(network->values, layers->channels));
     return network->values;
