@@ -9,10 +9,12 @@ from support import ROOT, clip
 from voicecmd.core.features import extract, pitch_hz
 from voicecmd.datasets import Row, read_set
 from voicecmd.errors import TrainingError
+from voicecmd.lang.phonology import phonology
 from voicecmd.lang.zh.units import UNITS, Syllable, parse_syllable
 from voicecmd.training.data import alignment
-from voicecmd.training.data.states import UNIT_STATES, States
+from voicecmd.training.data.states import States
 from voicecmd.training.data.transcripts import UNKNOWN_TONE, transcribe
+from voicecmd.training.data.viterbi import viterbi
 from voicecmd.training.data.voices import revoiced
 from voicecmd.training.recipe import read_recipe
 
@@ -20,7 +22,7 @@ from voicecmd.training.recipe import read_recipe
 def test_states_depend_on_common_contexts_and_rare_ones_share():
     ba, bi, bu, ma = ([parse_syllable(s)] for s in ("ba1", "bi1", "bu1", "ma1"))
     states = States.for_speech([ba] * 200 + [bi] * 100 + [bu] * 3 + [ma] * 100)
-    assert states.count == UNIT_STATES + 3  # two for b before i, and one for a after m
+    assert states.count == States().count + 3  # two for b before i, and one for a after m
     assert (states.chain(ba) == states.chain(bi))[1:3].tolist() == [False, False]
     assert (states.chain(ba) == states.chain(bu))[1:3].tolist() == [True, True]
     assert (states.chain(ba) == states.chain(ma))[3:6].tolist() == [False, True, True]
@@ -43,25 +45,35 @@ def test_a_bad_recipe_is_explained(tmp_path, line, message):
         read_recipe(tmp_path / "r.yaml", None)
 
 
-def test_batched_viterbi_finds_the_best_of_all_paths():
-    rng = np.random.default_rng(0)
-    chains = [States().chain([parse_syllable(s) for s in text.split()]) for text in ("ni3 hao3", "kai1", "yi1 er4")]
-    scores = [rng.normal(0, 2, (frames, UNIT_STATES)).astype(np.float32) for frames in (14, 8, 10)]
-    for score, chain, found in zip(scores, chains, alignment.viterbi(scores, chains, 1.0), strict=True):
-        candidates = []
-        for pauses in itertools.product([0, 1], repeat=len(chain) // 6 + 1):
-            places = [place for place in range(len(chain)) if place % 6 or pauses[place // 6]]
+@pytest.mark.parametrize(
+    ("code", "texts"), [("zh", ("你好", "开", "一二")), ("en", ("to a", "the", "a eye a", "often"))]
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_batched_viterbi_finds_the_best_of_all_paths(code, texts, seed):
+    rng, states = np.random.default_rng(seed), States(None, phonology(code))
+    chains = [states.chain_of(states.language.transcribe(text, "")[1]) for text in texts]
+    scores = [rng.normal(0, 2, (frames, states.count)).astype(np.float32) for frames in (12, 8, 10, 11)[: len(texts)]]
+    for score, chain, found in zip(scores, chains, viterbi(scores, chains, 1.0), strict=True):
+        choices = [[[], [0]]]
+        for before, after in itertools.pairwise(chain.pauses):
+            spans = zip(chain.starts, chain.ends, strict=True)
+            choices += [[range(a, b + 1) for a, b in spans if before < a < after], [[], [after]]]
+        totals = {}
+        for parts in itertools.product(*choices):
+            places = [place for part in parts for place in part]
             for cuts in itertools.combinations(range(1, len(score)), len(places) - 1):
                 path = np.repeat(places, np.diff([0, *cuts, len(score)]))
-                candidates.append((score[np.arange(len(score)), chain[path]].sum() - sum(pauses[1:-1]), path.tolist()))
-        assert found.tolist() == max(candidates)[1]
+                fit = score[np.arange(len(score)), chain.states[path]].sum()
+                totals[tuple(path)] = fit - sum(map(len, parts[2:-1:2]))
+        assert totals[tuple(found)] == pytest.approx(max(totals.values()))
 
 
 def test_silence_is_taken_back_from_the_edges_of_a_syllable():
     path = np.repeat([0, 1, 2, 3, 4, 5, 7, 8, 9, 10, 11], [2, 8, 1, 1, 1, 2, 3, 1, 1, 1, 9])
     loud = np.repeat([0, 1, 0, 1, 0], [7, 8, 3, 7, 5]).astype(np.float32)  # the gap in the middle is a stop's closure
     expected = np.repeat([0, 1, 2, 3, 4, 5, 7, 8, 9, 10, 11, 12], [7, 3, 1, 1, 1, 2, 3, 1, 1, 1, 4, 5])
-    assert alignment.with_pauses_restored(path, loud).tolist() == expected.tolist()
+    chain = States().chain_of([parse_syllable("da3"), parse_syllable("kai1")])
+    assert alignment.with_pauses_restored(path, chain, loud).tolist() == expected.tolist()
 
 
 def test_revoicing_moves_pitch_and_tempo():

@@ -15,7 +15,11 @@ def train(args: argparse.Namespace) -> int:
     if recipes and len(args.inputs) > 1:
         raise TrainingError(f"{recipes[0]}: a recipe names its own data sets. Give it alone, or give only data sets.")
     recipe = read_recipe(recipes[0], args.data) if recipes else Recipe(dict.fromkeys(args.inputs, 0.0))
-    flags = {name: value for name in ("noise", "rooms", "steps", "scorer", "start") if (value := getattr(args, name))}
+    flags = {
+        name: value
+        for name in ("language", "noise", "rooms", "steps", "scorer", "start")
+        if (value := getattr(args, name))
+    }
     if args.start and not recipes:
         flags.setdefault("steps", TUNING_STEPS)
     recipe = dataclasses.replace(recipe, **flags)

@@ -9,23 +9,31 @@ import yaml
 from ..core.features import DEFAULT_METHODS, FOLD_FADE, FUNCTIONS, NO_WARP, TRACKINGS, Methods, pitch_method
 from ..errors import TrainingError
 from ..files import read_text
+from ..lang import NAMES
 
 SCORERS = ("network", "mixtures")
 TUNING_STEPS, MOST_TUNING_STEPS = 300, 2000
 _LIMITS = {"steps": (1, 10**8), "rows": (1, 1024), "blocks": (1, 16), "channels": (32, 256), "seed": (0, 2**32)}
-_CHOICES = {"scorer": SCORERS, "pitch": FUNCTIONS, "tracking": TRACKINGS}
+_CHOICES = {"scorer": SCORERS, "pitch": FUNCTIONS, "tracking": TRACKINGS, "language": tuple(NAMES)}
+_SHARES = ("sequence", "rate", "digits")
 
 
 @dataclass(frozen=True)
 class Recipe:
     sets: dict[Path, float] = field(default_factory=dict)  # each set's share of the examples; 0 means by its size
+    language: str | None = None  # by default, the one that the transcripts are in
     noise: Path | None = None  # folders of recordings
     rooms: Path | None = None
+    talk: Path | None = None  # a folder or a data set, heard only as voices in the background
     scorer: str = "network"
     steps: int = 6500
     rows: int = 9  # of 15 s each, in a step
     blocks: int = 9
     channels: int = 128
+    half_rate: bool = True  # most blocks work on every other frame
+    sequence: float = 0.3  # the last share of the steps, which has sequence training
+    rate: float | None = None  # as a share of the usual learning rate; None is all of it, or a little in tuning
+    digits: float = 0  # the share of the examples that are spliced strings of digits
     seed: int = 1
     pitch: str = DEFAULT_METHODS.function
     tracking: str = DEFAULT_METHODS.tracking
@@ -38,6 +46,7 @@ class Recipe:
     unit_normalization: bool = True
     pitch_groups: bool = False
     start: str | None = None  # a model to go on from, whose size overrides `blocks` and `channels`
+    keep_states: bool = False  # that model's tied states, which tuning always keeps
 
     def _or_by_scorer(self, switch: bool | None) -> bool:
         return self.scorer == "mixtures" if switch is None else switch
@@ -80,7 +89,7 @@ def _setting(path: Path, root: Path, key: str, value: Any) -> Any:
         if not value or not all(isinstance(share, int | float) and share > 0 for share in value.values()):
             raise TrainingError(f"{path}: give each entry of `sets` a share above 0, as in `words.tsv: 0.25`.")
         return {root / str(name): float(share) for name, share in value.items()}
-    if key in ("noise", "rooms"):
+    if key in ("noise", "rooms", "talk"):
         return None if value is None else root / str(value)
     if key in _CHOICES:
         if str(value).lower() not in _CHOICES[key]:
@@ -90,6 +99,10 @@ def _setting(path: Path, root: Path, key: str, value: Any) -> Any:
         if not isinstance(value, bool):
             raise TrainingError(f"{path}: `{key}` is {value}. Make it true or false.")
         return value
+    if key in _SHARES:
+        if type(value) not in (int, float) or not 0 <= value <= 1:
+            raise TrainingError(f"{path}: `{key}` is {value}. Make it a number from 0 to 1.")
+        return float(value)
     low, high = _LIMITS[key]
     step = 32 if key == "channels" else 1
     if type(value) is not int or not low <= value <= high or value % step:

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser
 
+from ...lang import NAMES
 from ...training.recipe import SCORERS
 from . import values
 
@@ -16,6 +17,7 @@ def train(verb: ArgumentParser) -> None:
     verb.add_argument(
         "--data", type=values.path, metavar="DIR", help="where a recipe's paths start (default: beside it)"
     )
+    verb.add_argument("--language", type=values.name, choices=NAMES, help="default: that of the transcripts")
     verb.add_argument("--noise", type=values.path, metavar="DIR", help="recordings of noise to mix in")
     verb.add_argument("--rooms", type=values.path, metavar="DIR", help="room impulse responses")
     verb.add_argument("--scorer", type=values.name, choices=SCORERS, help="default: network, which needs PyTorch")

@@ -29,6 +29,11 @@ class Syllable(NamedTuple):
     final: str
     tone: int
 
+    @property
+    def variants(self) -> tuple[tuple[str, ...], ...]:
+        """As a phonology.Token."""
+        return ((self.initial, self.final),)
+
 
 @cache
 def parse_syllable(pinyin: str) -> Syllable:

@@ -1,4 +1,4 @@
-"""Forced alignment: each frame's state and tone, given the syllables and any state scorer."""
+"""Forced alignment: each frame's state and tone, given the transcript and any state scorer."""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from ...core.features import LEVEL, Features
 from ...lang.zh.units import Syllable
 from .corpus import Clip, Corpus
-from .states import States
+from .states import Chain, States
+from .viterbi import Scores as Scores
+from .viterbi import viterbi
 
 TONES = 6  # 0 outside finals
 IGNORED = -1
@@ -19,8 +21,6 @@ STRIDE = 6  # a chain has a pause, then five states and a pause for each syllabl
 _BATCH_FRAMES = 20000
 _QUIET = 0.17  # on the scale of loudness()
 _EDGE_FRAMES, _LONGEST_ONSET, _SHORTEST_PAUSE = 2, 7, 3  # a shorter silence is a stop's closure
-
-Scores = NDArray[np.float32]
 
 
 class Scorer(NamedTuple):
@@ -56,38 +56,40 @@ def loudness(features: Features) -> NDArray[np.float32]:
     return np.asarray(np.maximum(level - floor, 0) / max(peak - floor, 1), np.float32)
 
 
-def with_pauses_restored(path: NDArray[np.int64], loud: NDArray[np.float32]) -> NDArray[np.int64]:
-    """Give back the silence that a syllable's outer states have taken.
+def with_pauses_restored(path: NDArray[np.int64], chain: Chain, loud: NDArray[np.float32]) -> NDArray[np.int64]:
+    """Give back the silence that a token's outer states have taken.
 
-    Left alone they take more with each round of training, until an initial means any faint noise.
+    Left alone they take more with each round of training, until a first state means any faint noise.
     """
     starts = np.flatnonzero(np.diff(path, prepend=-1)).tolist()
     restored, quiet = path.copy(), loud < _QUIET
+    firsts, lasts = set(chain.starts.tolist()), set(chain.ends.tolist())
     for start, stop in zip(starts, [*starts[1:], len(path)], strict=True):
-        place = path[start]
         if stop - start <= _EDGE_FRAMES:
             continue
-        if place % STRIDE == 1:
+        if (place := int(path[start])) in firsts:
+            pause = chain.pauses[chain.pauses.searchsorted(place) - 1]
             found = np.flatnonzero(quiet[start : stop - _EDGE_FRAMES])
             taken = max(found[-1] + 1 if len(found) else 0, stop - start - _LONGEST_ONSET)
-            if taken >= _SHORTEST_PAUSE or start == 0 or path[start - 1] == place - 1:
-                restored[start : start + taken] = place - 1
-        elif place % STRIDE == STRIDE - 1:
+            if taken >= _SHORTEST_PAUSE or start == 0 or path[start - 1] == pause:
+                restored[start : start + taken] = pause
+        elif place in lasts:
+            pause = chain.pauses[chain.pauses.searchsorted(place)]
             found = np.flatnonzero(quiet[start + _EDGE_FRAMES : stop])
             taken = stop - start - _EDGE_FRAMES - found[0] if len(found) else 0
-            if taken >= _SHORTEST_PAUSE or stop == len(path) or path[stop] == place + 1:
-                restored[stop - taken : stop] = place + 1
+            if taken >= _SHORTEST_PAUSE or stop == len(path) or path[stop] == pause:
+                restored[stop - taken : stop] = pause
     return restored
 
 
 def align(corpus: Corpus, clips: Sequence[Clip], scorer: Scorer, into: Alignment, pool: Executor) -> None:
     def one_batch(batch: list[Clip]) -> None:
-        scores, chains = scorer.scores(batch), [scorer.states.chain(clip.syllables) for clip in batch]
+        scores, chains = scorer.scores(batch), [scorer.states.chain_of(clip.tokens) for clip in batch]
         paths = viterbi(scores, chains, scorer.pause_cost)
-        for clip, score, states, path in zip(batch, scores, chains, paths, strict=True):
-            path = with_pauses_restored(path, loudness(corpus.features[clip.frames]))
+        for clip, score, chain, path in zip(batch, scores, chains, paths, strict=True):
+            path = with_pauses_restored(path, chain, loudness(corpus.features[clip.frames]))
             into.place[clip.frames] = path
-            into.ratio[clip.frames] = score[np.arange(len(path)), states[path]] - score.max(axis=1)
+            into.ratio[clip.frames] = score[np.arange(len(path)), chain.states[path]] - score.max(axis=1)
 
     list(pool.map(one_batch, _batches(clips)))
 
@@ -101,36 +103,3 @@ def _batches(clips: Sequence[Clip]) -> Iterator[list[Clip]]:
             batch = []
     if batch:
         yield batch
-
-
-def viterbi(scores: list[Scores], chains: list[NDArray[np.int64]], pause_cost: float) -> list[NDArray[np.int64]]:
-    """The best path through each chain, for clips of similar length at once."""
-    lengths, sizes = np.array([len(s) for s in scores]), np.array([len(c) for c in chains])
-    clips = np.arange(len(scores))
-    emitted = np.zeros((lengths.max(), len(scores), sizes.max()), np.float32)
-    for n in clips:
-        emitted[: lengths[n], n, : sizes[n]] = scores[n][:, chains[n]]
-    entry_cost = np.zeros(emitted.shape[1:], np.float32)
-    entry_cost[:, STRIDE::STRIDE] = pause_cost
-    entry_cost[clips, sizes - 1] = 0
-
-    best = np.full(emitted.shape[1:], -np.inf, np.float32)
-    best[:, :2] = emitted[0, :, :2]
-    moves, totals = np.zeros(emitted.shape, np.int8), best.copy()
-    for t in range(1, len(emitted)):
-        arriving = best[:, :-1] - entry_cost[:, 1:]
-        over_pause = best[:, STRIDE - 1 : -2 : STRIDE]
-        skips = over_pause > arriving[:, STRIDE::STRIDE]
-        arriving[:, STRIDE::STRIDE] = np.maximum(over_pause, arriving[:, STRIDE::STRIDE])
-        moves[t, :, 1:] = arriving > best[:, 1:]
-        moves[t, :, STRIDE + 1 :: STRIDE] <<= skips
-        best[:, 1:] = np.maximum(best[:, 1:], arriving)
-        best += emitted[t]
-        totals[lengths == t + 1] = best[lengths == t + 1]
-
-    place = sizes - 1 - (totals[clips, sizes - 2] > totals[clips, sizes - 1])
-    paths = np.zeros(emitted.shape[:2], np.int64)
-    for t in reversed(range(len(emitted))):
-        paths[t] = place
-        place = place - moves[t, clips, place] * (t < lengths)
-    return [paths[: lengths[n], n] for n in clips]

@@ -4,9 +4,10 @@ import hashlib
 import sys
 import zlib
 from collections import Counter
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,14 +18,14 @@ from ...core.model import load_model
 from ...datasets import missing_audio
 from ...errors import TrainingError
 from ...files import printable, replacing
+from ...lang.phonology import Phonology, Token, phonology
 from ...lang.zh.units import Syllable
-from ..recipe import Recipe
+from ..recipe import MOST_TUNING_STEPS, Recipe
 from .layouts import read_corpus
 from .sounds import Sounds, in_order
-from .states import States, states_of
-from .transcripts import transcribe
+from .states import Chain, States, states_of
+from .transcripts import language_of, transcribe
 
-_STATES_PER_SYLLABLE = 5
 _LONGEST_FRAMES = 6000
 _REPORTED = 20
 _AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".opus", ".mp3")
@@ -34,9 +35,17 @@ class Clip(NamedTuple):
     sound: int  # its index in Corpus.speech
     source: Path  # its data set
     speaker: str
-    pinyin: tuple[str, ...]
-    syllables: list[Syllable]
+    spellings: tuple[str, ...]  # of the tokens
+    tokens: Sequence[Token]
     frames: slice  # its rows in Corpus.features, and in any array of labels
+
+    @property
+    def pinyin(self) -> tuple[str, ...]:
+        return self.spellings
+
+    @property
+    def syllables(self) -> list[Syllable]:
+        return cast(list[Syllable], self.tokens)
 
 
 class _Skipped:
@@ -65,23 +74,27 @@ class _Skipped:
 class Corpus:
     def __init__(self, recipe: Recipe, work: Path, pool: Executor) -> None:
         rows, skipped = [], _Skipped()
-        for source in recipe.sets:
-            for row in read_corpus(source):
-                try:
-                    if problem := missing_audio(row):
-                        raise TrainingError(f"{row.place}: {problem}")
-                    rows.append((source, row, *transcribe(row)))
-                except TrainingError as error:
-                    skipped.report(str(error))
+        listed = [(source, row) for source in recipe.sets for row in read_corpus(source)]
+        self.language = phonology(recipe.language) if recipe.language else language_of([row for _, row in listed])
+        kept_states = _kept_states(recipe, self.language)
+        for source, row in listed:
+            try:
+                if problem := missing_audio(row):
+                    raise TrainingError(f"{row.place}: {problem}")
+                rows.append((source, row, *transcribe(row, self.language)))
+            except TrainingError as error:
+                skipped.report(str(error))
         work.mkdir(parents=True, exist_ok=True)
         self.work = work
         self.noise, self.rooms = (_recordings(folder, work, pool) for folder in (recipe.noise, recipe.rooms))
+        self.talk = _talk(recipe.talk, work, pool)
         self.speech = Sounds([row[1].audio for row in rows], work, pool, [row[1].span for row in rows])
-        self.clips, end = [], 0
-        for n, (source, row, pinyin, syllables) in enumerate(rows):
+        self.clips, end, untied = [], 0, States(None, self.language)
+        for n, (source, row, spellings, tokens) in enumerate(rows):
             start, end = end, end + len(self.speech[n]) // FRAME
-            if _STATES_PER_SYLLABLE * len(syllables) <= end - start <= _LONGEST_FRAMES:
-                self.clips.append(Clip(n, source, sys.intern(row.speaker), pinyin, syllables, slice(start, end)))
+            fewest = sum(min(len(states) for states, _ in untied.spell(token)) for token in tokens)
+            if fewest <= end - start <= _LONGEST_FRAMES:
+                self.clips.append(Clip(n, source, sys.intern(row.speaker), spellings, tokens, slice(start, end)))
             else:
                 why = "cannot be read, or is empty" if end == start else "is too short for its text"
                 why = "is over two minutes long. Cut it up" if end - start > _LONGEST_FRAMES else why
@@ -92,15 +105,16 @@ class Corpus:
         unseen = _held_out_speakers(self.clips)
         self.held_out = [clip for clip in self.clips if clip.speaker in unseen]
         self.training = [clip for clip in self.clips if clip.speaker not in unseen]
-        self.states = States.for_speech(clip.syllables for clip in self.training)
-        if recipe.start and recipe.is_tuning:
-            self.states = states_of(load_model(recipe.start))
+        self.states = kept_states or States.for_speech((clip.tokens for clip in self.training), self.language)
         self.chances = self._chances(recipe)
+
+    def chain(self, clip: Clip) -> Chain:
+        return self.states.chain_of(clip.tokens)
 
     def identity(self, *settings: object) -> str:
         """Changes with the recordings, their labels and shares, the front end, or the `settings`."""
-        sounds = [sounds.fingerprint for sounds in (self.speech, self.noise, self.rooms)]
-        labels = [(clip.speaker, clip.syllables) for clip in self.clips]
+        sounds = [sounds.fingerprint for sounds in (self.speech, self.noise, self.rooms, self.talk)]
+        labels = [(clip.speaker, clip.tokens) for clip in self.clips]
         return hashlib.sha256(repr((settings, sounds, labels, self._shares, self.methods)).encode()).hexdigest()
 
     def _clean_features(self, work: Path, pool: Executor) -> Features:
@@ -124,6 +138,27 @@ class Corpus:
             if share and members.any():
                 chances[members] *= share / chances[members].sum()
         return np.asarray(chances / chances.sum())
+
+
+def _kept_states(recipe: Recipe, language: Phonology) -> States | None:
+    """Those of the model that the run goes on from, if it keeps them."""
+    if not recipe.start or not (recipe.is_tuning or recipe.keep_states):
+        return None
+    states = states_of(load_model(recipe.start))
+    if states.language is not language:
+        raise TrainingError(
+            f"{recipe.start}: this model's language is {states.language.code}, and the data's is {language.code}. "
+            f"Use --from {language.code}; or, to teach it the new language, ask for over {MOST_TUNING_STEPS} --steps "
+            "and leave out `keep_states`."
+        )
+    return states
+
+
+def _talk(path: Path | None, work: Path, pool: Executor) -> Sounds:
+    """From a folder of recordings, or those of a data set that can be read."""
+    if not path or path.is_dir():
+        return _recordings(path, work, pool)
+    return Sounds([row.audio for row in read_corpus(path) if not missing_audio(row)], work, pool)
 
 
 def _recordings(folder: Path | None, work: Path, pool: Executor) -> Sounds:

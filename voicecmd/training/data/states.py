@@ -1,76 +1,106 @@
-"""The states that a model scores. Within a syllable, each half's states depend on the class of the other half."""
+"""The states that a model scores, and the chain of them that a transcript becomes."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...core.model import Model
-from ...lang.zh.units import STATES_PER_UNIT, UNITS, Syllable
+from ...lang.phonology import NO_TONE, Phonology, Token, phonology
+from ...lang.zh.phonology import CONTEXT_OF as CONTEXT_OF
 
-UNIT_STATES = sum(STATES_PER_UNIT)
-FIRST_STATE = dict(zip(UNITS, np.cumsum((0, *STATES_PER_UNIT)).tolist(), strict=False))
-UNIT_OF_STATE = np.repeat(np.arange(len(UNITS)), STATES_PER_UNIT)
-CONTEXTS = 8  # VC_CONTEXTS in the core
-_FEWEST_SYLLABLES = 60  # a rarer context shares the state of the commonest
-_INITIAL_CLASSES = ("_a _o _e _y _w _v", "b p f", "d t", "g k h", "j q x", "z c s", "zh ch sh r", "m n l")
-_FINAL_CLASSES = (  # by their first sound
-    "a ai an ang ao",
-    "e ei en eng er o ou",
-    "i ia ian iang iao ie in ing iou",
-    "u ua uai uan uang uei uen ueng uo ong",
-    "v van ve vn iong",
-    "ii iii",
-)
-CONTEXT_OF = {"sil": 0} | {
-    unit: n
-    for classes in (_INITIAL_CLASSES, _FINAL_CLASSES)
-    for n, units in enumerate(classes)
-    for unit in units.split()
-}
+FIRST_STATE, UNIT_STATES = phonology().first_state, sum(phonology().states_per_unit)
 
 Labels = NDArray[np.int64]
 
 
-def _in_context(syllables: Iterable[Syllable]) -> tuple[list[int], list[int]]:
-    """The units' own states along a chain, and the context of each."""
-    states, contexts = [0], [0]
-    for initial, final, _ in syllables:
-        first, second = FIRST_STATE[initial], FIRST_STATE[final]
-        states += [first, first + 1, second, second + 1, second + 2, 0]
-        contexts += [CONTEXT_OF[final]] * 2 + [CONTEXT_OF[initial], 0, 0, 0]
-    return states, contexts
+class Chain(NamedTuple):
+    """The places that a clip's frames can be in: a pause, then each token's variants one after another and a pause.
+
+    A path takes one variant of each token, and may skip any pause, so its place never falls.
+    """
+
+    states: Labels  # of each place; 0 is silence
+    tones: Labels
+    pauses: Labels  # the place before each token, and the last
+    starts: Labels  # the first place of each variant
+    ends: Labels  # and its last
+
+    @property
+    def segments(self) -> Labels:
+        """For each place: 2k in pause k, and 2k + 1 in token k."""
+        return np.asarray(2 * np.cumsum(self.states == 0) - 1 - (self.states == 0))
+
+
+def _rows(language: Phonology, units: Sequence[str]) -> list[int]:
+    sizes = (language.states_per_unit[language.units.index(unit)] for unit in units)
+    return [language.first_state[unit] + n for unit, size in zip(units, sizes, strict=True) for n in range(size)]
 
 
 class States:
     """`ties` gives the scored state for each unit's state and context. The default ignores the context."""
 
-    def __init__(self, ties: Labels | None = None) -> None:
-        self.ties = np.tile(np.arange(UNIT_STATES)[:, None], CONTEXTS) if ties is None else ties
-        self.count = int(self.ties.max()) + 1
+    def __init__(self, ties: Labels | None = None, language: Phonology | None = None) -> None:
+        self.language = language or phonology()
+        rows = np.arange(sum(self.language.states_per_unit))
+        self.ties = np.tile(rows[:, None], self.language.contexts) if ties is None else ties
+        self.count, self.tones = int(self.ties.max()) + 1, self.language.tones
+        self._spelled: dict[Token, list[tuple[list[int], list[int]]]] = {}
+
+    @property
+    def untied(self) -> "States":
+        """One for each state of each unit."""
+        return States(None, self.language)
 
     @property
     def units(self) -> Labels:
         """Each state's unit."""
-        return np.asarray(UNIT_OF_STATE[self.counterparts(States())])
+        sizes = self.language.states_per_unit
+        return np.asarray(np.repeat(np.arange(len(sizes)), sizes)[self.counterparts(self.untied)])
 
     @property
     def places(self) -> Labels:
         """Each state's place in its unit, from 0."""
-        return np.asarray(self.counterparts(States()) - np.array([*FIRST_STATE.values()])[self.units])
+        return np.asarray(self.counterparts(self.untied) - np.array([*self.language.first_state.values()])[self.units])
 
     @staticmethod
-    def for_speech(sentences: Iterable[Sequence[Syllable]]) -> "States":
-        counts = np.zeros((UNIT_STATES, CONTEXTS), np.int64)
-        np.add.at(counts, _in_context(syllable for sentence in sentences for syllable in sentence), 1)
-        commonest = counts.argmax(axis=1)[:, None]
-        contexts = np.where(counts >= _FEWEST_SYLLABLES, np.arange(CONTEXTS), commonest)
-        keys = contexts + CONTEXTS * np.arange(UNIT_STATES)[:, None]
-        return States(np.unique(keys, return_inverse=True)[1].reshape(keys.shape))
+    def for_speech(sentences: Iterable[Sequence[Token]], language: Phonology | None = None) -> "States":
+        language = language or phonology()
+        counts = np.zeros((sum(language.states_per_unit), language.contexts))
+        for token, count in Counter(token for sentence in sentences for token in sentence).items():
+            for units in token.variants:
+                np.add.at(counts, (_rows(language, units), language.contexts_of(units)), count / len(token.variants))
+        return States(language.tie(counts.astype(np.int64)), language)
 
-    def chain(self, syllables: Sequence[Syllable]) -> Labels:
-        """A pause, then five states and a pause for each syllable."""
-        return np.asarray(self.ties[_in_context(syllables)])
+    def spell(self, token: Token) -> list[tuple[list[int], list[int]]]:
+        """The states of each variant, and their tones."""
+        if token not in self._spelled:
+            variants = []
+            for units in token.variants:
+                states = self.ties[_rows(self.language, units), self.language.contexts_of(units)].tolist()
+                toned = len(_rows(self.language, units[-1:]))
+                variants.append((states, [NO_TONE] * (len(states) - toned) + [token.tone] * toned))
+            self._spelled[token] = variants
+        return self._spelled[token]
+
+    def chain_of(self, tokens: Sequence[Token]) -> Chain:
+        states, tones, pauses, starts, ends = [0], [NO_TONE], [0], [], []
+        for token in tokens:
+            for own, own_tones in self.spell(token):
+                starts.append(len(states))
+                states += own
+                tones += own_tones
+                ends.append(len(states) - 1)
+            pauses.append(len(states))
+            states.append(0)
+            tones.append(NO_TONE)
+        return Chain(*(np.array(values, np.int64) for values in (states, tones, pauses, starts, ends)))
+
+    def chain(self, tokens: Sequence[Token]) -> Labels:
+        """The state at each place of their Chain."""
+        return self.chain_of(tokens).states
 
     def counterparts(self, other: "States") -> Labels:
         """For each of these states, one of the other's that stands for the same sound."""
@@ -78,5 +108,5 @@ class States:
 
 
 def states_of(model: Model) -> States:
-    ties = model.sections.get(b"TIES")
-    return States(np.frombuffer(ties, "<u2").reshape(-1, CONTEXTS).astype(np.int64) if ties else None)
+    language = phonology(model.language)
+    return States(language.ties_of(model.sections), language)
