@@ -5,8 +5,7 @@
 
 #include "fixed.h"
 
-#define INLINE static inline __attribute__((always_inline))
-
+/* For reading several bytes or 16-bit numbers at once. */
 typedef uint32_t __attribute__((may_alias)) word;
 typedef uint32_t __attribute__((may_alias, aligned(2))) pair;
 typedef uint64_t __attribute__((may_alias, aligned(4))) words;
@@ -16,42 +15,55 @@ typedef struct {
     uint32_t even, odd;
 } quad;
 
-enum { USUAL_CHANNELS = 128, GATHERED_ROWS = 8 };
-
-/* These are volatile to keep them in order: moved about, they need more registers than there are. */
-#define INSTRUCTION(name, text)                                                                                        \
-    INLINE uint32_t name(uint32_t a, uint32_t b, uint32_t c) {                                                         \
+/* A function for each instruction. They are volatile to keep them in order: moved about, they need more registers than
+ * there are. */
+#define UNARY(name, text)                                                                                              \
+    VC_INLINE uint32_t name(uint32_t a) {                                                                              \
         uint32_t result;                                                                                               \
-        __asm__ volatile(text : "=r"(result) : "r"(a), "r"(b), "r"(c));                                                \
+        __asm__ volatile(text : "=r"(result) : "r"(a));                                                                \
         return result;                                                                                                 \
     }
+#define BINARY(name, text)                                                                                             \
+    VC_INLINE uint32_t name(uint32_t a, uint32_t b) {                                                                  \
+        uint32_t result;                                                                                               \
+        __asm__ volatile(text : "=r"(result) : "r"(a), "r"(b));                                                        \
+        return result;                                                                                                 \
+    }
+#define ACCUMULATING(name, text)                                                                                       \
+    VC_INLINE uint32_t name(uint32_t sum, uint32_t a, uint32_t b) {                                                    \
+        __asm__ volatile(text : "+r"(sum) : "r"(a), "r"(b));                                                           \
+        return sum;                                                                                                    \
+    }
 
-INSTRUCTION(add_pair_of_products, "smlad %0, %2, %3, %1")
-INSTRUCTION(add_low_product, "smlabb %0, %2, %3, %1")
-INSTRUCTION(even_bytes, "sxtb16 %0, %1")
-INSTRUCTION(odd_bytes, "sxtb16 %0, %1, ror #8")
-INSTRUCTION(add_even_bytes, "sxtab16 %0, %1, %2")
-INSTRUCTION(add_odd_bytes, "sxtab16 %0, %1, %2, ror #8")
-INSTRUCTION(low_product, "smulbb %0, %1, %2")
-INSTRUCTION(high_product, "smultt %0, %1, %2")
-INSTRUCTION(eighths, "pkhbt %0, %1, %2, lsl #13")
-INSTRUCTION(negatives, "ssub16 %0, %1, %2")
-INSTRUCTION(low_halves, "pkhbt %0, %1, %2, lsl #16")
-INSTRUCTION(high_halves, "pkhtb %0, %1, %2, asr #16")
+/* "low" and "high" are a word's signed 16-bit halves, and a result in brackets is (low, high). */
+UNARY(even_bytes, "sxtb16 %0, %1")                         /* (byte 0, byte 2) */
+UNARY(odd_bytes, "sxtb16 %0, %1, ror #8")                  /* (byte 1, byte 3) */
+BINARY(add_even_bytes, "sxtab16 %0, %1, %2")               /* a + even_bytes(b), in each half */
+BINARY(add_odd_bytes, "sxtab16 %0, %1, %2, ror #8")        /* a + odd_bytes(b), in each half */
+BINARY(subtract_halves, "ssub16 %0, %1, %2")               /* a - b, in each half */
+BINARY(low_product, "smulbb %0, %1, %2")                   /* a.low * b.low */
+BINARY(high_product, "smultt %0, %1, %2")                  /* a.high * b.high */
+BINARY(low_halves, "pkhbt %0, %1, %2, lsl #16")            /* (a.low, b.low) */
+BINARY(high_halves, "pkhtb %0, %2, %1, asr #16")           /* (a.high, b.high) */
+BINARY(low_and_eighth, "pkhbt %0, %1, %2, lsl #13")        /* (a.low, b >> 3) */
+BINARY(add_high_half, "add %0, %1, %2, lsr #16")           /* a + b.high, which is not negative */
+ACCUMULATING(add_low_product, "smlabb %0, %1, %2, %0")     /* sum + a.low * b.low */
+ACCUMULATING(add_pair_of_products, "smlad %0, %1, %2, %0") /* sum + a.low * b.low + a.high * b.high */
 
-INLINE quad two_words(const void *from) {
+/* In one instruction where that needs no more than 4-byte alignment. */
+VC_INLINE quad two_words(const void *from) {
     quad both;
 #ifdef __thumb2__
     __asm__ volatile("ldrd %0, %1, %2" : "=r"(both.even), "=r"(both.odd) : "m"(*(const words *)from));
 #else
-    both.even = ((const volatile word *)from)[0], both.odd = ((const volatile word *)from)[1];
+    both.even = ((const volatile word *)from)[0];
+    both.odd = ((const volatile word *)from)[1];
 #endif
     return both;
 }
 
-INLINE uint32_t paired(int32_t low, int32_t high) { return low_halves((uint32_t)low, (uint32_t)high, (uint32_t)high); }
-
-INLINE uint32_t add_four(uint32_t sum, uint32_t w, quad x) {
+/* Adds the products of four weights, the bytes of w, with four inputs. */
+VC_INLINE uint32_t add_four(uint32_t sum, uint32_t w, quad x) {
     uint32_t unpacked;
     __asm__ volatile("sxtb16 %1, %2\n smlad %0, %1, %3, %0\n sxtb16 %1, %2, ror #8\n smlad %0, %1, %4, %0"
                      : "+r"(sum), "=&r"(unpacked)
@@ -59,24 +71,25 @@ INLINE uint32_t add_four(uint32_t sum, uint32_t w, quad x) {
     return sum;
 }
 
-INLINE uint32_t add_eight(uint32_t sum, const int8_t *weights, quad first, quad second) {
+VC_INLINE uint32_t add_eight(uint32_t sum, const int8_t *weights, quad first, quad second) {
     quad w = two_words(weights);
     return add_four(add_four(sum, w.even, first), w.odd, second);
 }
 
-INLINE void multiply(const int8_t *weights, const quad *wide, int rows, int columns, int32_t *sums) {
+/* Sums four rows at once, so that each input is loaded once for all of them. */
+VC_INLINE void multiply(const int8_t *weights, const quad *wide, int rows, int columns, int32_t *sums) {
     for (const int32_t *end = sums + rows; sums < end; sums += VC_ROW_STEP, weights += (VC_ROW_STEP - 1) * columns) {
         uint32_t a = 0, b = 0, c = 0, d = 0;
-#define EIGHT_COLUMNS(n)                                                                                               \
-    first = two_words(x + 2 * n), second = two_words(x + 2 * n + 1);                                                   \
-    a = add_eight(a, weights + 8 * n, first, second);                                                                  \
-    b = add_eight(b, weights + 8 * n + columns, first, second);                                                        \
-    c = add_eight(c, weights + 8 * n + 2 * columns, first, second);                                                    \
-    d = add_eight(d, weights + 8 * n + 3 * columns, first, second);
         for (const quad *x = wide; x < wide + columns / 4; x += VC_COLUMN_STEP / 4, weights += VC_COLUMN_STEP) {
-            quad first, second;
-            __asm__("" : "+r"(x), "+r"(weights)); /* or the compiler keeps an address for every load */
-            EIGHT_COLUMNS(0) EIGHT_COLUMNS(1) EIGHT_COLUMNS(2) EIGHT_COLUMNS(3)
+            __asm__("" : "+r"(x), "+r"(weights)); /* hides them, or the compiler keeps an address for every load */
+#pragma GCC unroll 4
+            for (int i = 0; i < VC_COLUMN_STEP; i += 8) {
+                quad first = two_words(x + i / 4), second = two_words(x + i / 4 + 1);
+                a = add_eight(a, weights + i, first, second);
+                b = add_eight(b, weights + i + columns, first, second);
+                c = add_eight(c, weights + i + 2 * columns, first, second);
+                d = add_eight(d, weights + i + 3 * columns, first, second);
+            }
         }
         sums[0] = (int32_t)a, sums[1] = (int32_t)b, sums[2] = (int32_t)c, sums[3] = (int32_t)d;
     }
@@ -84,41 +97,66 @@ INLINE void multiply(const int8_t *weights, const quad *wide, int rows, int colu
 
 static void matvec(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
     quad wide[VC_MOST_COLUMNS / 4];
-    for (int i = 0; i < columns / 4; i++, input += 4)
-        wide[i] = (quad){paired(input[0], input[2]), paired(input[1], input[3])};
+    for (int i = 0; i < columns / 4; i++) {
+        uint32_t four;
+        __builtin_memcpy(&four, input + 4 * i, sizeof four);
+        wide[i] = (quad){even_bytes(four), odd_bytes(four)};
+    }
     /* With a width that is known here, the rows' addresses take no registers. */
-    if (columns == USUAL_CHANNELS)
-        multiply(weights, wide, rows, USUAL_CHANNELS, sums);
-    else if (columns == 2 * USUAL_CHANNELS)
-        multiply(weights, wide, rows, 2 * USUAL_CHANNELS, sums);
+    if (columns == VC_USUAL_CHANNELS)
+        multiply(weights, wide, rows, VC_USUAL_CHANNELS, sums);
+    else if (columns == 2 * VC_USUAL_CHANNELS)
+        multiply(weights, wide, rows, 2 * VC_USUAL_CHANNELS, sums);
     else
         multiply(weights, wide, rows, columns, sums);
 }
 
-/* Reads only the weights whose input is not 0, which takes two instructions for each, against 1.2 for all. */
-static void rectified(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
-    enum { COLUMNS = 2 * USUAL_CHANNELS };
-    uint8_t live[COLUMNS][2], (*end)[2] = live; /* the column, and its input */
-    for (int i = 0; i < COLUMNS && columns == COLUMNS; i++)
-        if (input[i]) (*end)[0] = (uint8_t)i, (*end++)[1] = (uint8_t)input[i];
-    if (columns != COLUMNS || rows % GATHERED_ROWS || end - live > COLUMNS * 7 / 16) {
-        matvec(weights, input, rows, columns, sums);
-        return;
-    }
-    for (; rows; rows -= GATHERED_ROWS, weights += GATHERED_ROWS * COLUMNS, sums += GATHERED_ROWS) {
-        uint32_t sum[GATHERED_ROWS] = {0};
-        for (uint8_t (*one)[2] = live; one < end; one++) {
-            const int8_t *column = weights + (*one)[0];
-            uint32_t x = (*one)[1];
-#pragma GCC unroll 8
-            for (int n = 0; n < GATHERED_ROWS; n++) sum[n] = add_low_product(sum[n], (uint32_t)column[n * COLUMNS], x);
+/* Reading only the weights whose input is not 0 takes 2.4 instructions for each, against 1.2 for each of all. */
+enum {
+    GATHERED_COLUMNS = 2 * VC_USUAL_CHANNELS,
+    GATHERED_ROWS = 8,
+    MOST_GATHERED = GATHERED_COLUMNS * 7 / 16,
+    GATHER_STEP = 4
+};
+
+/* Returns 0 if too many inputs are not 0. It is not inlined, so that its list is off the stack when matvec runs. */
+__attribute__((noinline)) static int gather(const int8_t *weights, const int8_t *input, int rows, int32_t *sums) {
+    uint32_t nonzero[MOST_GATHERED + GATHER_STEP], *end = nonzero; /* each is (input, column) */
+    for (uint32_t first = 0; first < GATHERED_COLUMNS; first += GATHER_STEP) {
+#pragma GCC unroll 4
+        for (uint32_t i = first; i < first + GATHER_STEP; i++) {
+            uint32_t x = (uint8_t)input[i];
+            if (x) *end++ = low_halves(x, i);
         }
+        if (end > nonzero + MOST_GATHERED) return 0;
+    }
+    while (end == nonzero || (end - nonzero) % GATHER_STEP) *end++ = 0;
+    for (; rows; rows -= GATHERED_ROWS, weights += GATHERED_ROWS * GATHERED_COLUMNS, sums += GATHERED_ROWS) {
+        uint32_t sum[GATHERED_ROWS] = {0};
+        const uint32_t *next = nonzero;
+        do {
+#pragma GCC unroll 4
+            for (int i = 0; i < GATHER_STEP; i++) {
+                uint32_t x = *(const volatile uint32_t *)next++;
+                const int8_t *column = (const int8_t *)add_high_half((uintptr_t)weights, x);
+#pragma GCC unroll 8
+                for (int n = 0; n < GATHERED_ROWS; n++)
+                    sum[n] = add_low_product(sum[n], (uint32_t)column[n * GATHERED_COLUMNS], x);
+            }
+        } while (next < end);
 #pragma GCC unroll 8
         for (int n = 0; n < GATHERED_ROWS; n++) sums[n] = (int32_t)sum[n];
     }
+    return 1;
 }
 
-INLINE int64_t add_wide_pair(int64_t sum, const void *a, const void *b) {
+static void rectified(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
+    if (columns != GATHERED_COLUMNS || rows % GATHERED_ROWS || !gather(weights, input, rows, sums))
+        matvec(weights, input, rows, columns, sums);
+}
+
+/* sum + a[0] * b[0] + a[1] * b[1] */
+VC_INLINE int64_t add_wide_pair(int64_t sum, const void *a, const void *b) {
     __asm__ volatile("smlald %Q0, %R0, %1, %2"
                      : "+r"(sum)
                      : "r"(*(const volatile pair *)a), "r"(*(const volatile pair *)b));
@@ -135,18 +173,20 @@ static int64_t dot(const int16_t *a, const int16_t *b, int count) {
     return count ? sum + *a * *b : sum;
 }
 
-INLINE uint32_t add_squares(uint32_t sum, uint32_t differences, uint32_t sharpness) {
-    int32_t low = (int32_t)low_product(differences, sharpness, sharpness) >> 3;
-    uint32_t high = high_product(differences, sharpness, sharpness), both = eighths((uint32_t)low, high, high);
+/* Adds the square of (difference * sharpness) >> 3, for both halves. */
+VC_INLINE uint32_t add_squares(uint32_t sum, uint32_t differences, uint32_t sharpness) {
+    int32_t low = (int32_t)low_product(differences, sharpness) >> 3;
+    uint32_t both = low_and_eighth((uint32_t)low, high_product(differences, sharpness));
     return add_pair_of_products(sum, both, both);
 }
 
-INLINE uint32_t add_four_squares(uint32_t sum, uint32_t mean, uint32_t sharpness, quad negated) {
-    sum = add_squares(sum, add_even_bytes(negated.even, mean, mean), even_bytes(sharpness, sharpness, sharpness));
-    return add_squares(sum, add_odd_bytes(negated.odd, mean, mean), odd_bytes(sharpness, sharpness, sharpness));
+/* The same for four dimensions. The vector is negated, since bytes can be added as they unpack, but not subtracted. */
+VC_INLINE uint32_t add_four_squares(uint32_t sum, uint32_t mean, uint32_t sharpness, quad negated) {
+    sum = add_squares(sum, add_even_bytes(negated.even, mean), even_bytes(sharpness));
+    return add_squares(sum, add_odd_bytes(negated.odd, mean), odd_bytes(sharpness));
 }
 
-INLINE void densities(const vc_bank *bank, int quads, const quad *negated, int32_t *densities_q8) {
+VC_INLINE void densities(const vc_bank *bank, int quads, const quad *negated, int32_t *densities_q8) {
     int n = bank->first[0], step = bank->dimensions / 4;
     const word *mean = (const word *)(const void *)bank->means_q4 + n * step;
     const word *sharpness = (const word *)(const void *)bank->sharpness_q5 + n * step;
@@ -168,9 +208,9 @@ INLINE void densities(const vc_bank *bank, int quads, const quad *negated, int32
 static void likeliest(const vc_bank *bank, int dimensions, const int16_t *vector_q4, int32_t *densities_q8) {
     quad negated[64 / 4];
     for (int i = 0; i < dimensions / 4; i++) {
-        uint32_t low = negatives(0, *(const pair *)(const void *)(vector_q4 + 4 * i), 0);
-        uint32_t high = negatives(0, *(const pair *)(const void *)(vector_q4 + 4 * i + 2), 0);
-        negated[i] = (quad){low_halves(low, high, high), high_halves(high, low, low)};
+        uint32_t low = subtract_halves(0, *(const pair *)(const void *)(vector_q4 + 4 * i));
+        uint32_t high = subtract_halves(0, *(const pair *)(const void *)(vector_q4 + 4 * i + 2));
+        negated[i] = (quad){low_halves(low, high), high_halves(low, high)};
     }
     switch (dimensions) { /* the usual ones, unrolled */
     case 12: densities(bank, 3, negated, densities_q8); break;
@@ -181,7 +221,7 @@ static void likeliest(const vc_bank *bank, int dimensions, const int16_t *vector
 }
 
 const vc_kernels *vc_dsp_kernels(void) {
-    static const vc_kernels dsp = {"dsp", matvec, rectified, dot, likeliest, vc_butterflies_plain};
+    static const vc_kernels dsp = {"dsp", matvec, rectified, dot, likeliest, vc_fft_plain, vc_rescale_plain, 0};
     return &dsp;
 }
 

@@ -26,6 +26,17 @@ static void test_logistic(void) {
     CHECK(vc_logistic_q15(INT32_MAX) < 32768 && vc_logistic_q15(INT32_MIN) >= 0);
 }
 
+/* The ends of the ranges that fixed.h gives. */
+static void test_ranges(void) {
+    CHECK(vc_small_log2_q8(UINT32_MAX) == 8192 && vc_log2_q8(UINT64_MAX) == 16384 && vc_log2_q8(0) == 0);
+    CHECK(vc_logistic_q15(INT32_MIN) >= 1 && vc_logistic_q15(0) == 16384);
+    CHECK(vc_saturate16(INT64_MIN) == -32767 && vc_saturate16(-32768) == -32767 && vc_saturate16(32768) == 32767);
+    CHECK(vc_round_shift(-3, 1) == -1 && vc_round_shift(3, 1) == 2 && vc_round_shift(-5, 2) == -1);
+    CHECK(vc_high_product(INT32_MIN, INT32_MIN) == 1 << 30 && vc_high_product(-1, 1) == -1);
+    CHECK(VC_SATURATED(-129, 8) == -128 && VC_SATURATED(128, 8) == 127 && VC_SATURATED(-5, 8) == -5);
+    CHECK(VC_RECTIFIED(-1, 8) == 0 && VC_RECTIFIED(256, 8) == 255 && VC_RECTIFIED(200, 8) == 200);
+}
+
 static void test_fft(void) {
     vc_complex input[VC_FFT_SIZE], output[VC_FFT_SIZE];
     uint32_t seed = 3;
@@ -34,7 +45,7 @@ static void test_fft(void) {
         input[i].im = (int32_t)(next_random(&seed) >> 3) - (1 << 20);
         output[i] = input[i];
     }
-    vc_fft(output);
+    vc_fft_plain(output);
     for (int k = 0; k < VC_BINS; k += 3) {
         double a_re = 0, a_im = 0, b_re = 0, b_im = 0;
         for (int i = 0; i < VC_FFT_SIZE; i++) {
@@ -52,6 +63,7 @@ static void test_fft(void) {
 int main(void) {
     test_log_and_root();
     test_logistic();
+    test_ranges();
     test_fft();
     return 0;
 }

@@ -19,10 +19,10 @@ _SETTLING, _QUIET = 4, 10  # seconds; the gate stays open until it knows the roo
 _STAGES = {  # by the names of functions, or else of source files
     "High-pass and gate": "samples gate",
     "Pitch, without its FFTs": "pitch difference tracking",
-    "FFTs": "fft vc_butterflies_plain",
+    "FFTs": "fft",
     "Spectrum, band fill, filterbank, prosody": "frontend spectrum band_fill filterbank prosody context",
-    "Network: matrices": "matvec rectified",
-    "Network: the rest": "network",
+    "Network: matrices": "matvec rectified gather",
+    "Network: the rest": "network vc_rescale_plain",
     "Mixtures and rhythm": "mixtures gaussians rhythm likeliest",
     "Dot products, of the pitch and the projections": "dot",
     "Scores and free loop": "scorer scores free_loop frame_log endpoint",

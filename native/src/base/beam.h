@@ -1,4 +1,4 @@
-/* Counts scores by their distance below the best, to find the beam that leaves a given number. */
+/* Histogram pruning: counts scores by their distance below the best, to find the beam that leaves a given number. */
 #ifndef VC_BEAM_H
 #define VC_BEAM_H
 
@@ -7,26 +7,29 @@
 enum { VC_BEAM_BINS = 64 };
 
 typedef struct {
-    int32_t best_q8, width_q8;
+    int32_t best_q8, width_q8; /* the width is that of one bin */
     uint32_t counts[VC_BEAM_BINS];
 } vc_beam;
 
+/* `widest_q8` is the beam when there is room for every score. It must be at least VC_BEAM_BINS. */
 static inline void vc_beam_start(vc_beam *beam, int32_t widest_q8, int32_t best_q8) {
     beam->best_q8 = best_q8;
     beam->width_q8 = widest_q8 / VC_BEAM_BINS;
     for (int bin = 0; bin < VC_BEAM_BINS; bin++) beam->counts[bin] = 0;
 }
 
+/* A score above the best counts in the first bin, and one below the widest beam not at all. */
 static inline void vc_beam_add(vc_beam *beam, int32_t score_q8) {
     int32_t bin = vc_max(beam->best_q8 - score_q8, 0) / beam->width_q8;
     if (bin < VC_BEAM_BINS) beam->counts[bin]++;
 }
 
-/* Scores above the result are kept. The first bin always is, so the lists still check their own room. */
+/* The lowest edge of a bin that has at most `room` scores above it. The first bin is kept even if it holds more, so
+ * the caller must still check for room as it keeps them. */
 static inline int32_t vc_beam_cutoff(const vc_beam *beam, uint32_t room) {
     int bins = 1;
-    for (uint32_t total = beam->counts[0]; bins < VC_BEAM_BINS && total + beam->counts[bins] <= room; bins++)
-        total += beam->counts[bins];
+    uint32_t kept = beam->counts[0];
+    while (bins < VC_BEAM_BINS && kept + beam->counts[bins] <= room) kept += beam->counts[bins++];
     return beam->best_q8 - bins * beam->width_q8;
 }
 

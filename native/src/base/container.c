@@ -1,5 +1,7 @@
 #include "container.h"
 
+enum { ADLER_MODULUS = 65521, ADLER_RUN = 4096 }; /* over so many bytes, neither sum can overflow */
+
 typedef struct {
     char magic[4];
     uint32_t version, size, checksum; /* the checksum covers all that follows the header */
@@ -18,18 +20,24 @@ static const section *section_at(const void *data, uint32_t offset) {
     return (const section *)(const void *)((const char *)data + offset);
 }
 
-static uint32_t span(const section *s) { return (uint32_t)sizeof *s + ((s->size + 3) & ~3u); }
+/* The bytes from a section to the next. */
+static uint32_t span(const section *s) { return (uint32_t)sizeof *s + (s->size + 3) / 4 * 4; }
 
 uint32_t vc_checksum(const void *data, size_t size) {
     const uint8_t *bytes = data;
-    uint32_t a = 1, b = 0;
+    uint32_t sum = 1, sum_of_sums = 0;
     while (size) {
-        size_t run = size < 4096 ? size : 4096; /* short enough that b cannot overflow */
-        for (size -= run; run; run--) b += a += *bytes++;
-        a %= 65521;
-        b %= 65521;
+        size_t run = size < ADLER_RUN ? size : ADLER_RUN;
+        for (size_t i = 0; i < run; i++) {
+            sum += bytes[i];
+            sum_of_sums += sum;
+        }
+        sum %= ADLER_MODULUS;
+        sum_of_sums %= ADLER_MODULUS;
+        bytes += run;
+        size -= run;
     }
-    return b << 16 | a;
+    return sum_of_sums << 16 | sum;
 }
 
 vc_container_status vc_container_check(const void *data, size_t size, const char magic[4], uint32_t version) {

@@ -4,7 +4,12 @@
 
 #include <stdint.h>
 
-/* For each FFT stage of size 4q, with w = exp(-2 pi i / 4q): w^k, then w^2k, then w^3k, for k below q. */
+/* sqrt(1/2) - 1. The root itself is too large for Q32. */
+#define VC_ROOT_OF_HALF_LESS_1_Q32 (-1257966796)
+
+/* The twiddle factors of the FFT stage that joins four transforms of q points, for q of 8, 32 or 128. With
+ * w = exp(-2 pi i / 4q) they are w^k, then w^2k, then w^3k, for k below q, each as its real and imaginary part.
+ * A stage takes 6q numbers, so those before it take 6 (8 + 32 + ... + q / 4) = 2 (q - 8). */
 #define VC_FACTORS_OF(quarter) (vc_factor_table_q31 + 2 * ((quarter) - 8))
 
 extern const int32_t vc_factor_table_q31[1008];

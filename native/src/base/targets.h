@@ -1,0 +1,51 @@
+/* What the core asks of the compiler for speed on each kind of CPU. None of it changes a result. */
+#ifndef VC_TARGETS_H
+#define VC_TARGETS_H
+
+#if defined(__GNUC__) && (defined(__x86_64__) || defined(__i386__)) && defined(__SSE2__) && !defined(VC_PLAIN_KERNELS)
+#define VC_X86
+#define VC_AVX2 __attribute__((target("avx2,bmi,bmi2,lzcnt")))
+#endif
+
+/* Marks a function whose caller gives it constants that it should be compiled for. */
+#ifdef __GNUC__
+#define VC_INLINE static inline __attribute__((always_inline))
+#else
+#define VC_INLINE static inline
+#endif
+
+/* Marks a short hot loop, where a CPU with no vectors would spend much of its time on counting. */
+#if __GNUC__ >= 8 && __SIZEOF_POINTER__ == 4 && !defined(__ARM_NEON) && !defined(__SSE2__)
+#define VC_UNROLLED _Pragma("GCC unroll 4")
+#else
+#define VC_UNROLLED
+#endif
+
+/* Begins the definition of a function whose loops the compiler can vectorize. It stands for `type name parameters`:
+ *
+ *     static VC_ALSO_FOR_AVX2(void, halve, (const vc_kernels *kernels, int *x, int count), (kernels, x, count)) {
+ *
+ * On x86 the body, with all that it calls in the same file, is compiled twice: for any CPU, and for AVX2. The
+ * parameter `kernels` chooses between the two. */
+#ifdef VC_X86
+#define VC_ALSO_FOR_AVX2(type, name, parameters, arguments)                                                            \
+    type name parameters;                                                                                              \
+    VC_INLINE type name##_body parameters;                                                                             \
+    /* __extension__ allows `return f();` where f returns nothing. */                                                  \
+    __extension__ VC_AVX2 __attribute__((flatten)) static type name##_avx2 parameters {                                \
+        return name##_body arguments;                                                                                  \
+    }                                                                                                                  \
+    __extension__ type name parameters { return kernels->has_avx2 ? name##_avx2 arguments : name##_body arguments; }   \
+    VC_INLINE type name##_body parameters
+#else
+#define VC_ALSO_FOR_AVX2(type, name, parameters, arguments) type name parameters
+#endif
+
+/* The same through the compiler's own test of the CPU, which misses AVX2 on some makes. */
+#if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 9 && !defined(__clang__) && !defined(VC_PLAIN_KERNELS)
+#define VC_VECTORIZED __attribute__((target_clones("avx2", "default")))
+#else
+#define VC_VECTORIZED
+#endif
+
+#endif
