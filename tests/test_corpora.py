@@ -62,9 +62,73 @@ def corpus_of(source, work):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_the_training_part_of_each_layout(tmp_path, layout):
     corpus = corpus_of(write(tmp_path / "corpus", LAYOUTS[layout]), tmp_path / "work")
-    assert [(one.speaker[:2], one.pinyin) for one in corpus.clips] == [("S1", ("kai1", "deng1"))]
+    assert [(one.speaker[:2], one.spellings) for one in corpus.clips] == [("S1", ("kai1", "deng1"))]
     if layout == "Kaldi":
         assert np.array_equal(corpus.speech[0], clip("light-on")[1600:19200])
+
+
+def kaldi_parts(*names):
+    parts = {"wav.scp": "u a.wav\n", "text": "u 开灯\n"}
+    return {f"data/{name}/{file}": text for name in names for file, text in (parts | {"utt2spk": f"u {name}"}).items()}
+
+
+@pytest.mark.parametrize("others", [("dev",), ("Test_clean", "eval2000", "all"), ("devset", "train_dev", "valid")])
+def test_the_training_part_is_found_by_its_name(tmp_path, others):
+    assert [row.speaker for row in read_corpus(write(tmp_path, kaldi_parts("train_all", *others)))] == ["train_all"]
+
+
+@pytest.mark.parametrize(
+    ("names", "message"),
+    [
+        (("dev", "test"), "no training part is here, and .*dev, .*test seems"),
+        (("dev", "train_a", "train_b"), "Name one or more of [^,]*train_a, [^,]*train_b[.]"),
+        (("all", "test"), "Name one or more of [^,]*all[.]"),
+        (("kitchen", "garden"), "Name one or more of .*garden, .*kitchen"),
+    ],
+)
+def test_it_asks_where_the_training_part_is_unclear(tmp_path, names, message):
+    with pytest.raises(TrainingError, match=message):
+        read_corpus(write(tmp_path, kaldi_parts(*names)))
+    assert read_corpus(tmp_path / "data" / names[0])[0].speaker == names[0]
+
+
+def test_a_name_that_only_looks_like_a_test_part(tmp_path):
+    assert read_corpus(write(tmp_path, kaldi_parts("latest_devices")))[0].speaker == "latest_devices"
+
+
+def test_test_parts_are_left_out_where_a_download_has_no_training_part(tmp_path):
+    head = "client_id\tpath\tsentence\n"
+    files = {"validated.tsv": f"{head}S1\ta.mp3\t开\nS2\tb.mp3\t关\n", "test.tsv": f"{head}S2\tb.mp3\t关\n"}
+    rows = read_corpus(write(tmp_path / "cv", files | {"dev.tsv": head, "clips/a.mp3": ""}))
+    assert [row.speaker for row in rows] == ["S1"]
+    files = {"wav/test/S2/a.wav": "", "transcript/aishell_transcript.txt": "a 关\n"}
+    with pytest.raises(TrainingError, match="no recordings for training"):
+        read_corpus(write(tmp_path / "aishell", files))
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {
+            "LibriSpeech/train-clean-5/19/198/19-198-0.flac": None,
+            "LibriSpeech/train-clean-5/19/198/19-198.trans.txt": "19-198-0 DON'T STOP\n",
+            "LibriSpeech/dev-clean/84/121/84-121.trans.txt": "84-121-0 GO\n",
+        },
+        {"a.wav": None, "wav.scp": "19 a.wav\n", "text": "19 [noise] Don’t stop\n"},
+        {"a.wav": None, "set.tsv": "audio\tspeaker\ttext\na.wav\t19\t“Don't—stop!”\na.wav\t19\t\n"},
+    ],
+    ids=["LibriSpeech", "Kaldi", "saved by listen"],
+)
+def test_an_english_corpus_is_known_by_its_text(tmp_path, files):
+    corpus = corpus_of(write(tmp_path / "corpus", files), tmp_path / "work")
+    assert corpus.language.code == "en"
+    assert [(one.speaker, one.spellings) for one in corpus.clips] == [("19", ("don't", "stop"))]
+
+
+def test_tuning_a_model_of_another_language_is_refused(tmp_path):
+    folder = write(tmp_path, {"a.wav": None, "set.tsv": "audio\ttext\na.wav\tstop\n"})
+    with ThreadPoolExecutor(1) as pool, pytest.raises(TrainingError, match=r"language is zh, .* Use --from en"):
+        Corpus(Recipe({folder: 0}, start="zh", steps=10), tmp_path / "work", pool)
 
 
 def test_erhua_in_aishell_3_is_two_syllables(tmp_path):

@@ -4,7 +4,7 @@ import argparse
 import dataclasses
 from importlib.util import find_spec
 
-from ..errors import TrainingError
+from ..errors import TrainingError, install_hint
 from ..files import explain
 from ..training.recipe import TUNING_STEPS, Recipe, read_recipe
 from .report import tell
@@ -28,7 +28,7 @@ def train(args: argparse.Namespace) -> int:
     extra, modules = ("train", ["torch", "tqdm"]) if recipe.scorer == "network" else ("train-classic", ["tqdm"])
     if not all(map(find_spec, modules)):
         needs = " and ".join(modules).replace("torch", "PyTorch")
-        raise TrainingError(f'Training needs {needs}. In the project\'s folder, run: pip install ".[{extra}]"')
+        raise TrainingError(f"Training needs {needs}. {install_hint(extra)}")
     from ..training.trainer import train_model
 
     if args.output.is_dir() or not args.output.parent.is_dir():
