@@ -1,22 +1,25 @@
 """Recipes, transcripts, states, alignment and augmentation. None of it needs PyTorch."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import ROOT, clip
+from support import ROOT, clip, core_scores, write_set
 
 from voicecmd.core.features import extract, pitch_hz
+from voicecmd.core.model import load_model
 from voicecmd.datasets import Row, read_set
 from voicecmd.errors import TrainingError
 from voicecmd.lang.phonology import phonology
 from voicecmd.lang.zh.units import UNITS, Syllable, parse_syllable
 from voicecmd.training.data import alignment
-from voicecmd.training.data.states import States
+from voicecmd.training.data.states import States, states_of
 from voicecmd.training.data.transcripts import UNKNOWN_TONE, transcribe
 from voicecmd.training.data.viterbi import viterbi
 from voicecmd.training.data.voices import revoiced
-from voicecmd.training.recipe import read_recipe
+from voicecmd.training.recipe import Recipe, read_recipe
+from voicecmd.training.trainer import train_model
 
 
 def test_states_depend_on_common_contexts_and_rare_ones_share():
@@ -100,3 +103,13 @@ def test_a_set_as_a_spreadsheet_saves_it(tmp_path):
 def test_the_shipped_recipes_use_no_dev_data(tmp_path, path):
     recipe = read_recipe(path, tmp_path)
     assert all("train" in path.relative_to(tmp_path).parts for path in (*recipe.sets, recipe.noise, recipe.rooms))
+
+
+def test_without_the_tone_stream_no_tone_scores_above_another(tmp_path):
+    recipe = Recipe({write_set(tmp_path / "set.tsv"): 0}, scorer="mixtures", steps=10, tone_stream=False)
+    train_model(replace(recipe, prediction=False, rhythm=False), tmp_path / "m.vcm", tmp_path / "work")
+    model = load_model(tmp_path / "m.vcm")
+    count = states_of(model).count
+    logits = core_scores(model, extract(clip("1-light")), count + 15)[0]
+    assert np.ptp(logits[:, :count], axis=1).all()
+    assert not np.ptp(logits[:, count:], axis=1).any()

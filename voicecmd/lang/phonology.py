@@ -36,6 +36,10 @@ class Phonology(ABC):
     contexts: int  # how many a state can be in
     tones: int  # 0 if it has none
     excerpt: range  # how many tokens a training example may have
+    # For the rhythm models: classes of the initials, and of the finals and silence. They are empty unless each token is
+    # an initial and a final, and then `units` has the initials before the finals.
+    onsets: tuple[str, ...] = ()
+    endings: tuple[str, ...] = ()
 
     @cached_property
     def first_state(self) -> dict[str, int]:

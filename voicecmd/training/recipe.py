@@ -10,6 +10,7 @@ from ..core.features import DEFAULT_METHODS, FOLD_FADE, FUNCTIONS, NO_WARP, TRAC
 from ..errors import TrainingError
 from ..files import read_text
 from ..lang import NAMES
+from ..lang.phonology import Phonology
 
 SCORERS = ("network", "mixtures")
 TUNING_STEPS, MOST_TUNING_STEPS = 300, 2000
@@ -56,9 +57,8 @@ class Recipe:
         """A short run from a model adapts it: its states stay, and it learns gently."""
         return bool(self.start) and self.steps <= MOST_TUNING_STEPS
 
-    @property
-    def has_rhythm(self) -> bool:
-        return self._or_by_scorer(self.rhythm)
+    def has_rhythm(self, language: Phonology) -> bool:
+        return bool(language.onsets) and self._or_by_scorer(self.rhythm)
 
     @property
     def methods(self) -> Methods:

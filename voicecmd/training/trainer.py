@@ -20,7 +20,7 @@ from .data.corpus import Corpus
 from .data.examples import Examples
 from .data.frames import Frames
 from .gmm import classic
-from .gmm.mixtures import Design, fit_mixtures
+from .gmm.mixtures import Design, ToneStream, fit_mixtures
 from .gmm.rhythm import Weights, fit_rhythm
 from .model_file import Search, changed, new_model
 from .recipe import Recipe
@@ -55,17 +55,19 @@ def train_model(recipe: Recipe, output: Path, work: Path) -> bool:
         if not scored:
             return False
         model, alignment, frames = scored
-        if not recipe.tone_stream:
+        language = corpus.language
+        if not (recipe.tone_stream and language.tones):
             model = changed(model, {b"SRCH": bytes(4) + model.sections[b"SRCH"][4:]})  # the tones' weight comes first
-        known = load_model(recipe.start).sections if recipe.start else {}
-        if recipe.has_rhythm and frames:
+        start = load_model(recipe.start) if recipe.start else None
+        known = start.sections if start and start.language == language.code else {}
+        if recipe.has_rhythm(language) and frames:
             model = changed(model, {b"RHYT": fit_rhythm(frames, corpus.states).pack(RHYTHM_WEIGHTS[recipe.scorer])})
         trials = Trials(corpus, alignment, Examples(corpus).augmenter)
-        if recipe.tone_classifier:
-            kept = known.get(b"TONE") if recipe.is_tuning else None
+        if recipe.tone_classifier and language.tones:
+            kept = known.get(b"TONE") if recipe.is_tuning and recipe.tone_stream else None
             model = changed(model, {b"TONE": kept or fit_tone_classifier(model, trials, pool, recipe.seed)})
         confidence = None
-        if len(corpus.held_out) >= FEWEST_CLIPS:
+        if len(corpus.held_out) >= FEWEST_CLIPS and language.onsets:
             calibration = Calibration(model, trials, pool, recipe.seed)
             confidence = calibration.fit(recipe.unit_normalization, recipe.pitch_groups)
     if confidence:
@@ -86,6 +88,8 @@ def _mixtures(recipe: Recipe, work: Path, pool: Executor) -> tuple[Corpus, Score
     alignment = classic.classic_alignment(recipe, corpus, work, pool)
     frames = classic.training_frames(recipe, corpus, alignment, pool)
     mixtures = fit_mixtures(frames, corpus.states, Design() if recipe.prediction else Design(lag=0), pool)
+    if not recipe.tone_stream:
+        mixtures = mixtures._replace(tones=ToneStream.flat())
     model = new_model(recipe.methods, corpus.states, classic.SEARCH, {b"MIXT": mixtures.pack()})
     return corpus, Scored(model, alignment, frames)
 
@@ -101,8 +105,11 @@ def _network(recipe: Recipe, work: Path, pool: Executor) -> tuple[Corpus, Scored
         fitting.run()
     if group.rank:
         return corpus, None
+    if not recipe.tone_stream:  # every tone then scores alike, for the tone classifier as well as for the search
+        for parameter in fitting.network.last.parameters():
+            parameter.data[corpus.states.count :] = 0
     model, frames = new_model(recipe.methods, corpus.states, _SEARCH, {b"NETW": fitting.section()}), None
-    if recipe.has_rhythm:
+    if recipe.has_rhythm(corpus.language):
         examples = fitting.examples.many(
             fitting.alignment, min(recipe.steps, _RHYTHM_EXAMPLES), 1, (recipe.seed, 5), pool
         )

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from ..phonology import UNKNOWN_TONE, Phonology, Table
-from .units import NEUTRAL_TONE, STATES_PER_UNIT, UNITS, Syllable, parse_syllable
+from .units import NEUTRAL_TONE, SILENCE, STATES_PER_UNIT, UNITS, Syllable, parse_syllable
 
 _FEWEST_SYLLABLES = 60  # a rarer context shares the state of the commonest
 _INITIAL_CLASSES = ("_a _o _e _y _w _v", "b p f", "d t", "g k h", "j q x", "z c s", "zh ch sh r", "m n l")
@@ -19,7 +19,7 @@ _FINAL_CLASSES = (  # by their first sound
     "v van ve vn iong",
     "ii iii",
 )
-CONTEXT_OF = {"sil": 0} | {
+CONTEXT_OF = {SILENCE: 0} | {
     unit: n
     for classes in (_INITIAL_CLASSES, _FINAL_CLASSES)
     for n, units in enumerate(classes)
@@ -33,6 +33,12 @@ class Mandarin(Phonology):
     code, units, states_per_unit, tones = "zh", UNITS, STATES_PER_UNIT, NEUTRAL_TONE
     contexts = 8  # VC_CONTEXTS in the core
     excerpt = range(2, 15)
+    # Liu 2011, table 4.1.
+    onsets = ("_a _o _e _w _y _v", "b p m f", "d t n l", "g k h", "j q x", "z c s", "zh ch sh", "r")
+    endings = (
+        SILENCE, "i ii iii u v", "a ia ua", "o uo", "e ie ve", "er", "ai uai", "ei uei", "ao iao", "ou iou",
+        "an ian uan van", "en in uen vn", "ang iang uang", "eng ing ueng iong ong",
+    )  # fmt: skip
 
     def transcribe(self, text: str, reading: str) -> tuple[list[str], list[Syllable]]:
         """The pinyin as written, and the syllables with their tones as spoken."""

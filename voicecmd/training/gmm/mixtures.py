@@ -8,7 +8,7 @@ import numpy as np
 
 from ...audio.convert import Floats
 from ..data.alignment import IGNORED, TONES, Scores
-from ..data.frames import STATIC_PITCH, Frames, Projection
+from ..data.frames import STATIC_PITCH, TONE_STREAM, Frames, Projection
 from ..data.states import Labels, States
 from ..packing import affine, packed
 from .gaussians import Bank, fit_mixture, joined, powers, shared_out
@@ -34,6 +34,12 @@ class Design(NamedTuple):
 class ToneStream(NamedTuple):
     voiced: Bank  # for each state of a final and each tone; the constants include the weight of the space
     unvoiced: Floats
+
+    @staticmethod
+    def flat() -> "ToneStream":
+        """One that finds every tone as likely as any other."""
+        count, standard = _PARTS * (TONES - 1), fit_mixture(np.zeros((0, TONE_STREAM), np.float32), 1)
+        return ToneStream(joined([standard] * count), np.zeros(count, np.float32))
 
 
 class Mixtures(NamedTuple):
@@ -101,7 +107,7 @@ def fit_mixtures(frames: Frames, states: States, design: Design, pool: Executor)
         return plain, betas, fit_mixture(residuals(x, betas), size)
 
     plain, betas, residual = zip(*pool.map(fit_state, groups, sizes), strict=True)
-    tones = fit_tone_stream(frames, states)
+    tones = fit_tone_stream(frames, states) if states.tones else ToneStream.flat()
     return Mixtures(design, projection, joined(plain), joined(residual) if design.lag else None, np.array(betas), tones)
 
 

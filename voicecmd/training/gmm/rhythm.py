@@ -1,12 +1,13 @@
 """Syllable rhythm models (Liu 2011, chapter 4): mixtures for the edges between syllables and for their insides."""
 
 import struct
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...lang.zh.units import FINALS, INITIALS, SILENCE, UNITS
+from ...lang.phonology import Phonology
 from ..data.alignment import IGNORED
 from ..data.frames import CEPSTRA, CONTEXT_SIZE, REACH, STATIC_PERIODICITY, STATICS, Frames, Projection
 from ..data.states import Labels, States
@@ -18,12 +19,6 @@ _DIMENSIONS = 16
 _BACKGROUND_GAUSSIANS = 24
 _FEWEST_FRAMES = 25  # a rarer unit is given everyone's Gaussian
 _SAMPLE = 200_000
-# Table 4.1.
-_ONSETS = ("_a _o _e _w _y _v", "b p m f", "d t n l", "g k h", "j q x", "z c s", "zh ch sh", "r")
-_ENDINGS = (
-    SILENCE, "i ii iii u v", "a ia ua", "o uo", "e ie ve", "er", "ai uai", "ei uei", "ao iao", "ou iou",
-    "an ian uan van", "en in uen vn", "ang iang uang", "eng ing ueng iong ong",
-)  # fmt: skip
 
 
 class Weights(NamedTuple):
@@ -47,8 +42,9 @@ class Rhythm(NamedTuple):
 
 def fit_rhythm(frames: Frames, states: States, gaussians: int = 500, each_initial: bool = False) -> Rhythm:
     """The thesis's set A of units or, with `each_initial`, set B's edges: a class of finals, then one initial."""
-    edge, edges = _numbers(INITIALS if each_initial else _ONSETS)
-    nucleus, nuclei = _numbers(_ONSETS)
+    language = states.language
+    edge, edges = _numbers(language, " ".join(language.onsets).split() if each_initial else language.onsets)
+    nucleus, nuclei = _numbers(language, language.onsets)
     chosen, before, initial, final, at_edge = _syllable_frames(frames, states)
     classes = np.where(at_edge, edge[before] + edge[initial], edges + nucleus[initial] + nucleus[final])
     sample = np.concatenate([some[:: 1 + 2 * len(some) // _SAMPLE] for some in members_of(at_edge.astype(np.int64), 2)])
@@ -78,11 +74,11 @@ def shifted_deltas() -> NDArray[np.float64]:
     return np.vstack([static, *(at[centre + 1] - at[centre - 1] for centre in (REACH - 2, REACH, REACH + 2))])
 
 
-def _numbers(onsets: tuple[str, ...]) -> tuple[Labels, int]:
+def _numbers(language: Phonology, onsets: Sequence[str]) -> tuple[Labels, int]:
     """An ending's number plus an onset's is the pair's. The second result is the count of pairs."""
     numbers = {unit: n for n, units in enumerate(onsets) for unit in units.split()}
-    numbers |= {unit: n * len(onsets) for n, units in enumerate(_ENDINGS) for unit in units.split()}
-    return np.array([numbers[unit] for unit in UNITS]), len(onsets) * len(_ENDINGS)
+    numbers |= {unit: n * len(onsets) for n, units in enumerate(language.endings) for unit in units.split()}
+    return np.array([numbers[unit] for unit in language.units]), len(onsets) * len(language.endings)
 
 
 def _syllable_frames(frames: Frames, states: States) -> tuple[Labels, Labels, Labels, Labels, NDArray[np.bool_]]:
@@ -91,9 +87,10 @@ def _syllable_frames(frames: Frames, states: States) -> tuple[Labels, Labels, La
     units = np.where(frames.states == IGNORED, IGNORED, states.units[frames.states])
     starts = np.flatnonzero((np.diff(units, prepend=IGNORED - 1) != 0) | (frames.first == np.arange(len(units))))
     run = np.searchsorted(starts, np.arange(len(units)), "right") - 1
-    is_final = np.isin(units, [UNITS.index(final) for final in FINALS])
+    initials = len(" ".join(states.language.onsets).split())
+    is_final = units > initials
     of_run, first = np.pad(units[starts], (0, 2), constant_values=IGNORED), run - is_final
     before, initial, final = of_run[first - 1], of_run[first], of_run[first + 1]
-    whole = (units > 0) & (initial > 0) & (initial <= len(INITIALS)) & (final > len(INITIALS))
-    chosen = np.flatnonzero(whole & ((before == 0) | (before > len(INITIALS))))
+    whole = (units > 0) & (initial > 0) & (initial <= initials) & (final > initials)
+    chosen = np.flatnonzero(whole & ((before == 0) | (before > initials)))
     return chosen, before[chosen], initial[chosen], final[chosen], chosen == starts[first[chosen]]
