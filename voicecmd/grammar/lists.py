@@ -1,13 +1,16 @@
 """Slot lists, in the short form and in Home Assistant's."""
 
+import difflib
 import re
+import warnings
+from collections.abc import Iterable
 
 import yaml
 from hassil.util import is_template
 
-from ..errors import GrammarError
+from ..errors import GrammarError, GrammarWarning
 from .nodes import Reader
-from .spec import Choice, Range, SlotList, checked_range
+from .spec import Choice, Range, SlotList, Spec, checked_range
 from .spelling import normalized, spoken_part
 
 _NOT_ONE_VALUE = re.compile(r"[\[{<(|;、]|\d(?:\.\.|[-~])\d")
@@ -34,6 +37,17 @@ def read_lists(reader: Reader, body: yaml.Node, lists: dict[str, SlotList]) -> N
         elif values is not None and not isinstance(earlier, list):
             lists[name] = values
         defined_here.add(name)
+
+
+def warn_of_misspelt(names: Iterable[str], spec: Spec, place: str) -> None:
+    """Such a list would quietly leave the grammar's own in force."""
+    rules = (text for texts in spec.rules.values() for text in texts)
+    templates = normalized("".join(words.text for words in (*rules, *(command.words for command in spec.commands))))
+    for name in names:
+        if name not in spec.lists and f"{{{name}" not in templates:
+            for near in difflib.get_close_matches(name, list(spec.lists), 1, 0.8):
+                message = f"{place}: nothing uses the list `{name}`. Name it `{near}` to replace that one."
+                warnings.warn(message, GrammarWarning, stacklevel=1)
 
 
 def _slot_list(reader: Reader, node: yaml.Node, earlier: SlotList) -> SlotList:

@@ -1,24 +1,21 @@
 """Opens a grammar in whichever form it has."""
 
-import difflib
 import json
 import os
 import re
-import warnings
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 from .. import data
-from ..errors import GrammarError, GrammarWarning
+from ..errors import GrammarError
 from ..files import YAML_SUFFIXES, explain, files_of, read_text
 from ..lang import DEFAULT_LANGUAGE
-from .lists import read_lists
+from .lists import read_lists, warn_of_misspelt
 from .nodes import Reader, compose
 from .plain import read_plain
 from .plain.engines import refuse_other_grammars
 from .plain.phrases import Phrase, add_phrases
 from .spec import MOST_CHARACTERS, SlotList, Spec, Text
-from .spelling import normalized
 from .yaml_form import read_sections
 
 GrammarSource = str | os.PathLike[str] | Iterable[str]
@@ -103,7 +100,7 @@ def more_lists(source: ListsSource, spec: Spec) -> dict[str, SlotList]:
             read_lists(reader, root, more.lists)
     if not more.lists:
         raise GrammarError(f"{path}: there are no lists. Write one a line, as in `name: [台灯, 电视]`.")
-    _warn_of_misspelt(more.lists, spec, str(path))
+    warn_of_misspelt(more.lists, spec, str(path))
     return more.lists
 
 
@@ -123,7 +120,7 @@ def _lists_of_dict(source: Mapping[str, object], spec: Spec) -> dict[str, SlotLi
                 read_sections(Reader(name), root, more)
             else:
                 read_lists(Reader(name), root, more.lists)
-    _warn_of_misspelt(more.lists, spec, "lists")
+    warn_of_misspelt(more.lists, spec, "lists")
     return more.lists
 
 
@@ -137,17 +134,6 @@ def _as_json(values: object) -> object:
     if isinstance(values, Collection) and not isinstance(values, bytes):
         return sorted(values, key=str) if isinstance(values, set | frozenset) else list(values)
     raise TypeError(f"a list cannot hold a {type(values).__name__}")
-
-
-def _warn_of_misspelt(names: Iterable[str], spec: Spec, place: str) -> None:
-    """Such a list would quietly leave the grammar's own in force."""
-    rules = (text for texts in spec.rules.values() for text in texts)
-    templates = normalized("".join(words.text for words in (*rules, *(command.words for command in spec.commands))))
-    for name in names:
-        if name not in spec.lists and f"{{{name}" not in templates:
-            for near in difflib.get_close_matches(name, list(spec.lists), 1, 0.8):
-                message = f"{place}: nothing uses the list `{name}`. Name it `{near}` to replace that one."
-                warnings.warn(message, GrammarWarning, stacklevel=1)
 
 
 def _phrase(phrase: object, number: int) -> Phrase:
