@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import soxr
 from processes import PATIENCE, running
-from support import CURTAIN, LIGHT, RATE, TEMPERATURE, clip, need, silence
+from support import CURTAIN, LIGHT, RATE, TEMPERATURE, clip, need, silence, trimmed
 
 if not find_spec("wyoming"):
     need(False, "wyoming: install the extra `serve`")
@@ -18,11 +18,14 @@ from wyoming.asr import Transcribe, Transcript
 from wyoming.audio import AudioChunk, AudioStart, AudioStop
 from wyoming.client import AsyncTcpClient
 from wyoming.info import Describe, Info
+from wyoming.wake import Detect
 
 from voicecmd.assembly import build_tables
 from voicecmd.integrations import server
 
 HOST = "127.0.0.1"
+IN_DIGITS = "空调调到26度"
+WAKE_WORDS = ["小智小智", "打开空调"]
 
 
 @contextmanager
@@ -35,7 +38,7 @@ def serving(*flags):
 
 @pytest.fixture(scope="module")
 def port():
-    with serving() as (number, _):
+    with serving(*(f"--wake-word={word}" for word in WAKE_WORDS)) as (number, _):
         yield number
 
 
@@ -64,7 +67,11 @@ def test_it_describes_itself(port):
             await client.write_event(Describe().event())
             return Info.from_event(await client.read_event())
 
-    [program] = wait_for(describe()).asr
+    info = wait_for(describe())
+    [program], [wake] = info.asr, info.wake
+    assert [(word.name, word.phrase, word.languages[0]) for word in wake.models] == [
+        (w, w, "zh-CN") for w in WAKE_WORDS
+    ]
     assert (program.installed, program.models[0].installed, "zh-CN" in program.models[0].languages) == (True,) * 3
 
 
@@ -75,13 +82,11 @@ def test_it_describes_itself(port):
 def test_any_rate_and_width(port, rate, width, channels, offset):
     audio = soxr.resample(clip("2-temperature") / 32768, RATE, rate).repeat(channels)
     wide = (np.rint(audio * 2 ** (8 * width - 1)).astype("<i8") + offset).view(np.uint8).reshape(-1, 8)
-    assert (
-        wait_for(transcribe(port, wide[:, :width].tobytes(), rate=rate, width=width, channels=channels)) == TEMPERATURE
-    )
+    assert wait_for(transcribe(port, wide[:, :width].tobytes(), rate=rate, width=width, channels=channels)) == IN_DIGITS
 
 
 def test_ten_clients_at_once_each_with_several_requests(port):
-    said = [("1-light", LIGHT), ("2-temperature", TEMPERATURE), ("3-curtain", CURTAIN), ("5-talk", "")]
+    said = [("1-light", LIGHT), ("2-temperature", IN_DIGITS), ("3-curtain", CURTAIN), ("5-talk", "")]
 
     async def one(n):
         async with AsyncTcpClient(HOST, port) as client:
@@ -91,6 +96,57 @@ def test_ten_clients_at_once_each_with_several_requests(port):
         return await asyncio.gather(*map(one, range(10)))
 
     assert wait_for(ten()) == [[said[(n + k) % 4][1] for k in (0, 1)] for n in range(10)]
+
+
+async def detections(port, names, *pieces):
+    """The type, name and time of each event, up to the answer to a last question."""
+    data, found = np.concatenate(pieces).tobytes(), []
+    async with AsyncTcpClient(HOST, port) as client:
+        await client.write_event(Detect(names).event())
+        await client.write_event(AudioStart(RATE, 2, 1).event())
+        for at in range(0, len(data), 3200):
+            await client.write_event(AudioChunk(RATE, 2, 1, data[at : at + 3200], timestamp=at // 32).event())
+        await client.write_event(AudioStop().event())
+        await client.write_event(Describe().event())
+        while (event := await client.read_event()).type != "info":
+            found.append((event.type, event.data.get("name"), event.data.get("timestamp")))
+    return found
+
+
+def test_each_wake_word_is_reported_soon_after_it_however_long_the_stream(port):
+    wake = trimmed("wake")
+    pieces = [silence(31), wake, silence(1), wake, silence(1), trimmed("air-on"), silence(1)]
+    found, ends = wait_for(detections(port, None, *pieces)), np.cumsum([len(piece) for piece in pieces])[1::2] / 16
+    assert [event[:2] for event in found] == [("detection", WAKE_WORDS[n]) for n in (0, 0, 1)]
+    assert np.abs([event[2] for event in found] - ends).max() < 700
+
+
+def test_a_command_in_the_same_breath_keeps_its_start(port):
+    """The client turns to speech-to-text as Home Assistant does, 0.6 s after the wake word."""
+    data = np.concatenate([silence(0.3), trimmed("wake"), trimmed("2-temperature"), silence(1)]).tobytes()
+
+    async def pipeline():
+        async with AsyncTcpClient(HOST, port) as client:
+            await client.write_event(Detect().event())
+            sent = 2 * (len(trimmed("wake")) + round(0.9 * RATE))
+            await client.write_event(AudioChunk(RATE, 2, 1, data[:sent]).event())
+            assert (await client.read_event()).type == "detection"
+        return [await transcribe(port, data[sent:]) for _ in range(2)]
+
+    first, without_a_wake = wait_for(pipeline())
+    assert (first, without_a_wake != IN_DIGITS) == (IN_DIGITS, True)
+
+
+def test_only_the_wake_words_that_are_asked_for_are_heard(port):
+    said = [clip("air-on"), silence(1), clip("5-talk"), clip("1-light"), silence(1)]
+    assert wait_for(detections(port, WAKE_WORDS[:1], *said)) == [("not-detected", None, None)]
+
+    async def ask_for_another():
+        async with AsyncTcpClient(HOST, port) as client:
+            await client.write_event(Detect(["ok_nabu"]).event())
+            return await client.read_event()
+
+    assert "Choose one of: 小智小智, 打开空调" in wait_for(ask_for_another()).data["text"]
 
 
 def test_no_audio_and_too_much_give_an_empty_transcript(port):
@@ -105,6 +161,7 @@ NONSENSE = [
     b"\xff" * 100_000,
     b"[" * 50_000 + b"\n",
     b'{"type": "audio-chunk"}\n',
+    b'{"type": "detect", "data": {"names": 7}}\n',
     b'{"type": "audio-chunk", "data": 7}\n',
     b'{"type": "audio-chunk", "data": {"rate": 0, "width": 2, "channels": 1}}\n',
     b'{"type": "audio-chunk", "data": {"rate": "x", "width": null, "channels": []}}\n',
@@ -132,7 +189,9 @@ def test_it_outlives_clients_that_send_nonsense_or_vanish(port):
 
 def test_stalled_clients_are_dropped_and_give_way(model, monkeypatch):
     monkeypatch.setattr(server, "MOST_CLIENTS", 1)
-    service = server.Service(build_tables(None, model), 0.5, print, print)
+    service = server.Service(
+        server.Served(build_tables(None, model), lambda result: result.text, {}), 0.5, print, print
+    )
 
     async def crowd():
         async with await asyncio.start_server(service.serve, HOST, 0) as listener:
@@ -167,3 +226,8 @@ def test_a_bad_address_is_explained(cli, port):
     for uri, message in (("10300", "takes tcp://HOST:PORT"), (f"tcp://{HOST}:{port}", "cannot listen here")):
         done = cli("serve", "--uri", uri)
         assert (done.returncode, message in done.stderr) == (2, True)
+
+
+def test_a_wake_word_that_cannot_be_said_is_explained(cli):
+    done = cli("serve", "--uri", "tcp://:0", "--wake-word", " ")
+    assert (done.returncode, "--wake-word: the wake phrase has no words" in done.stderr) == (2, True)

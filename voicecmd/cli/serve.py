@@ -9,9 +9,9 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
-from ..errors import VoicecmdError
+from ..errors import VoicecmdError, install_hint
 from .flags.serve import DEFAULT_URI
-from .loading import reloading, tables_of, watcher_of
+from .loading import reloading, watcher_of
 from .report import complain, show, tell
 
 if TYPE_CHECKING:
@@ -20,16 +20,24 @@ if TYPE_CHECKING:
 
 def serve(args: argparse.Namespace) -> int:
     host, port = _address(args.uri)
-    if not find_spec("wyoming"):
-        raise VoicecmdError('The server needs wyoming. In the project\'s folder, run: pip install ".[serve]"')
+    if args.token_file and args.home_assistant is None:
+        raise VoicecmdError(
+            "--token-file is for --home-assistant. Add its address, as http://homeassistant.local:8123."
+        )
+    for package in ("wyoming", *("websockets", "home_assistant_intents") * (args.home_assistant is not None)):
+        if not find_spec(package):
+            raise VoicecmdError(f"The server needs {package}. {install_hint('serve')}")
     from ..integrations.server import Service
+    from .serving import FromFiles, FromHomeAssistant
 
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell ignores it in a background job
     with contextlib.suppress(KeyboardInterrupt):
         watcher = watcher_of(args)
-        service = Service(tables_of(args), args.threshold, lambda result: show(result, args.json), complain)
-        with reloading(watcher, lambda: setattr(service, "tables", tables_of(args))):
+        source = FromFiles(args) if args.home_assistant is None else FromHomeAssistant(args)
+        service = Service(source.load(), args.threshold, lambda result: show(result, args.json), complain)
+        source.follow(service)
+        with reloading(watcher, lambda: source.reload(service)):
             asyncio.run(_run(service, host, port))
     return 0
 

@@ -1,0 +1,123 @@
+"""From the flags of `serve` to what it hears, and again when its files or the home change."""
+
+import argparse
+import threading
+import time
+import warnings
+from pathlib import Path
+
+from .. import cache
+from ..compiling import tables_of_spec
+from ..core.engine import Tables
+from ..core.model import load_model
+from ..errors import GrammarWarning, VoicecmdError
+from ..grammar import open_grammar, set_wake
+from ..grammar.spec import Spec, Text
+from ..integrations.home import Home, save_home, saved_home
+from ..integrations.server import Served, Service
+from ..integrations.transcript import Transcriber
+from ..lang import NAMES, code_of
+from .loading import tables_of
+from .report import complain, counted, tell
+
+_WAIT_SECONDS = 2
+
+
+class FromFiles:
+    def __init__(self, args: argparse.Namespace) -> None:
+        self._args = args
+        self._lock = threading.RLock()  # files and the home change in different threads
+
+    def load(self) -> Served:
+        tables = tables_of(self._args)
+        with warnings.catch_warnings(action="ignore", category=GrammarWarning):  # they have just been shown
+            spec, _ = open_grammar(self._args.grammar, tables.model, lists=self._args.lists)
+        return self._served(tables, spec)
+
+    def reload(self, service: Service) -> None:
+        with self._lock:
+            service.served = self.load()
+
+    def follow(self, service: Service) -> None:
+        """Files are followed by the watcher that all verbs share."""
+
+    def _served(self, tables: Tables, spec: Spec) -> Served:
+        model = load_model(self._args.model or tables.model.language)  # as it is before any calibration
+        wake_words = {}
+        for word in map(str.strip, self._args.wake_word):
+            alone = Spec("--wake-word", wake=[Text(word, "--wake-word")], pronunciations=spec.pronunciations)
+            alone.language = model.language
+            wake_words[word] = tables_of_spec(alone, model, self._args.profile)
+        return Served(tables, Transcriber(spec), wake_words)
+
+
+class FromHomeAssistant(FromFiles):
+    def __init__(self, args: argparse.Namespace) -> None:
+        from ..integrations.home_client import HomeAssistant
+        from ..integrations.home_grammar import ROUTINE_WARNING
+
+        super().__init__(args)
+        warnings.filterwarnings("ignore", ROUTINE_WARNING, GrammarWarning)
+        self._client = HomeAssistant(args.home_assistant, args.token_file and Path(args.token_file))
+        folder, key = cache.folder(), cache.digest(self._client.url.encode())[:16]
+        self._copy = folder and folder / f"home-{key}.json"
+        self._last_seen = self._first_home()
+        self._model = load_model(args.model or _language_of(self._last_seen))
+
+    def _first_home(self) -> Home:
+        from ..integrations.home_client import Away, NotReady
+
+        is_waiting = False
+        while True:
+            try:
+                return self._client.read()
+            except Away as problem:
+                if self._copy and (saved := saved_home(self._copy)):
+                    complain(f"{problem} Meanwhile the home is taken as it was last seen.")
+                    return saved
+                if not isinstance(problem, NotReady):
+                    raise
+                if not is_waiting:
+                    tell(f"{problem} Waiting for it.")
+                is_waiting = True
+                time.sleep(_WAIT_SECONDS)
+
+    def load(self) -> Served:
+        return self._load(self._last_seen)
+
+    def _load(self, home: Home) -> Served:
+        from ..integrations.home_grammar import home_spec
+
+        args = self._args
+        custom, lists = (Path(path) if path else None for path in (args.grammar, args.lists))
+        spec = home_spec(home, self._model.language, custom, lists)
+        set_wake(spec, args.wake)
+        served = self._served(tables_of_spec(spec, self._model, args.profile), spec)
+        if self._copy:
+            save_home(home, self._copy)
+        counts = map(counted, map(len, home[1:]), ("exposed device", "area name", "floor name", "sentence trigger"))
+        tell(f"The home has {', '.join(counts)}.")
+        if not home.entities:
+            tell("Expose some devices in Home Assistant, under Settings > Voice assistants > Expose.")
+        return served
+
+    def follow(self, service: Service) -> None:
+        def take(home: Home) -> None:
+            with self._lock:
+                if home != self._last_seen:
+                    self._last_seen = home
+                    try:
+                        self.reload(service)
+                    except VoicecmdError as error:
+                        complain(f"{error} The old grammar stays in force.")
+                    else:
+                        tell("Reloaded the grammar.")
+
+        threading.Thread(target=self._client.follow, args=[take, tell], daemon=True).start()
+
+
+def _language_of(home: Home) -> str:
+    if code := code_of(home.language):
+        return code
+    choices = " or ".join(f"--model {code} for {name}" for code, name in NAMES.items())
+    raise VoicecmdError(f"There is no model for Home Assistant's language, `{home.language}`. Use {choices}.")

@@ -1,0 +1,154 @@
+"""The grammar of a home: Home Assistant's sentences for the devices that it has, with its names and its triggers."""
+
+import json
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import home_assistant_intents
+
+from ..errors import GrammarError, GrammarWarning
+from ..grammar.compiler import compile_spec
+from ..grammar.nodes import Reader, compose
+from ..grammar.source import more_lists, read_into
+from ..grammar.spec import Block, Choice, Command, SlotList, Spec, Text
+from ..grammar.spelling import normalized
+from ..grammar.yaml_form import read_sections
+from ..lang import LOCALES, NAMES, get_language
+from ..lang.words import Unreadable
+from .home import Home
+from .transcript import HOME_LISTS
+
+_NAME = "Home Assistant's sentences"
+# The compiler's warning that some of them are left out. Those with wildcards always are, and a user cannot mend them.
+ROUTINE_WARNING = f"{re.escape(_NAME)}: .* are left out"
+_UNSPOKEN = re.compile(r"_|[^\w'’&%+.]|\.(?!\d)")  # in a name; a point inside a number is spoken
+_ANY_HOME = "homeassistant"  # the domain of intents that need no particular device
+# Of the longest command that the core hears. One name that is too long would make the whole grammar fail to compile.
+_SHARES = {"name": 0.33, "area": 0.2, "floor": 0.2}
+_NAMED_AT_MOST = 20
+
+
+def home_spec(home: Home, language: str, custom: Path | None = None, lists: Path | None = None) -> Spec:
+    """`custom` holds more sentences, and `lists` more ways to say a name. `language` is our code for it."""
+    spec = _built_in(home, language)
+    built_in, spec.commands = spec.commands, []
+    if custom and (sentences := _in_language(custom, language)):
+        read_into(spec, sentences)
+    own, spec.commands = spec.commands, [*spec.commands, *built_in]
+    more = more_lists(lists, spec) if lists else {}
+    for name, choices in _home_lists(home, spec).items():
+        spec.lists[name] = [*choices, *_with_context(more.pop(name, None), choices)]
+    spec.lists |= more
+    if own:
+        _audible(own, str(custom), spec)
+    spec.commands[:0] = _triggers(home, spec)
+    return spec
+
+
+def _in_language(custom: Path, language: str) -> Path | None:
+    """Home Assistant's folder custom_sentences has a folder for each language."""
+    if (theirs := custom / LOCALES[language][0]).is_dir():
+        return theirs if any(theirs.rglob("*.yaml")) else None
+    return None if custom.name == "custom_sentences" and custom.is_dir() else custom
+
+
+def _built_in(home: Home, language: str) -> Spec:
+    spec, document = Spec(_NAME, language=language), home_assistant_intents.get_intents(LOCALES[language][0])
+    assert document
+    del document["responses"]
+    root = compose(json.dumps(document, ensure_ascii=False), _NAME)
+    assert root
+    read_sections(Reader(_NAME), root, spec)
+    about = home_assistant_intents.get_intent_info() or {}
+    domains = {_ANY_HOME, *(entity.domain for entity in home.entities)}
+    spec.commands = [
+        command
+        for command in spec.commands
+        if about.get(command.intent, {}).get("domain", _ANY_HOME) in domains and _has_device(home, command.block)
+    ]
+    if isinstance(classes := spec.lists.get("cover_classes"), list):
+        present = {entity.device_class for entity in home.entities if entity.domain == "cover"}
+        spec.lists["cover_classes"] = [choice for choice in classes if choice.value in present]
+    return spec
+
+
+def _has_device(home: Home, block: Block) -> bool:
+    """Whether the home has the kind of device that these sentences are fixed to, if they are."""
+    wanted = {
+        key: value if isinstance(value, list) else [value]
+        for key, value in block.slots.items()
+        if key in ("domain", "device_class")
+    }
+    return not wanted or any(all(getattr(e, key) in values for key, values in wanted.items()) for e in home.entities)
+
+
+def _home_lists(home: Home, spec: Spec) -> dict[str, list[Choice]]:
+    names = [
+        _choice(name, (("domain", entity.domain), ("device_class", entity.device_class)))
+        for entity in home.entities
+        for name in entity.names
+    ]
+    found = (names, [*map(_choice, home.areas)], [*map(_choice, home.floors)])
+    return {name: _usable(choices, spec, _SHARES[name]) for name, choices in zip(HOME_LISTS, found, strict=True)}
+
+
+def _choice(name: str, context: tuple[tuple[str, str], ...] = ()) -> Choice:
+    """A name is text, never a template: 筒灯(左) is said as 筒灯左."""
+    said = " ".join(_UNSPOKEN.sub(" ", normalized(name)).split())
+    return Choice(Text(said, "Home Assistant"), name, context=context)
+
+
+def _usable(choices: list[Choice], spec: Spec, share: float) -> list[Choice]:
+    """Without those that cannot be said, or that would stand for another device as well."""
+    language = get_language(spec.language)
+    lexicon, unreadable = language.lexicon(spec.pronunciations, for_hassil=True), []
+    alike: dict[object, list[Choice]] = {}
+    for choice in dict.fromkeys(choices):
+        try:
+            length = sum(max(map(len, ways)) for ways in lexicon.words(choice.said))
+        except Unreadable:
+            length = 0
+        if 0 < length <= share * language.longest:
+            alike.setdefault((language.spelling(choice.said.text).lower(), choice.context[:1]), []).append(choice)
+        else:
+            unreadable.append(choice)
+    _warn_of(
+        unreadable,
+        f"are too long or cannot be read in {NAMES[spec.language]}. Give each an alias in Home Assistant, or give "
+        "its words `pronunciations` in --lists",
+    )
+    twins = [choice for some in alike.values() if len({str(c.value).lower() for c in some}) > 1 for choice in some]
+    _warn_of(twins, "differ only in what is not spoken, and are left out. Rename one of each, or give it an alias")
+    return [choice for some in alike.values() for choice in some if choice not in twins]
+
+
+def _warn_of(choices: list[Choice], trouble: str) -> None:
+    if names := list(dict.fromkeys(str(choice.value) for choice in choices)):
+        listed = ", ".join(names[:_NAMED_AT_MOST]) + ", ..." * (len(names) > _NAMED_AT_MOST)
+        warnings.warn(f"these names {trouble}: {listed}", GrammarWarning, stacklevel=1)
+
+
+def _with_context(more: SlotList, theirs: Iterable[Choice]) -> Iterator[Choice]:
+    """Another way to say a name suits the same sentences as that name."""
+    contexts = {choice.value: choice.context for choice in theirs}
+    for choice in more if isinstance(more, list) else ():
+        yield choice._replace(context=choice.context or contexts.get(choice.value, ()))
+
+
+def _triggers(home: Home, spec: Spec) -> list[Command]:
+    """Each is its own intent. One that we cannot hear must not cost the home its other commands."""
+    commands = [Command(text, Text(text, "a sentence trigger"), is_template=True) for text in home.triggers]
+    return [command for command in commands if _audible([command], f"the trigger '{command.intent}'", spec)]
+
+
+def _audible(commands: list[Command], name: str, spec: Spec) -> bool:
+    """Compiles some commands alone, to warn under this name of what is wrong with them."""
+    try:
+        compile_spec(replace(spec, name=name, commands=commands))
+    except GrammarError as problem:
+        warnings.warn(str(problem), GrammarWarning, stacklevel=1)
+        return False
+    return True
