@@ -4,6 +4,7 @@ import dataclasses
 import os
 import shutil
 import socket
+import struct
 import subprocess
 import sys
 from importlib.util import find_spec
@@ -15,7 +16,7 @@ from support import ROOT, SAID, clip, clip_path, core_scores, need, write_set
 from voicecmd import Recognizer
 from voicecmd.core.features import DEFAULT_METHODS, extract
 from voicecmd.core.model import load_model
-from voicecmd.errors import TrainingError
+from voicecmd.errors import ModelError, TrainingError
 
 if not find_spec("torch"):
     need(False, "PyTorch: install the extra `train`")
@@ -24,10 +25,13 @@ import torch
 
 from voicecmd.training import trainer
 from voicecmd.training.data import examples
+from voicecmd.training.data.alignment import IGNORED
+from voicecmd.training.data.corpus import Corpus
 from voicecmd.training.data.states import UNIT_STATES, States, states_of
-from voicecmd.training.model_file import Search, new_model
-from voicecmd.training.network import fitting, quantize
-from voicecmd.training.network.layers import Network
+from voicecmd.training.model_file import Search, changed, new_model
+from voicecmd.training.network import fitting, quantize, sequence
+from voicecmd.training.network.layers import Network, Schedule
+from voicecmd.training.network.operations import Dense, depthwise
 from voicecmd.training.network.warm_start import network_from
 from voicecmd.training.recipe import Recipe
 
@@ -38,16 +42,93 @@ def float_logits(network, inputs):
     return np.delete(logits.detach().numpy(), -6, axis=1)
 
 
-@pytest.mark.parametrize("frames", [1, 7, 90])
-def test_the_int8_network_matches_the_float_one(frames):
-    torch.manual_seed(0)
-    network = Network(blocks=9, channels=128, states=UNIT_STATES)
-    inputs = extract(clip("1-light"))[15 : 15 + frames]
+def model_of(network, inputs):
     row = examples.Row(inputs.astype(np.float32), np.ones((len(inputs), 1), np.float32), None, None)
-    offsets = np.linspace(-1, 1, UNIT_STATES, dtype=np.float32)
-    model = new_model(DEFAULT_METHODS, States(), Search(), {b"NETW": quantize.quantized(network, offsets, [row])})
-    expected = float_logits(network, inputs) + np.pad(offsets, (0, 5))
+    return new_model(DEFAULT_METHODS, States(), Search(), {b"NETW": quantize.quantized(network, [row])})
+
+
+@pytest.mark.parametrize("frames", [1, 2, 7, 90])
+@pytest.mark.parametrize("half_rate", [False, True])
+def test_the_int8_network_matches_the_float_one(frames, half_rate):
+    torch.manual_seed(0)
+    network = Network(blocks=9, channels=128, states=UNIT_STATES, tones=5)
+    network.last.bias.data[:UNIT_STATES] += torch.linspace(-1, 1, UNIT_STATES)  # as the states' priors would
+    if half_rate:
+        network.halve_rate()
+    inputs = extract(clip("1-light"))[15 : 15 + frames]
+    model, expected = model_of(network, inputs), float_logits(network, inputs)
     assert np.sqrt(np.mean((core_scores(model, inputs, UNIT_STATES + 5)[0] - expected) ** 2)) < 0.02 * expected.std()
+    again = float_logits(network_from(model, States()), inputs)
+    assert np.sqrt(np.mean((again - expected) ** 2)) < 0.02 * expected.std()
+
+
+@pytest.mark.parametrize(
+    ("block", "lookahead", "schedule"), [(1, 1, 1), (0, 1, 3), (0, 6, 2)], ids=["last", "unknown", "no frame before"]
+)
+def test_a_schedule_that_the_core_cannot_follow_is_refused(block, lookahead, schedule):
+    network = Network(blocks=2, channels=32, states=UNIT_STATES, tones=5)
+    network.blocks[block].lookahead, network.blocks[block].schedule = lookahead, Schedule.EVERY_FRAME
+    inputs = extract(clip("1-light"))
+    good = model_of(network, inputs)
+    heads = [struct.pack("<2hi", lookahead, value, 0)[:4] for value in (0, schedule)]
+    section = good.sections[b"NETW"]
+    size = 8 + 7 * 32 * 2 + (64 + 32) * 8 + 2 * 64 * 32
+    at = 16 + 32 * (8 + 96) + block * size
+    assert section[at : at + 4] == heads[0]
+    with pytest.raises(ModelError):
+        changed(good, {b"NETW": section[:at] + heads[1] + section[at + 4 :]})
+
+
+@pytest.mark.parametrize("stride", [1, 2])
+def test_the_fast_operations_have_the_right_gradients(stride):
+    torch.manual_seed(0)
+    x, taps = (torch.randn(rows, 3, dtype=torch.float64, requires_grad=True) for rows in (12, 7))
+    layer = Dense(3, 2).double()
+    assert torch.autograd.gradcheck(
+        lambda x, taps, *_: layer(depthwise(x, taps, stride)), (x, taps, *layer.parameters())
+    )
+
+
+def test_the_sequence_loss_is_the_sum_over_all_paths(monkeypatch):
+    monkeypatch.setattr(sequence, "_CHUNK", 6)
+    torch.manual_seed(0)
+    bigram = sequence.StateBigram([np.array([0, 1, 2, 0, 1, 2, 1, 1, 2])], 3, torch.device("cpu"))
+    moves = torch.tensor([[1, 1, 0], [0, 1, 1], [0.5, 0.5, 1]]) + sequence._LEAK / 3
+    labels, scores = torch.tensor([0, 0, 1, 1, 2, 2]), torch.randn(6, 3, requires_grad=True)
+    paths = torch.cartesian_prod(*[torch.arange(3)] * 6)
+    wrong = sum(~torch.isin(paths[:, t], labels[max(t - 1, 0) : t + 2]) * 1 for t in range(6))
+    totals = (sequence._ACOUSTIC_SCALE * scores)[torch.arange(6), paths].sum(1)
+    totals = totals + moves[paths[:, :-1], paths[:, 1:]].log().sum(1)
+    expected = (totals + sequence._BOOST * wrong).logsumexp(0) - totals[wrong == 0].logsumexp(0)
+    loss = bigram.loss(scores, labels)
+    assert loss.item() == pytest.approx(expected.item(), abs=1e-4)
+    assert torch.allclose(*(torch.autograd.grad(value, scores)[0] for value in (loss, expected)), atol=1e-4)
+
+
+def test_frames_without_a_label_teach_the_sequence_loss_nothing():
+    bigram = sequence.StateBigram([np.array([0, 1, 2, 0])], 3, torch.device("cpu"))
+    labels = torch.tensor([0, 2, 1, IGNORED, IGNORED, 1, 2] * 20)  # with steps that the bigram has never seen
+    scores = (100 * torch.randn(len(labels), 3)).requires_grad_()
+    bigram.loss(scores, labels).backward()
+    assert (scores.grad.isfinite().all(), scores.grad.any(), scores.grad[labels == IGNORED].any()) == (
+        True,
+        True,
+        False,
+    )
+
+
+def test_fine_tuning_keeps_the_correction_for_the_priors(tmp_path, model):
+    """A set this small lacks most states. Were the scores trained as posteriors, those would sink."""
+    recipe = Recipe({write_set(tmp_path / "set.tsv"): 0}, steps=30, rows=1, start="zh", sequence=0, rate=0.3)
+    trainer.train_model(recipe, tmp_path / "m.vcm", tmp_path / "work")
+    states, inputs = states_of(model), extract(clip("2-temperature"))
+    with trainer.workers() as pool:
+        corpus = Corpus(recipe, tmp_path / "work", pool)
+    seen = np.isin(np.arange(states.count), np.concatenate([corpus.chain(c).states for c in corpus.clips]))
+    before, after = (core_scores(m, inputs, states.count + 5)[0] for m in (model, load_model(tmp_path / "m.vcm")))
+    change = (after - before).mean(axis=0)[: states.count]
+    print(change[seen].mean() - change[~seen].mean())
+    assert abs(change[seen].mean() - change[~seen].mean()) < 0.5
 
 
 @pytest.mark.parametrize("name", ["zh", ROOT / "tests/formats/version-1.vcm"], ids=["shipped", "version 1"])

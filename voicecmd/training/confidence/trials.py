@@ -82,7 +82,7 @@ class Trials(NamedTuple):
         for clip in (clips[n] for n in rng.choice(len(clips), 2 * count, p=chances / chances.sum())):
             length = min(int(rng.choice(_LENGTHS)), len(clip.syllables))
             start = int(rng.integers(len(clip.syllables) - length + 1))
-            if trusted_places(self.alignment, clip)[1::STRIDE][start : start + length].all():
+            if trusted_places(self.corpus.chain(clip), self.alignment, clip)[1::STRIDE][start : start + length].all():
                 found.append(Stretch(clip, range(start, start + length)))
         return sorted(found, key=lambda stretch: len(stretch.syllables) < 2)[:count]
 

@@ -1,4 +1,4 @@
-"""Draws labelled examples: a few syllables of a clip, augmented, through the core's front end."""
+"""Draws labelled examples: a few words of a clip or a spliced number, augmented, through the core's front end."""
 
 from concurrent.futures import Executor
 from typing import NamedTuple
@@ -11,18 +11,21 @@ from tqdm import tqdm
 
 from ...audio.convert import RATE, Floats
 from ...core.features import BANDS, FEATURES, FRAME, Features, extract, pitch_hz
-from .alignment import IGNORED, STRIDE, Alignment, tone_chain
+from .alignment import IGNORED, Alignment
 from .augment import Augmenter
 from .corpus import Clip, Corpus
 from .frames import Example
-from .states import Labels
+from .splicing import Digits
+from .states import Chain, Labels
 from .voices import revoiced
 
 TAPS = 7  # of each block of the network
 ROW_FRAMES = 768  # a row's activations then stay in a core's cache
-_DOUBTFUL = -4.0  # a syllable that fits this badly, in nats a frame, is probably not what was said
+_DOUBTFUL = -4.0  # a syllable or word that fits this badly, in nats a frame, is probably not what was said
 _FADE = np.linspace(0, 1, 80, dtype=np.float32)
 _LONGEST_PAUSE = 20  # frames
+_NOISE_ALONE, _SECOND_VOICE = 0.035, 0.3  # shares of the examples
+_FORESEEN = 4  # frames before a louder voice begins, in which the network can tell that a fainter one is background
 _TILTS = np.cos(np.pi * np.outer(np.arange(1, 5), np.arange(BANDS) + 0.5) / BANDS)
 
 
@@ -41,17 +44,18 @@ class Row(NamedTuple):
     tones: Labels
 
 
-def excerpt(corpus: Corpus, alignment: Alignment, clip: Clip, syllables: range, rng: Generator) -> Excerpt:
-    """Some syllables, with silence around them: the clip's own where it has any."""
+def excerpt(corpus: Corpus, alignment: Alignment, clip: Clip, tokens: range, rng: Generator) -> Excerpt:
+    """Some syllables or words, with silence around them: the clip's own where it has any."""
     place = alignment.place[clip.frames].astype(np.int64)
-    first, last = STRIDE * syllables.start, STRIDE * syllables.stop
+    chain = corpus.chain(clip)
+    first, last = chain.pauses[[tokens.start, tokens.stop]].tolist()
     before, start, stop, after = np.searchsorted(place, [first, first + 1, last, last + 1]).tolist()
     lead, tail = rng.integers(1, 18), rng.integers(3, 18)
     low, high = max(before, start - lead), min(after, stop + tail)
     frames = corpus.speech[clip.sound][: len(place) * FRAME].reshape(-1, FRAME)
     nth_of_state = np.arange(len(place)) - np.searchsorted(place, place)
     kept = np.arange(low, high)
-    kept = kept[(place[kept] % STRIDE > 0) | (place[kept] == first) | (nth_of_state[kept] < _LONGEST_PAUSE)]
+    kept = kept[(chain.states[place[kept]] > 0) | (place[kept] == first) | (nth_of_state[kept] < _LONGEST_PAUSE)]
     audio = frames[kept].ravel() / np.float32(32768)
     audio[: len(_FADE)] *= _FADE
     audio[-len(_FADE) :] *= _FADE[::-1]
@@ -63,27 +67,36 @@ def excerpt(corpus: Corpus, alignment: Alignment, clip: Clip, syllables: range, 
     )
 
 
-def _in_another_voice(piece: Excerpt, rng: Generator) -> tuple[Floats, Labels]:
-    """Resampling moves formants, pitch and tempo together. Some voices also have the last two moved on their own."""
-    audio, speed, tempo = piece.audio, float(np.exp(rng.triangular(-0.22, 0, 0.22))), 1.0
-    voiced = piece.pitch_hz[piece.pitch_hz > 0]
-    if len(voiced) and rng.random() < 0.35:
-        pitch = rng.uniform(0.85, 1.2)
-        if np.median(voiced) < 170 and rng.random() < 0.65:  # most of the speech is men's: make a woman or a child
-            speed = rng.uniform(1.08, 1.3)
-            pitch = min(rng.uniform(190, 300) / speed / np.median(voiced), 2.2)
-        tempo = float(np.exp(rng.uniform(-0.4, 0.15))) / speed  # commands are spoken more slowly than sentences
-        audio = revoiced(audio, piece.pitch_hz, pitch, tempo, rng)
+def _in_another_voice(audio: Floats, pitch_hz: NDArray[np.float64], rng: Generator) -> tuple[Floats, Labels]:
+    """The new audio, and the old frame that each of its frames comes from.
+
+    Resampling moves formants, pitch and tempo together. Some voices also have the last two moved on their own.
+    """
+    speed, tempo = float(np.exp(rng.triangular(-0.22, 0, 0.25))), 1.0
+    voiced = pitch_hz[pitch_hz > 0]
+    if len(voiced) and rng.random() < 0.4:
+        pitch, usual = rng.uniform(0.85, 1.2), np.median(voiced)
+        if rng.random() < (0.6 if usual < 170 else 0.3):  # most of the speech is men's: make a woman or a child
+            speed = rng.uniform(1.08, 1.35 if usual < 170 else 1.25)
+            pitch = min(rng.uniform(190 if usual < 170 else 250, 340) / speed / usual, 2.2)
+        tempo = float(np.exp(rng.uniform(-0.35, 0.35))) / speed
+        audio = revoiced(audio, pitch_hz, pitch, tempo, rng)
     speed = round(speed, 2)
     audio = soxr.resample(audio, RATE * speed, RATE, "MQ")
     source = ((np.arange(len(audio) // FRAME) + 0.5) * speed * tempo).astype(int)
-    return audio, piece.place[np.minimum(source, len(piece.place) - 1)]
+    return audio, np.minimum(source, len(pitch_hz) - 1)
 
 
 class Examples:
-    def __init__(self, corpus: Corpus) -> None:
+    def __init__(self, corpus: Corpus, digits: float = 0) -> None:
+        """`digits` is the share of the examples that are spliced strings of digits."""
         self._corpus, self._cumulative = corpus, np.cumsum(corpus.chances)
-        self.augmenter = Augmenter(corpus.noise, corpus.rooms, [corpus.speech[c.sound] for c in corpus.training])
+        self._digits, self._digit_share = Digits(corpus) if digits else None, digits
+        own, other = (
+            [corpus.speech[c.sound] for c in corpus.training],
+            [corpus.talk[n] for n in range(len(corpus.talk))],
+        )
+        self.augmenter = Augmenter(corpus.noise, corpus.rooms, own, other)
 
     def row(self, alignment: Alignment, rng: Generator) -> Row:
         row = Row(
@@ -107,36 +120,57 @@ class Examples:
         return list(tqdm(drawn, "examples", count, unit="example"))
 
     def draw(self, alignment: Alignment, rng: Generator, severity: float = 1, longest: int = ROW_FRAMES) -> Example:
-        audio, states, tones = self._speech(alignment, rng) if rng.random() < 0.97 else _nothing()
+        audio, states, tones = _nothing() if rng.random() < _NOISE_ALONE else self._speech(alignment, rng)
+        talk = bool(states.any() and rng.random() < _SECOND_VOICE * severity)
+        if talk:
+            audio, states, tones = _with_room_for_talk(audio, states, tones, rng)
         count = min(len(states), longest)
-        recording = self.augmenter.record(audio[: count * FRAME], rng, severity)
+        recording = self.augmenter.record(audio[: count * FRAME], rng, severity, talk)
         return Example(extract(recording, self._corpus.methods), states[:count], tones[:count])
 
     def _speech(self, alignment: Alignment, rng: Generator) -> tuple[Floats, Labels, Labels]:
-        clip = self._corpus.training[int(np.searchsorted(self._cumulative[:-1], rng.random()))]
-        total, wanted = len(clip.syllables), int(rng.integers(2, 15))
-        start = int(rng.integers(2 - wanted, total - 1)) if wanted < total else 0  # often from an end of the clip
-        start = max(min(start, total - wanted), 0)
-        piece = excerpt(self._corpus, alignment, clip, range(start, min(start + wanted, total)), rng)
-        audio, place = _in_another_voice(piece, rng)
-        return audio, *_labels(self._corpus, alignment, clip, place)
+        if self._digits and rng.random() < self._digit_share:
+            audio, hz, states, tones = self._digits.string(alignment, rng)
+        else:
+            clip = self._corpus.training[int(np.searchsorted(self._cumulative[:-1], rng.random()))]
+            lengths = self._corpus.language.excerpt
+            total, wanted = len(clip.tokens), int(rng.integers(lengths.start, lengths.stop))
+            start = int(rng.integers(1 - wanted, total)) if wanted < total else 0  # often from an end of the clip
+            start = max(min(start, total - wanted), 0)
+            audio, place, hz = excerpt(self._corpus, alignment, clip, range(start, min(start + wanted, total)), rng)
+            states, tones = _labels(self._corpus.chain(clip), alignment, clip, place)
+        audio, source = _in_another_voice(audio, hz, rng)
+        return audio, states[source], tones[source]
 
 
-def _labels(corpus: Corpus, alignment: Alignment, clip: Clip, place: Labels) -> tuple[Labels, Labels]:
-    trusted = trusted_places(alignment, clip)[place]
-    states, tones = corpus.states.chain(clip.syllables)[place], tone_chain(clip.syllables)[place]
-    return np.where(trusted, states, IGNORED), np.where(trusted, tones, IGNORED)
+def _with_room_for_talk(audio: Floats, states: Labels, tones: Labels, rng: Generator) -> tuple[Floats, Labels, Labels]:
+    """Longer at both ends, where only the second voice will be heard.
+
+    After the louder voice that counts as silence. Before it there is no label: so far it is the only voice, and a
+    faint voice alone must be recognized.
+    """
+    before, after = rng.integers(16, size=2).tolist()
+    audio = np.pad(audio[: len(states) * FRAME], (before * FRAME, after * FRAME))
+    states, tones = np.pad(states, (before, after)), np.pad(tones, (before, after))
+    alone = max(int(np.flatnonzero(states)[0]) - _FORESEEN, 0)
+    states[:alone] = tones[:alone] = IGNORED
+    return audio, states, tones
+
+
+def _labels(chain: Chain, alignment: Alignment, clip: Clip, place: Labels) -> tuple[Labels, Labels]:
+    trusted = trusted_places(chain, alignment, clip)[place]
+    return np.where(trusted, chain.states[place], IGNORED), np.where(trusted, chain.tones[place], IGNORED)
 
 
 def whole_clip(corpus: Corpus, alignment: Alignment, clip: Clip, features: Features) -> Example:
     """As it was recorded."""
-    return Example(features, *_labels(corpus, alignment, clip, alignment.place[clip.frames].astype(np.int64)))
+    place = alignment.place[clip.frames].astype(np.int64)
+    return Example(features, *_labels(corpus.chain(clip), alignment, clip, place))
 
 
-def trusted_places(alignment: Alignment, clip: Clip) -> NDArray[np.bool_]:
-    """For each place in the chain, whether its syllable or pause fits the audio."""
-    places = np.arange(STRIDE * len(clip.syllables) + 1)
-    segment = places // STRIDE * 2 + (places % STRIDE > 0)
+def trusted_places(chain: Chain, alignment: Alignment, clip: Clip) -> NDArray[np.bool_]:
+    """For each place in the clip's chain, whether its syllable, word or pause fits the audio."""
+    segment = chain.segments
     of_frame, segments = segment[alignment.place[clip.frames]], segment[-1] + 1
     total = np.bincount(of_frame, alignment.ratio[clip.frames], segments)
     return np.asarray(total >= _DOUBTFUL * np.bincount(of_frame, minlength=segments))[segment]

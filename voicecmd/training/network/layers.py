@@ -1,43 +1,76 @@
 """The state scorer in floating point. native/src/acoustic/network.c runs the same network in integers."""
 
+from enum import IntEnum
+
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
 from ...core.features import FEATURES
-from ..data.alignment import TONES
 from ..data.examples import TAPS
+from .operations import Dense, depthwise
 
 TAP_SPREAD = 0.25
 INPUT_SCALE = 1 / 1024  # Q8 features have a spread of about four
 
 
+class Schedule(IntEnum):
+    """The frames for which a block computes, as a model file numbers them."""
+
+    EVERY_FRAME = 0
+    EVEN_FRAMES = 1
+    ODD_FRAMES = 2
+
+
 class Block(nn.Module):
-    """A depthwise convolution in time, then a two-layer perceptron, added to its input."""
+    """A depthwise convolution in time, then a two-layer perceptron, added to its input.
+
+    For a frame that its schedule skips, it adds what it added to the frame before.
+    """
 
     def __init__(self, channels: int, lookahead: int) -> None:
         super().__init__()
-        self.lookahead = lookahead
-        self.taps = nn.Parameter(TAP_SPREAD * torch.randn(channels, 1, TAPS, 1))
-        self.expand = nn.Linear(channels, 2 * channels)
-        self.project = nn.Linear(2 * channels, channels)
+        self.lookahead, self.schedule = lookahead, Schedule.EVERY_FRAME
+        self.taps = nn.Parameter(TAP_SPREAD * torch.randn(TAPS, channels))
+        self.expand = Dense(channels, 2 * channels)
+        self.project = Dense(2 * channels, channels)
 
     def forward(self, x: Tensor, present: Tensor) -> Tensor:
         padded = functional.pad(x * present, (0, 0, TAPS - 1 - self.lookahead, self.lookahead))
-        # As a channels-last image one pixel wide, which is the CPU's fastest form of it.
-        image = padded.view(1, len(padded), 1, -1).permute(0, 3, 1, 2)
-        mixed = functional.conv2d(image, self.taps, groups=x.shape[1]).permute(0, 2, 3, 1).reshape(x.shape)
-        result: Tensor = self.project(self.expand(functional.layer_norm(mixed, x.shape[1:])).relu_())
-        return result.add_(x)
+        if self.schedule == Schedule.EVERY_FRAME:
+            return self._perceptron(depthwise(padded, self.taps, 1)) + x
+        first = int(self.schedule == Schedule.ODD_FRAMES)
+        if first == len(x):
+            return x
+        added = self._perceptron(depthwise(padded[first:], self.taps, 2)) * present[first::2]
+        repeated = added[:, None].expand(-1, 2, -1).flatten(0, 1)
+        extra = len(x) - first - len(repeated)  # -1 cuts off a repeat that lies past the end
+        return x + (functional.pad(repeated, (0, 0, first, extra)) if first or extra else repeated)
+
+    def _perceptron(self, mixed: Tensor) -> Tensor:
+        result: Tensor = self.project(self.expand(functional.layer_norm(mixed, mixed.shape[1:])).relu_())
+        return result
 
 
 class Network(nn.Module):
-    def __init__(self, blocks: int, channels: int, states: int) -> None:
+    """Its outputs are the states' scores, then a logit for "no tone" and one for each tone."""
+
+    def __init__(self, blocks: int, channels: int, states: int, tones: int) -> None:
         super().__init__()
-        self.first = nn.Linear(FEATURES, channels)
+        self.states, self.tones = states, tones
+        self.first = Dense(FEATURES, channels)
         self.blocks = [Block(channels, lookahead=2 if n == 0 else 1) for n in range(blocks)]
         self._registered = nn.ModuleList(self.blocks)
-        self.last = nn.Linear(channels, states + TONES)
+        self.last = Dense(channels, states + 1 + tones)
+
+    def halve_rate(self) -> None:
+        """Let every block but the last compute for every other frame.
+
+        Half take the even frames and half the odd, so that neither kind is heard less well. Each block runs a frame
+        behind the one before, so the order even, odd, odd, even also gives the device as much work in every frame.
+        """
+        for n, block in enumerate(self.blocks[:-1]):
+            block.schedule = Schedule.ODD_FRAMES if n % 4 in (1, 2) else Schedule.EVEN_FRAMES
 
     def streams(self, features: Tensor, present: Tensor) -> list[Tensor]:
         """The residual stream before the first block and after each. Frames not `present` count as padding."""
@@ -47,7 +80,6 @@ class Network(nn.Module):
         return streams
 
     def forward(self, features: Tensor, present: Tensor) -> Tensor:
-        """For each frame, the logits of the states and then of the tones."""
         stream = self.streams(features, present)[-1]
         logits: Tensor = self.last(functional.layer_norm(stream, stream.shape[1:]))
         return logits

@@ -10,17 +10,16 @@ from torch import nn
 from ...core.features import CROSSINGS
 from ...core.model import Model
 from ...errors import TrainingError
-from ...lang.zh.units import UNITS
-from ..data.alignment import TONES
 from ..data.examples import TAPS
 from ..data.states import States, states_of
-from .layers import INPUT_SCALE, TAP_SPREAD, Network
+from .layers import INPUT_SCALE, TAP_SPREAD, Network, Schedule
 
 
 @torch.no_grad()
 def network_from(model: Model, states: States) -> Network:
-    """The model's network, with an output for each of `states`."""
-    if b"NETW" not in model.sections or tuple(model.units) != UNITS:
+    """The model's network, with an output for each of `states`. For another language, the last layer is new."""
+    theirs = states_of(model)
+    if b"NETW" not in model.sections or tuple(model.units)[: len(theirs.language.units)] != theirs.language.units:
         raise TrainingError(f"{model.name}: only a network from `voicecmd train` can be trained further. Use zh.")
     stream = io.BytesIO(model.sections[b"NETW"])
 
@@ -32,21 +31,23 @@ def network_from(model: Model, states: States) -> Network:
         return read("i1", rows * columns).reshape(rows, columns) * scales[:, None], bias
 
     channels, blocks, scored, tones = read("<i4", 4).tolist()
-    network = Network(blocks, channels, states.count)
+    network = Network(blocks, channels, states.count, states.tones)
     weights, bias = dense(*network.first.weight.shape)
     if b"FRNT" not in model.sections:
         weights[:, CROSSINGS:] = 0  # version 1 never saw these features
     _fill(network.first, weights / (256 * INPUT_SCALE), bias)
     for block in network.blocks:
-        block.lookahead = int(read("<i4", 2)[0])
-        taps = read("<i2", TAPS * channels).reshape(TAPS, channels).T
-        block.taps[:, 0, :, 0] = torch.from_numpy(taps * TAP_SPREAD / taps.std())
+        block.lookahead, schedule = read("<i2", 4)[:2].tolist()  # the shift, which comes next, is found anew
+        block.schedule = Schedule(schedule)
+        taps = read("<i2", TAPS * channels).reshape(TAPS, channels)
+        block.taps[:] = torch.from_numpy(taps * TAP_SPREAD / taps.std())
         for layer in (block.expand, block.project):
             _fill(layer, *dense(*layer.weight.shape))
-    weights, bias = dense(-(-(scored + tones) // 4) * 4, channels)
-    # The file has no output for "no tone", which starts as a copy of silence.
-    rows = [*states.counterparts(states_of(model)), 0, *range(scored, scored + TONES - 1)]
-    _fill(network.last, weights[rows], bias[rows])
+    if theirs.language is states.language:
+        weights, bias = dense(-(-(scored + tones) // 4) * 4, channels)
+        # The file has no output for "no tone", which starts as a copy of silence.
+        rows = [*states.counterparts(theirs), 0, *range(scored, scored + states.tones)]
+        _fill(network.last, weights[rows], bias[rows])
     return network
 
 

@@ -1,0 +1,61 @@
+"""The two operations that take most of the training's time, in the forms that are fastest on a CPU."""
+
+from typing import Any
+
+import torch
+from torch import Tensor, nn
+
+
+def _product(a: Tensor, b: Tensor) -> Tensor:
+    """On AMD's CPUs, NumPy's BLAS takes a fifth less time than PyTorch's."""
+    return a @ b if a.is_cuda else torch.from_numpy(a.detach().numpy() @ b.detach().numpy())
+
+
+class _Affine(torch.autograd.Function):
+    @staticmethod
+    def forward(context: Any, x: Tensor, weight: Tensor, bias: Tensor) -> Tensor:
+        context.save_for_backward(x, weight)
+        return _product(x, weight.T).add_(bias)
+
+    @staticmethod
+    def backward(context: Any, *gradients: Tensor) -> tuple[Tensor | None, Tensor, Tensor]:
+        (x, weight), (gradient,) = context.saved_tensors, gradients
+        of_input = _product(gradient, weight) if context.needs_input_grad[0] else None
+        return of_input, _product(gradient.T, x), gradient.sum(0)
+
+
+class Dense(nn.Linear):
+    def forward(self, input: Tensor) -> Tensor:
+        result: Tensor = _Affine.apply(input, self.weight, self.bias)  # type: ignore[no-untyped-call]
+        return result
+
+
+class _Depthwise(torch.autograd.Function):
+    @staticmethod
+    def forward(context: Any, x: Tensor, taps: Tensor, stride: int) -> Tensor:
+        context.save_for_backward(x, taps)
+        context.stride = stride
+        first, *others = _windows(x, len(taps), stride)
+        result = first * taps[0]
+        for window, tap in zip(others, taps[1:], strict=True):
+            result.addcmul_(window, tap)
+        return result
+
+    @staticmethod
+    def backward(context: Any, *gradients: Tensor) -> tuple[Tensor, Tensor, None]:
+        (x, taps), (gradient,) = context.saved_tensors, gradients
+        of_input = torch.zeros_like(x)
+        for window, tap in zip(_windows(of_input, len(taps), context.stride), taps, strict=True):
+            window.addcmul_(gradient, tap)
+        of_taps = [(window * gradient).sum(0) for window in _windows(x, len(taps), context.stride)]
+        return of_input, torch.stack(of_taps), None
+
+
+def _windows(x: Tensor, count: int, stride: int) -> list[Tensor]:
+    return [x[n : len(x) - count + 1 + n : stride] for n in range(count)]
+
+
+def depthwise(x: Tensor, taps: Tensor, stride: int) -> Tensor:
+    """Convolve each column of `x` with that of `taps`, oldest tap first, with no padding."""
+    result: Tensor = _Depthwise.apply(x, taps, stride)  # type: ignore[no-untyped-call]
+    return result
