@@ -7,6 +7,7 @@ import struct
 import pytest
 
 from voicecmd import GrammarError
+from voicecmd._core import lib
 from voicecmd.core import container
 from voicecmd.grammar import compile_grammar
 
@@ -34,6 +35,8 @@ class Table:
             filled = dict(slots)
             if output:
                 name, value, kind, integer = self.outputs[output - 1]
+                if kind == lib.VC_OUTPUT_OUT_OF_RANGE:
+                    continue
                 name, value = self.string(name), self.string(value)
                 filled[name] = filled.get(name, 0) + integer if kind == 1 else json.loads(value) if kind else value
             said, sound = map(self.string, self.syllables[syllable][:2])
@@ -244,7 +247,7 @@ def test_yaml_from_a_chinese_keyboard(compiled):
     [
         ("commands:\n  a: 开{rom}\nlists: {room: [客厅]}", r":2: there is no list named `rom`.*write `room`"),
         ("commands:\n  a: 开<it>", r":2: there is no rule named `it`. Define it under `rules`"),
-        ("commands:\n  a: 开灯\n  b: 打开Kindle", r":3: 'Kindle' in 打开Kindle has no.*`pronunciations`.*enroll"),
+        ("commands:\n  a: 开灯\n  b: 打开テレビ", r":3: 'テ' in 打开テレビ has no.*`pronunciations`.*enroll"),
         ("commands:\n  a: 等3-5分钟", r":2: '-' in 等3-5分钟 has no Mandarin reading"),
         ("commands:\n  a:\n    -开灯\n    -打开灯", r":3: this runs on to the next line"),
         ("commands:\n  a: (打开、开启)灯", r":2: .*separate alternatives with \|"),

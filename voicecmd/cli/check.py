@@ -2,6 +2,8 @@
 
 import argparse
 import re
+from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 from ..core import container
@@ -11,13 +13,16 @@ from ..firmware.bundle import needs_of
 from ..grammar import graph_of, open_grammar
 from ..grammar.clashes import clashes, too_short
 from ..grammar.compiler import Compiled, compile_spec
-from ..grammar.sentences import count_sentences, sample
+from ..grammar.room import for_firmware
+from ..grammar.sentences import count_sentences, distinct_sample
 from ..grammar.spec import Spec
-from ..lang import get_language
-from ..lang.words import Word
+from ..grammar.wake import wake_phrases
+from ..lang import Language, get_language
+from ..lang.words import JOINT, Spoken, Word
 from .report import complain, counted, say, show_json
 
-_SHOWN = 30  # warnings of a kind; --json has them all
+_SHOWN = 30  # lines of a kind, without --all
+_LONG = 60  # readings; more are summed up
 _WAYS_SHOWN = 3
 _SEVERAL = re.compile(r"[一-鿿]{2} *[、，,；] *[一-鿿]{2}")
 
@@ -25,12 +30,17 @@ _SEVERAL = re.compile(r"[一-鿿]{2} *[、，,；] *[一-鿿]{2}")
 def check(args: argparse.Namespace) -> int:
     named = None if args.model is None else load_model(args.model)
     spec, model = open_grammar(args.grammar if args.file is None else args.file, named, args.wake, args.lists)
-    likenesses = get_language(model.language).likenesses
+    language = get_language(model.language)
     _warn_of_commas(spec)
     compiled = compile_spec(spec)
     graph = graph_of(spec, compiled, model)
-    sections, needs = container.unpack(graph), needs_of(Tables(model, graph))
+    small, too_wide = for_firmware(graph, model)
+    sections, needs = container.unpack(graph), needs_of(Tables(model, small))
+    if too_wide:
+        complain(f"warning: {spec.name}: {too_wide}")
+    readings = _in_order(compiled) + [entry for wake in wake_phrases(spec, language) for entry in _in_order(wake)]
     report = {
+        "language": language.code,
         "intents": len(compiled.intents),
         "sentences": count_sentences(compiled.automaton, compiled.start),
         "nodes": len(sections[b"NODE"]) // 8 - 1,
@@ -38,12 +48,16 @@ def check(args: argparse.Namespace) -> int:
         "bytes": len(graph),
         "flash": needs.flash,
         "ram": needs.ram,
-        "readings": [_reading(source.text, words) for source, words in _in_order(compiled)],
-        "alike": [{"first": a, "second": b, "likeness": likenesses[n]} for n, a, b in clashes(compiled)],
+        "readings": [_reading(source.text, words, language) for source, words in readings],
+        "guessed": _guessed([word for _, words in readings for word in words]),
+        "alike": [{"first": a, "second": b, "likeness": language.likenesses[n]} for n, a, b in clashes(compiled)],
         "too_short": list(dict.fromkeys(sentence.text for sentence in too_short(compiled))),
         "sample": _sample(compiled, args.sample or 0),
     }
-    (show_json if args.json else _show)(report)
+    if args.json:
+        show_json(report)
+    else:
+        _show(report, None if args.all else _SHOWN)
     return 0
 
 
@@ -61,22 +75,37 @@ def _in_order(compiled: Compiled) -> list[Any]:
     )
 
 
-def _reading(text: str, words: list[Word]) -> dict[str, Any]:
+def _usual(way: Iterable[Spoken]) -> str:
+    return " ".join(spoken.readings[0].pinyin for spoken in way)
+
+
+def _written(way: Iterable[Spoken]) -> str:
+    return "".join(spoken.text for spoken in way).strip(" -")
+
+
+def _reading(text: str, words: list[Word], language: Language) -> dict[str, Any]:
     chosen = [spoken for word in words for spoken in word[0]]
-    others = [f"{spoken.text} {reading.pinyin}" for spoken in chosen for reading in spoken.readings[1:]]
+    others = [
+        f"{_written([spoken])} {reading.pinyin}"
+        for word in words
+        if all(spoken.text for spoken in word[0])
+        for spoken in word[0]
+        for reading in spoken.readings[1:]
+        if language.is_likely(spoken, reading)
+    ]
     for word in words:
-        written = "".join(spoken.text for spoken in word[0])
-        others += [f"{written} {' '.join(s.readings[0].pinyin for s in way)}" for way in word[1 : 1 + _WAYS_SHOWN]]
-    return {
-        "text": text.strip(),
-        "pinyin": " ".join(s.readings[0].pinyin for s in chosen),
-        "also": [*dict.fromkeys(others)],
-    }
+        others += [f"{_written(word[0])} {_usual(way)}" for way in word[1 : 1 + _WAYS_SHOWN]]
+    return {"text": text.replace(JOINT, "").strip(), "pinyin": _usual(chosen), "also": [*dict.fromkeys(others)]}
+
+
+def _guessed(words: list[Word]) -> list[dict[str, str]]:
+    ways = (word[0] for word in words if any(spoken.readings[0].guessed for spoken in word[0]))
+    return [{"text": text, "pinyin": said} for text, said in {_written(way): _usual(way) for way in ways}.items()]
 
 
 def _sample(compiled: Compiled, count: int) -> list[dict[str, Any]]:
     found = []
-    for sentence in sample(compiled.automaton, compiled.start, count):
+    for sentence in distinct_sample(compiled.automaton, compiled.start, count):
         ending = compiled.endings[sentence.ending]
         found.append(
             {"text": sentence.text, "intent": compiled.intents[ending.intent], "slots": ending.slots | sentence.slots}
@@ -84,13 +113,19 @@ def _sample(compiled: Compiled, count: int) -> list[dict[str, Any]]:
     return found
 
 
-def _show(report: dict[str, Any]) -> None:
-    say("Readings:")
-    for reading in report["readings"]:
-        say(
-            f"  {reading['text']}  {reading['pinyin']}"
-            + f"  (also {', '.join(reading['also'])})" * bool(reading["also"])
-        )
+def _show(report: dict[str, Any], most: int | None) -> None:
+    readings = report["readings"]
+    if most is None or len(readings) <= _LONG:
+        say("Readings:")
+        for reading in readings:
+            also = f"  (also {', '.join(reading['also'])})" * bool(reading["also"])
+            say(f"  {reading['text']}  {reading['pinyin']}{also}")
+    else:
+        say(f"The grammar has {len(readings):,} pieces of text, whose readings --all lists.")
+        others = Counter(other for reading in readings for other in reading["also"])
+        _list("Readings that are allowed beside the usual ones:", [other for other, _ in others.most_common()], most)
+    guessed = ["{text}  {pinyin}".format(**word) for word in report["guessed"]]
+    _list("Guessed; if one is wrong, give the right one under `pronunciations`:", guessed, most)
     say()
     say(
         f"{counted(report['intents'], 'intent')}, {counted(report['sentences'], 'sentence')}. "
@@ -98,10 +133,11 @@ def _show(report: dict[str, Any]) -> None:
     )
     say(f"In firmware it needs {report['flash'] / 1024:.0f} KB of flash and {report['ram'] / 1024:.0f} KB of RAM.")
     alike = ["{first} and {second}: {likeness}".format(**clash) for clash in report["alike"]]
-    _list("Commands that sound alike; reword one of a pair if a mix-up matters:", alike)
+    _list("Commands that sound alike; reword one of a pair if a mix-up matters:", alike, most)
     _list(
         "Too short to be safe from other talk; lengthen them, or use a wake phrase:",
         report["too_short"],
+        most,
     )
     if not alike and not report["too_short"]:
         say("No commands sound alike, and none is too short.")
@@ -109,12 +145,14 @@ def _show(report: dict[str, Any]) -> None:
         f"{s['text']}  ->  {s['intent']}" + "".join(f" {k}={v}" for k, v in s["slots"].items())
         for s in report["sample"]
     ]
-    _list("Sample:", lines, len(lines))
+    _list("Sample:", lines, None)
 
 
-def _list(title: str, lines: list[str], most: int = _SHOWN) -> None:
+def _list(title: str, lines: list[str], most: int | None) -> None:
     if lines:
         say()
         say(title)
-    for line in [*lines[:most], *[f"and {len(lines) - most} more, which --json lists"] * (len(lines) > most)]:
+    for line in lines[:most]:
         say(f"  {line}")
+    if most is not None and len(lines) > most:
+        say(f"  and {len(lines) - most:,} more, which --all lists")

@@ -11,7 +11,7 @@ from ..files import explain
 from ..lang import DEFAULT_LANGUAGE, NAMES, units_of
 from . import container
 
-MAGIC, VERSION = b"VCMM", 2
+MAGIC, VERSION = b"VCMM", 3
 DEFAULT_MODEL = DEFAULT_LANGUAGE
 _LARGEST = 64 << 20  # no network that the core can run is near this
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from .. import data
+from .. import data, progress
 from ..core.model import Model
 from ..lang import DEFAULT_LANGUAGE, get_language
 from ..lang.words import Unreadable, Word
@@ -45,11 +45,13 @@ def set_wake(spec: Spec, wake: str | None) -> None:
         spec.wake = [Text(wake, "the wake phrase")]
 
 
+@progress.working()
 def graph_of(spec: Spec, compiled: Compiled | None, model: Model) -> bytes:
     """With nothing compiled, the graph has no command, and is there for enrolled words."""
     language = get_language(model.language)
     if compiled:
         check_language(spec.name, compiled.language, model)
+        progress.report("Adding the ways to say each command")
         net = as_spoken(compiled, _skip_words(spec, compiled.language))
     else:
         net = Net(spec.name, [])

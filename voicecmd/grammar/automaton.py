@@ -3,15 +3,17 @@
 Equal nodes are made once, so sentences share their beginnings and their endings and are never listed.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from typing import NamedTuple
 
+from .._core import lib
 from ..lang.words import Spoken
 
 LARGEST = 600_000  # steps of work in one pass, a few times the number of arcs that end up in the graph
-LONGEST = 64  # syllables; VC_MAX_SYLLABLES in the core
+LONGEST = 64  # arcs of a command; the core's longest path also has room for a wake phrase and some fillers
 NO_INTENT = -1
+OUT_OF_RANGE = 1  # among the bits of slots, for a number that is outside its range
 NOTHING = 0  # the node from which no way leads to an end
 
 
@@ -23,17 +25,26 @@ class Output(NamedTuple):
     text: str = ""
     integer: int = 0
 
+    @property
+    def is_outsider(self) -> bool:
+        return bool(self.kind == lib.VC_OUTPUT_OUT_OF_RANGE)
+
 
 class Label(NamedTuple):
     spoken: Spoken
     output: Output | None = None
     inner: int = NOTHING  # if set, the label stands for every way from that node to an end
+    symbol: str = ""  # the digit or the letter that it says, if it is outside any slot
+
+    @property
+    def is_outsider(self) -> bool:
+        return self.output is not None and self.output.is_outsider
 
 
 class Node(NamedTuple):
     arcs: dict[int, int]  # from the number of a label to a node
     intent: int
-    depth: int  # of the longest way to an end, in the language's unit
+    depth: int  # of the longest way to an end, in arcs
     slots: int  # a bit for each that some way fills
 
 
@@ -53,7 +64,7 @@ class Automaton:
         self._known: dict[tuple[int, ...], int] = {}
         self._unions: dict[tuple[int, ...], int] = {}
         self.room = LARGEST  # the steps that are left
-        self._node({}, NO_INTENT)
+        self.node({}, NO_INTENT)
 
     def arcs(self, node: int) -> Iterator[tuple[Label, int]]:
         return ((self.labels[label], target) for label, target in self.nodes[node].arcs.items())
@@ -62,11 +73,11 @@ class Automaton:
         return bool(self.nodes[node].slots & self.slots.get(slot, 0))
 
     def end(self, intent: int) -> int:
-        return self._node({}, intent)
+        return self.node({}, intent)
 
     def before(self, labels: Iterable[Label], after: int) -> int:
         for label in reversed(list(labels) if after else []):
-            after = self._node({self._number(label): after}, NO_INTENT)
+            after = self.node({self._number(label): after}, NO_INTENT)
         return after
 
     def union(self, members: Iterable[int]) -> int:
@@ -82,7 +93,7 @@ class Automaton:
                     targets.setdefault(label, []).append(target)
             intent = min({self.nodes[member].intent for member in key} - {NO_INTENT}, default=NO_INTENT)
             arcs = {label: self.union(some) if some[1:] else some[0] for label, some in targets.items()}
-            self._unions[key] = self._node(arcs, intent)
+            self._unions[key] = self.node(arcs, intent)
         return self._unions[key]
 
     def filling(self, start: int, output_of: Callable[[int], Output | None]) -> int:
@@ -97,25 +108,25 @@ class Automaton:
                 if (intent := self.nodes[target].intent) != NO_INTENT:
                     last = self._number(self.labels[label]._replace(output=output_of(intent)))
                     arcs[last] = self.union([end, arcs.get(last, NOTHING)])
-            return self._node(arcs, NO_INTENT)
+            return self.node(arcs, NO_INTENT)
 
         return going_on(start)
 
-    def spelled_out(self, start: int) -> int:
-        """With a copy of what it stands for in place of each label that has an `inner`."""
+    def spelled_out(self, start: int, wider: Mapping[int, int]) -> int:
+        """With a copy of what it stands for in place of each label that has an `inner`, or of its match in `wider`."""
 
         @cache
         def joined(node: int, after: int) -> int:
             arcs, intent, *_ = self.nodes[node]
-            own = self._node({label: joined(target, after) for label, target in arcs.items()}, NO_INTENT)
+            own = self.node({label: joined(target, after) for label, target in arcs.items()}, NO_INTENT)
             return own if intent == NO_INTENT else self.union([own, after])
 
         @cache
         def whole(node: int) -> int:
             arcs, intent, *_ = self.nodes[node]
             inners = [(self.labels[label].inner, label, whole(target)) for label, target in arcs.items()]
-            own = self._node({label: target for inner, label, target in inners if not inner}, intent)
-            return self.union([own, *(joined(inner, target) for inner, _, target in inners if inner)])
+            own = self.node({label: target for inner, label, target in inners if not inner}, intent)
+            return self.union([own, *(joined(wider.get(inner, inner), target) for inner, _, target in inners if inner)])
 
         return whole(start)
 
@@ -137,7 +148,7 @@ class Automaton:
             following = by_text(peers)
             arcs = {label: kept(target, following[self.labels[label].spoken.text]) for label, target in arcs.items()}
             wins = intent != NO_INTENT and not any(NO_INTENT < self.nodes[peer].intent < intent for peer in peers)
-            return self._node(arcs, renumbered[intent] if wins else NO_INTENT)
+            return self.node(arcs, renumbered[intent] if wins else NO_INTENT)
 
         return kept(start, (start,))
 
@@ -150,11 +161,13 @@ class Automaton:
         number = self._numbers.setdefault(label, len(self.labels))
         if number == len(self.labels):
             self.labels.append(label)
-            slot = self.slots.setdefault(label.output.slot, 1 << len(self.slots)) if label.output else 0
+            slot = OUT_OF_RANGE if label.is_outsider else 0
+            if label.output and not slot:
+                slot = self.slots.setdefault(label.output.slot, 2 << len(self.slots))
             self._spans.append(self.nodes[label.inner][2:] if label.inner else (label.spoken.length, slot))
         return number
 
-    def _node(self, arcs: dict[int, int], intent: int) -> int:
+    def node(self, arcs: dict[int, int], intent: int) -> int:
         self.spend(1)
         if NOTHING in arcs.values():
             arcs = {label: target for label, target in arcs.items() if target}

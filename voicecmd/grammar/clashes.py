@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..lang import get_language
 from .automaton import NO_INTENT, Label
 from .compiler import Compiled
-from .sentences import Sentence, shortest_ways
+from .sentences import Sentence, as_written, shortest_ways
 
 _MOST_PAIRS = 200_000  # of arcs that are compared
 _SHORT = 4  # in a longer command, one other sound is no clash
@@ -25,7 +25,8 @@ class Clash(NamedTuple):
 
 def too_short(compiled: Compiled) -> list[Sentence]:
     automaton, least = compiled.automaton, get_language(compiled.language).shortest_safe
-    ends = [(way, automaton.nodes[node].intent) for node, way in shortest_ways(automaton, compiled.start).items()]
+    start = as_written(automaton, compiled.start)
+    ends = [(way, automaton.nodes[node].intent) for node, way in shortest_ways(automaton, start).items()]
     return [
         Sentence(way, ending)
         for way, ending in ends
@@ -36,7 +37,7 @@ def too_short(compiled: Compiled) -> list[Sentence]:
 def clashes(compiled: Compiled) -> list[Clash]:
     """An example for each two words at which commands with other meanings part, and then go on alike. Worst first."""
     automaton, found = compiled.automaton, dict[tuple[str, str], Clash]()
-    language = get_language(compiled.language)
+    language, start = get_language(compiled.language), as_written(automaton, compiled.start)
     family = cache(language.family)
 
     @cache
@@ -57,7 +58,7 @@ def clashes(compiled: Compiled) -> list[Clash]:
         return None
 
     def partings() -> Iterator[tuple[tuple[Label, ...], tuple[Label, int], tuple[Label, int]]]:
-        for node, way in sorted(shortest_ways(automaton, compiled.start).items(), key=lambda pair: len(pair[1])):
+        for node, way in sorted(shortest_ways(automaton, start).items(), key=lambda pair: len(pair[1])):
             groups = defaultdict(list)
             for arc in automaton.arcs(node):
                 reading = arc[0].spoken.readings[0]

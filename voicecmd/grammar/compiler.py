@@ -3,17 +3,20 @@
 import itertools
 import warnings
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
 from hassil import expression as syntax
 
+from .. import progress
 from ..errors import GrammarError, GrammarWarning
 from ..lang import DEFAULT_LANGUAGE, Language, get_language
-from ..lang.words import Spoken, Unreadable, Word
+from ..lang.words import JOINT, Spoken, Unreadable, Word
 from ..result import SlotValue
 from .automaton import LARGEST, NO_INTENT, NOTHING, Automaton, Label, TooLarge
 from .choice import language_of
+from .outsiders import outside_only, with_outsiders
 from .sentences import sentences_from
 from .spec import MOST_VALUES, NO_BLOCK, Block, Choice, Command, Range, SlotList, Spec, Text
 from .spelling import spoken_part
@@ -41,6 +44,13 @@ class Compiled(NamedTuple):
     endings: Sequence[Ending] = ()  # may be left out if each is the intent of its own number, with no slots
     readings: Sequence[tuple[Text, list[Word]]] = ()
     language: str = DEFAULT_LANGUAGE
+    guarded: int = NOTHING  # if set, the start of the same sentences and of those with a number outside its range
+
+
+# What follows a piece of a template: for each way on, the text that is not read yet and the node after that text.
+# Where spaces part words, text waits until its first word is whole, so that `light[s]` is read as light and lights.
+Rest = tuple[tuple[Text, int], ...]
+_NO_TEXT = Text("", "")
 
 
 def compile_spec(spec: Spec) -> Compiled:
@@ -53,13 +63,21 @@ def compile_spec(spec: Spec) -> Compiled:
     numbers = {key: n for n, key in enumerate(alike)}
     room = automaton.room = LARGEST + _STEPS_A_CHARACTER * spec.characters
     try:
-        for command in commands:
+        for command in progress.counting("Reading the grammar", commands):
             place = command.words.place
             starts.append(compiler.command(command, ranks[command.intent, command.block]))
         place = spec.name
-        whole = automaton.spelled_out(automaton.union(starts)) if compiler.has_slots else automaton.union(starts)
+        progress.report("Merging the commands")
+        merged, renumbered = automaton.union(starts), [numbers[name, repr(block.slots)] for name, block in ranks]
+        whole = automaton.spelled_out(merged, {}) if compiler.has_slots else merged
         automaton.room = room
-        start = automaton.unambiguous(whole, [numbers[name, repr(block.slots)] for name, block in ranks])
+        start = automaton.unambiguous(whole, renumbered)
+        automaton.room, guarded = room, NOTHING
+        with suppress(TooLarge):  # a grammar that is near the limit does without
+            if wider := {n: with_outsiders(automaton, n, values, language) for n, values in compiler.ranges.items()}:
+                outside = outside_only(automaton, automaton.spelled_out(merged, wider), start, renumbered)
+                guarded = automaton.union([start, outside])
+        automaton.room = room
     except TooLarge:
         raise GrammarError(
             f"{place}: the grammar is too large: it takes over {room:,} steps to compile. "
@@ -67,8 +85,12 @@ def compile_spec(spec: Spec) -> Compiled:
         ) from None
     except RecursionError:
         raise GrammarError(f"{place}: this command is too long or nested too deeply. Simplify it.") from None
+    finally:
+        progress.report("")
     _report_left_out(spec.name, starts, compiler.left_out)
-    return Compiled(spec.name, automaton, start, list(intents), list(alike.values()), compiler.readings, language.code)
+    return Compiled(
+        spec.name, automaton, start, list(intents), list(alike.values()), compiler.readings, language.code, guarded
+    )
 
 
 def _named(command: Command, language: Language) -> Command:
@@ -93,7 +115,7 @@ def _report_left_out(name: str, starts: list[int], causes: dict[str, dict[str, N
 
 
 class _Compiler:
-    """Each method takes the node that follows its piece, and returns the node at which the piece begins.
+    """Each method takes what follows its piece, and returns the same with the piece before it.
 
     A slot is one label until the end, so that a list is spelled out once for all the sentences that begin alike.
     """
@@ -103,18 +125,21 @@ class _Compiler:
         self.left_out: dict[str, dict[str, None]] = {}  # names, by their cause
         self.readings: list[tuple[Text, list[Word]]] = []
         self.has_slots = False
+        self.ranges: dict[int, Range] = {}  # by the node from which their numbers lead to an end
+        self._in_slot = False
         self._spec, self._block, self._place = spec, NO_BLOCK, spec.name
         self._language, self._lexicon = language, language.lexicon(spec.pronunciations, spec.for_hassil)
         self._too_long = f"longer than {language.longest} {language.unit}. Shorten it."
         self._words: dict[str, list[Word] | None] = {}
         self._values: dict[tuple[object, ...], int] = {}
-        self._parse = cache(lambda source: parse_template(source, strict=not spec.for_hassil))
+        self._parse = cache(lambda source: parse_template(source, not spec.for_hassil, language.slips))
+        self._literal = cache(lambda spoken: Label(spoken, symbol=language.symbol(spoken.text)))
         self._rule = cache(self._build_rule)
         self._open_rules: list[str] = []
 
     def command(self, command: Command, rank: int) -> int:
         self._block, self._place = command.block, command.words.place
-        start = (self._template if command.is_template else self._phrase)(command.words, self.automaton.end(rank))
+        start = self._whole(command.words, command.is_template, rank)
         if self.automaton.nodes[start].intent != NO_INTENT:
             raise GrammarError(f"{self._place}: this command matches silence. Leave at least one word outside [ ].")
         return self._short_enough(start)
@@ -144,34 +169,60 @@ class _Compiler:
         return self._words[source.text]
 
     def _phrase(self, source: Text, after: int) -> int:
-        words = self._read(source)
+        words, label = self._read(source), Label if self._in_slot else self._literal
         self.automaton.spend(not (words and after))
         for word in reversed(words or []):
-            after = self.automaton.union([self.automaton.before(map(Label, way), after) for way in word])
+            after = self.automaton.union([self.automaton.before(map(label, way), after) for way in word])
         return NOTHING if words is None else after
 
-    def _template(self, source: Text, after: int) -> int:
+    def _whole(self, source: Text, is_template: bool, intent: int) -> int:
+        end = self.automaton.end(intent)
+        return self._node(self._template(source, ((_NO_TEXT, end),))) if is_template else self._phrase(source, end)
+
+    def _node(self, rest: Rest, before: str = "") -> int:
+        """Reads the text that was waiting."""
+        return self.automaton.union(
+            [self._phrase(Text(before + text, place), node) if text else node for (text, place), node in rest]
+        )
+
+    def _text(self, source: Text, after: Rest) -> Rest:
+        if not self._language.spaced:
+            return ((_NO_TEXT, self._phrase(source, self._node(after))),)
+        if not source.text:
+            return after
+        if source.text[-1].isspace():
+            after = ((_NO_TEXT, self._node(after)),)
+        self.automaton.spend(len(after))
+        rest = tuple((source._replace(text=source.text + JOINT * bool(text) + text), node) for (text, _), node in after)
+        return ((_NO_TEXT, self._node(rest)),) if source.text[0].isspace() else rest
+
+    def _either(self, rests: Iterable[Rest]) -> Rest:
+        nodes: dict[Text, list[int]] = {}
+        for text, node in itertools.chain.from_iterable(rests):
+            nodes.setdefault(text, []).append(node)
+        return tuple((text, self.automaton.union(some)) for text, some in nodes.items())
+
+    def _template(self, source: Text, after: Rest) -> Rest:
         return self._expression(self._parse(source), source, after)
 
-    def _expression(self, piece: syntax.Expression, source: Text, after: int) -> int:
+    def _expression(self, piece: syntax.Expression, source: Text, after: Rest) -> Rest:
         if isinstance(piece, syntax.TextChunk):
-            return self._phrase(source._replace(text=piece.original_text), after)
+            return self._text(source._replace(text=piece.original_text), after)
         if isinstance(piece, syntax.RuleReference):
             name = known(piece.rule_name, self._spec.rules | self._block.rules, self._spec.lists, "rule", source)
-            return self._rule(name, self._block, after)
+            return self._rule(name, self._block, after, self._in_slot)
         if isinstance(piece, syntax.ListReference):
-            return self._reference(piece, source, after)
+            return ((_NO_TEXT, self._reference(piece, source, self._node(after, JOINT))),)
         assert isinstance(piece, syntax.Group)
         if isinstance(piece, syntax.Alternative):
-            return self.automaton.union([self._expression(item, source, after) for item in piece.items])
+            return self._either([self._expression(item, source, after) for item in piece.items])
         if not isinstance(piece, syntax.Permutation):
             return self._sequence(piece.items, source, after)
         if len(piece.items) > _MOST_PERMUTED:
             raise GrammarError(f"{source.place}: ( ; ) may hold {_MOST_PERMUTED} parts at most. Fix the order of some.")
-        orders = itertools.permutations(piece.items)
-        return self.automaton.union([self._sequence(order, source, after) for order in orders])
+        return self._either([self._sequence(order, source, after) for order in itertools.permutations(piece.items)])
 
-    def _sequence(self, items: Iterable[syntax.Expression], source: Text, after: int) -> int:
+    def _sequence(self, items: Iterable[syntax.Expression], source: Text, after: Rest) -> Rest:
         joined: list[syntax.Expression] = []
         for item in items:  # hassil splits at spaces, which would cut a word off from its pronunciation
             if isinstance(item, syntax.TextChunk) and joined and isinstance(joined[-1], syntax.TextChunk):
@@ -182,15 +233,15 @@ class _Compiler:
             after = self._expression(item, source, after)
         return after
 
-    def _build_rule(self, name: str, block: Block, after: int) -> int:
+    def _build_rule(self, name: str, block: Block, after: Rest, _in_slot: bool) -> Rest:
         bodies = block.rules.get(name) or self._spec.rules[name]
         if name in self._open_rules:
             loop = " > ".join([*self._open_rules[self._open_rules.index(name) :], name])
             raise GrammarError(f"{bodies[0].place}: the rule `{name}` uses itself ({loop}). Write the repeats out.")
         self._open_rules.append(name)
-        start = self.automaton.union([self._template(body, after) for body in bodies])
+        rest = self._either([self._template(body, after) for body in bodies])
         self._open_rules.pop()
-        return self._short_enough(start)
+        return tuple((text, self._short_enough(node)) for text, node in rest)
 
     def _reference(self, piece: syntax.ListReference, source: Text, after: int) -> int:
         slot, name, lists = piece.slot_name.strip(), piece.list_name.strip(), self._spec.lists | self._block.lists
@@ -223,6 +274,7 @@ class _Compiler:
             start = automaton.union(
                 [automaton.before(way, end) for way in range_forms(values, slot, self._language, self._spec.for_hassil)]
             )
+            self.ranges[start] = values
         else:
             automaton.spend(len(values))
             if len({repr(choice.value) for choice in values}) > MOST_VALUES:
@@ -243,7 +295,9 @@ class _Compiler:
         return self._values.setdefault(key, start)
 
     def _choice(self, choice: Choice, number: int) -> int:
-        start = (self._template if choice.is_template else self._phrase)(choice.said, self.automaton.end(number))
+        was_in_slot, self._in_slot = self._in_slot, True
+        start = self._whole(choice.said, choice.is_template, number)
+        self._in_slot = was_in_slot
         return self._leave_out("values with slots", choice.said.text) if self.automaton.nodes[start].slots else start
 
     def _with_values(self, choice: Choice) -> Iterable[Choice]:

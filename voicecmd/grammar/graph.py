@@ -10,14 +10,15 @@ from ..core import container
 from ..core.model import Model
 from ..errors import GrammarError
 from ..lang import get_language
+from ..progress import counting
 from .automaton import Output
 from .net import FRAME_RATE, START, Arc, Net, Role
+from .room import room_for
 from .spec import MOST_VALUES
 from .values import output_of
 
 MAGIC, VERSION = b"VCMG", 3
-# Active arcs, active nodes and links. The search takes 36 KB with a network, and 20 KB with the smaller mixtures.
-_ROOM, _SMALL_ROOM = (320, 128, 576), (176, 72, 320)
+_JOINED, _DISTINCTIVE = 1, 2
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -48,7 +49,7 @@ class _Syllable(NamedTuple):
     record: bytes
     role: Role
     states: bytes
-    joined: bool
+    flags: int
 
 
 def _states_record(arc: Arc) -> bytes:
@@ -66,7 +67,7 @@ def _options_record(net: Net, intent: str) -> bytes:
 
 def write_graph(net: Net, model: Model, room: tuple[int, int, int] | None = None) -> bytes:
     net = get_language(model.language).for_model(net, model)
-    room = room or (_SMALL_ROOM if b"MIXT" in model.sections else _ROOM)
+    room = room or room_for(model, max(map(len, net.arcs)))
     strings, syllables, outputs = _Strings(), _Table[_Syllable](), _Table[bytes]()
     nodes: list[bytes] = []
     arcs: list[tuple[int, int, int]] = []
@@ -78,11 +79,11 @@ def write_graph(net: Net, model: Model, room: tuple[int, int, int] | None = None
     def numbers(label: Arc) -> tuple[int, int]:
         sound = *(model.units[unit] for unit in label.sound), sum(1 << tone - 1 for tone in label.tones)
         record = struct.pack("<II4B", strings(label.text), strings(label.pinyin), *sound, round(16 * label.cost))
-        return syllables(_Syllable(record, label.role, _states_record(label), label.joined)), 1 + outputs(
-            output_record(label.output)
-        ) if label.output else 0
+        flags = _JOINED * label.joined | _DISTINCTIVE * label.distinctive
+        syllable = syllables(_Syllable(record, label.role, _states_record(label), flags))
+        return syllable, 1 + outputs(output_record(label.output)) if label.output else 0
 
-    for leaving, intent in zip(net.arcs, net.intents, strict=True):
+    for leaving, intent in zip(counting("Writing the graph", net.arcs), net.intents, strict=True):
         nodes.append(struct.pack("<Ii", len(arcs), intent))
         arcs += [(arc.target, *numbers(Arc(0, *arc[1:]))) for arc in sorted(leaving, key=lambda arc: arc.role)]
     if max(len(syllables.numbers), len(outputs.numbers)) > MOST_VALUES:
@@ -92,7 +93,7 @@ def write_graph(net: Net, model: Model, room: tuple[int, int, int] | None = None
         endings.append(struct.pack("<3I", intent, len(records), len(slots)))
         records += [output_record(output) for slot in slots.items() if (output := output_of(*slot))]
     intents = b"".join(struct.pack("<I", strings(intent)) for intent in net.intent_names)
-    joined = bytes(syllable.joined for syllable in syllables.numbers)
+    flags = bytes(syllable.flags for syllable in syllables.numbers)
     needed = 2 * len(arcs), 2 * len(nodes) + 2, 32 * len(arcs)
     sections = {
         b"HEAD": struct.pack("<4I", model.units_checksum, *map(min, room, needed)),
@@ -101,7 +102,7 @@ def write_graph(net: Net, model: Model, room: tuple[int, int, int] | None = None
         b"SYLL": b"".join(syllable.record for syllable in syllables.numbers),
         b"ROLE": bytes(syllable.role for syllable in syllables.numbers),
         b"STAT": b"".join(syllable.states for syllable in syllables.numbers),
-        b"JOIN": joined if any(joined) else b"",
+        b"JOIN": flags if any(flags) else b"",
         b"TIME": struct.pack("<3I", *(round(seconds * FRAME_RATE) for seconds in net.timing)),
         b"OPTS": b"".join(_options_record(net, name) for name in net.intent_names if net.anywhere or net.thresholds),
         b"WAKE": struct.pack("<I", net.asleep) if net.asleep != START else b"",

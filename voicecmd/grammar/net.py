@@ -1,12 +1,13 @@
 """A grammar as sounds: the automaton with an arc for each reading, to which variants and fillers are added."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
 from .._core import lib
-from .automaton import NO_INTENT, Output
+from .automaton import NO_INTENT, Automaton, Label, Output
 from .compiler import Compiled, Ending
 from .sentences import reachable
 
@@ -37,6 +38,12 @@ class Arc(NamedTuple):
     # The scored states of each half, 5 at most and 3 in the second; on all arcs or on none, to leave them to the model.
     states: tuple[tuple[int, ...], tuple[int, ...]] | None = None
     joined: bool = False  # no pause may follow
+    distinctive: bool = False  # paths that differ in the text of such arcs are rivals, even with the same meaning
+
+    @property
+    def is_outsider(self) -> bool:
+        """The command has a number that is outside its range."""
+        return self.output is not None and self.output.is_outsider
 
 
 class Timing(NamedTuple):
@@ -71,4 +78,24 @@ class Net:
 def nodes_of(compiled: Compiled) -> tuple[Net, dict[int, int]]:
     """A net with no arcs yet, and the place in it of each of the automaton's nodes."""
     automaton, net = compiled.automaton, Net(compiled.name, compiled.intents, compiled.endings)
-    return net, {node: net.add_node(automaton.nodes[node].intent) for node in reachable(automaton, compiled.start)}
+    start = compiled.guarded or compiled.start
+    return net, {node: net.add_node(automaton.nodes[node].intent) for node in reachable(automaton, start)}
+
+
+def distinctive_labels(automaton: Automaton, node: int) -> set[Label]:
+    """The digits and letters outside any slot between which a node chooses, as in a phone number.
+
+    One that stands alone, as 一 does in 一下, is only a word. Nor is there a choice between two spellings of one sound.
+    """
+    labels = [label for label in map(automaton.labels.__getitem__, automaton.nodes[node].arcs) if label.symbol]
+    if not labels:
+        return set()
+    spellings = Counter(label.spoken.readings[0].pinyin for label in labels)
+    letters = {label.symbol for label in labels if label.symbol.isalpha()}
+    numbers = {label.symbol for label in labels} - letters
+    return {
+        label
+        for label in labels
+        if spellings[label.spoken.readings[0].pinyin] == 1
+        and (len(letters if label.symbol in letters else numbers) > 1 or any(map(str.isdigit, label.spoken.text)))
+    }

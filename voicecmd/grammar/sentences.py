@@ -1,12 +1,16 @@
 """The sentences of an automaton: all of them, their number, or some at random."""
 
+import itertools
 import random
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from .._core import lib
 from ..result import SlotValue, slot_value
-from .automaton import NO_INTENT, Automaton, Label
+from .automaton import LARGEST, NO_INTENT, Automaton, Label, TooLarge
+
+_TRIES = 10  # draws for each sentence of a sample, before the rest are taken in order
 
 
 class Sentence(NamedTuple):
@@ -43,15 +47,27 @@ def sentences_from(automaton: Automaton, node: int, before: tuple[Label, ...] = 
 
 def reachable(automaton: Automaton, start: int) -> list[int]:
     """The nodes in use, the start first and every arc leading forward."""
-    wanted = {start}
-    for node in range(start, -1, -1):
-        if node in wanted:
-            wanted.update(automaton.nodes[node].arcs.values())
-    return sorted(wanted, reverse=True)
+    found, waiting = {start}, [start]
+    while waiting:
+        targets = set(automaton.nodes[waiting.pop()].arcs.values()) - found
+        found |= targets
+        waiting += targets
+    return sorted(found, reverse=True)
+
+
+def as_written(automaton: Automaton, start: int) -> int:
+    """Without the ways that only say another in other words, as "what's" does "what is"."""
+    kept: dict[int, int] = {}
+    unusual = {n for n, label in enumerate(automaton.labels) if not label.inner and not label.spoken.is_usual}
+    for number in reversed(reachable(automaton, start) if unusual else []):
+        arcs, intent, *_ = automaton.nodes[number]
+        automaton.room += 1
+        kept[number] = automaton.node({n: kept[target] for n, target in arcs.items() if n not in unusual}, intent)
+    return kept.get(start) or start
 
 
 def count_sentences(automaton: Automaton, start: int) -> int:
-    counts: dict[int, int] = {}
+    counts, start = dict[int, int](), as_written(automaton, start)
     for number in reversed(reachable(automaton, start)):
         node = automaton.nodes[number]
         counts[number] = (node.intent != NO_INTENT) + sum(counts[target] for target in node.arcs.values())
@@ -70,6 +86,7 @@ def shortest_ways(automaton: Automaton, start: int) -> dict[int, tuple[Label, ..
 
 def sample(automaton: Automaton, start: int, count: int, seed: int = 0) -> Iterator[Sentence]:
     """The endings take turns, so that one with a large range does not crowd out the rest. Some may repeat."""
+    start = as_written(automaton, start)
     rng, nodes = random.Random(seed), reachable(automaton, start)
     into: dict[int, list[tuple[Label, int]]] = {node: [] for node in nodes}
     ends: dict[int, list[int]] = {}
@@ -85,3 +102,16 @@ def sample(automaton: Automaton, start: int, count: int, seed: int = 0) -> Itera
             label, node = rng.choice(into[node])
             labels.append(label)
         yield Sentence(tuple(reversed(labels)), ending)
+
+
+def distinct_sample(automaton: Automaton, start: int, count: int) -> list[Sentence]:
+    """Each has its own text, so there are fewer if the grammar has no more."""
+    found: dict[str, Sentence] = {}
+    automaton.room = LARGEST
+    drawn = sample(automaton, start, _TRIES * count)
+    with suppress(TooLarge):
+        for sentence in itertools.chain(drawn, sentences_from(automaton, as_written(automaton, start))):
+            if len(found) == count:
+                break
+            found.setdefault(sentence.text, sentence)
+    return list(found.values())

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from hassil import expression as syntax
 from hassil.parse_expression import parse_sentence
@@ -15,21 +15,18 @@ from .spelling import normalized
 _DEEPEST = 100  # brackets inside brackets
 _LONGEST = 20_000  # characters; hassil's time grows with the square of it
 _INLINE_RANGE = re.compile(r"(-?[0-9]{1,18})\.\.(-?[0-9]{1,18})(?:,([0-9]{1,18}))?")
-# Punctuation is not spoken, so these would quietly compile to words that nobody says.
-_SLIPS = {
-    r"\}[.:][\d{]|\d[.:]\{|-\{|\}[%°]": "a sign beside a slot is not spoken. Write 点, 负, 百分之{slot} or {slot}度.",
-    r"[(\[][^(){}\[\]|;]*\w *[,、/] *\w[^(){}\[\]|;]*[)\]]": "separate alternatives with |, as in (打开|开).",
-}
+# Punctuation is not spoken, so this would quietly compile to words that nobody says.
+_COMMAS = r"[(\[][^(){}\[\]|;]*\w *[,、/] *\w[^(){}\[\]|;]*[)\]]", "separate alternatives with |, as in (a|b)."
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "<": ">"}
 
 
-def parse_template(source: Text, strict: bool) -> syntax.Expression:
-    """Unless `strict`, it may have what is only ever typed."""
+def parse_template(source: Text, strict: bool, slips: Sequence[tuple[str, str]] = ()) -> syntax.Expression:
+    """Unless `strict`, it may have what is only ever typed. `slips` are the language's patterns of that, and cures."""
     text = normalized(source.text)
     if len(text) > _LONGEST:
         raise GrammarError(f"{source.place}: a template may have {_LONGEST:,} characters at most. Use a list.")
     _check_brackets(text, source)
-    for pattern, cure in _SLIPS.items() if strict else ():
+    for pattern, cure in (*slips, _COMMAS) if strict else ():
         if slip := re.search(pattern, text):
             raise GrammarError(f"{source.place}: at '{slip[0]}' in {source.text}, {cure}")
     try:

@@ -6,7 +6,7 @@ import warnings
 import yaml
 
 from ..errors import GrammarError, GrammarWarning
-from .home_assistant import read_intents
+from .home_assistant import read_combination, read_intents
 from .lists import read_lists
 from .nodes import Reader
 from .options import read_anywhere, read_thresholds, read_timing
@@ -14,14 +14,14 @@ from .spec import Command, Spec, Text
 from .spelling import normalized
 
 _SECTIONS = ("commands", "lists", "rules", "pronunciations", "wake", "anywhere", "thresholds", "timing")
-_THEIRS = ("intents", "expansion_rules", "skip_words", "language", "settings", "responses")
+_THEIRS = ("intents", "data", "expansion_rules", "skip_words", "language", "settings", "responses")
 _READERS = {"anywhere": read_anywhere, "thresholds": read_thresholds, "timing": read_timing}
 
 
 def read_sections(reader: Reader, root: yaml.Node, spec: Spec) -> None:
     """Adds a file to what `spec` holds."""
     sections = list(reader.entries(root, "`commands:` at the top of the file"))
-    is_theirs = any(title.text.lower() in ("intents", "language") for title, _ in sections)
+    is_theirs = any(title.text.lower() in ("intents", "data", "language") for title, _ in sections)
     for title, body in sections:
         section = title.text.lower()
         if section not in _SECTIONS + _THEIRS:
@@ -40,11 +40,16 @@ def read_sections(reader: Reader, root: yaml.Node, spec: Spec) -> None:
         elif section == "intents":
             spec.commands += read_intents(reader, body)
             spec.for_hassil = True
+        elif section == "data":
+            spec.commands += read_combination(reader, body)
+            spec.for_hassil = True
         elif section in ("commands", "rules", "expansion_rules", "pronunciations"):
             for key, node in reader.entries(body, f"indented `name: ...` lines under `{section}`"):
                 if section == "commands":
                     _check_not_a_section(key, node)
                     spec.commands += [Command(key.text, text, is_template=True) for text in reader.texts(node)]
+                elif section == "expansion_rules":  # as in Home Assistant, a later one replaces an earlier
+                    spec.rules[normalized(key.text)] = reader.texts(node)
                 else:
                     table = spec.pronunciations if section == "pronunciations" else spec.rules
                     table.setdefault(normalized(key.text), []).extend(reader.texts(node))

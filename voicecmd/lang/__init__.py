@@ -46,13 +46,14 @@ def units_of(code: str) -> Sequence[str]:
 class Language(ABC):
     code: str
     spaced: bool  # spaces part its words, so that `light[s]` is one word and `[the] light` two
-    unit: str  # what the lengths below count, in the plural
+    unit: str  # what an arc holds, in the plural; the lengths below count arcs
     longest: int  # command
     longest_wake: int
     shortest_safe: int  # a shorter command is often heard in other talk
     likenesses: tuple[str, ...]  # how alike two commands may sound, from the same sounds to one sound apart
     fillers: tuple[str, ...]  # as written: what may stand before or after any command
     negations: tuple[str, ...]  # as written: what calls the command after it off
+    slips: tuple[tuple[str, str], ...]  # patterns of what a template may have but nobody says, each with its cure
     example_wake: str
 
     @abstractmethod
@@ -66,6 +67,10 @@ class Language(ABC):
     @abstractmethod
     def lexicon(self, pronunciations: dict[str, list[Text]], for_hassil: bool = False) -> Lexicon:
         """`for_hassil` asks for texts that hassil can parse against the templates that they came from."""
+
+    @abstractmethod
+    def symbol(self, text: str) -> str:
+        """The number, in digits, or the letter that a `Spoken`'s text is. Empty for any other."""
 
     @abstractmethod
     def numerals(self, size: int, negative: bool, for_hassil: bool) -> Sequence[Numeral]:
@@ -82,6 +87,10 @@ class Language(ABC):
     @abstractmethod
     def add_fillers(self, net: Net, others: Sequence[list[Word]]) -> None:
         """And negations. `others` are the grammar's own fillers, which may stand on either side of a command."""
+
+    def is_likely(self, spoken: Spoken, reading: Reading) -> bool:
+        """Whether a reading other than the usual one is worth showing."""
+        return True
 
     def for_model(self, net: Net, model: Model) -> Net:
         """With arcs that the core can search: two units each, and their states if the model cannot choose them."""

@@ -8,7 +8,7 @@ from .zh.letters import letter_readings
 
 _HAN = re.compile("[\u3007\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003134f]")
 _NAMES = re.compile(r"\{[^{}]*\}|<[^<>]*>")  # of a template's lists and rules
-_PINYIN = re.compile(r"(?:[a-zü:]+[0-5][\s,、|/'-]*)+", re.IGNORECASE)
+_PINYIN = re.compile(r"(?:[a-zü:]+[0-5*][\s,、|/'-]*)+", re.IGNORECASE)
 _MOST_FOREIGN = 3  # texts with only English words for each Chinese one, in a Mandarin grammar
 
 

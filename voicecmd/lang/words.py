@@ -27,8 +27,16 @@ class Spoken(NamedTuple):
 
     @property
     def length(self) -> int:
-        """Of its longest reading, in the language's unit."""
-        return 1 + max(reading.pinyin.count(" ") for reading in self.readings)
+        """The arcs that its longest reading takes: one for a syllable, or for two phones."""
+        return 1 + max(reading.pinyin.count(" ") for reading in self.readings) // 2
+
+    @property
+    def is_usual(self) -> bool:
+        """False for the start of a way to say something that is allowed but not written, as "what's" for "what is"."""
+        return not self.readings[0].cost
+
+    def costing(self, cost: float) -> "Spoken":
+        return Spoken(self.text, tuple(reading._replace(cost=reading.cost + cost) for reading in self.readings))
 
 
 Word = list[tuple[Spoken, ...]]  # the ways to say a stretch of text, the usual one first

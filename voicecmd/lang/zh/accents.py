@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import cache
 
 from ...grammar.automaton import NO_INTENT
-from ...grammar.net import ANY_TONE, Arc, Net, Role
+from ...grammar.net import ANY_TONE, START, Arc, Net, Role
 
 MERGER_COST = 3.0  # nats, for each half of a syllable that is changed
 ERHUA_COST = 3.0
@@ -20,15 +20,26 @@ Sound = tuple[str, ...]  # an initial and a final
 
 
 def with_accents(net: Net) -> None:
-    kept_apart = _minimal_pairs(net)
-    for node, arcs in enumerate(net.arcs):
-        arcs += [
-            arc._replace(sound=sound, cost=arc.cost + cost)
+    inside = _inside_ranges(net)
+    kept_apart = _minimal_pairs(net, inside)
+    for node, arcs in inside.items():
+        net.arcs[node] += [
+            Arc(arc.target, sound, arc.tones, arc.text, arc.pinyin, arc.cost + cost, *arc[6:])
             for arc in arcs
             if (node, arc.sound) not in kept_apart
             for sound, cost in _merged(arc.sound).items()
         ]
     _add_erhua(net)
+
+
+def _inside_ranges(net: Net) -> dict[int, list[Arc]]:
+    """The arcs of each node, but for those of numbers outside their ranges, which neither get variants nor bar any."""
+    found, reached = {}, {START}
+    for node, arcs in enumerate(net.arcs):  # every arc leads forward
+        if node in reached:
+            found[node] = [arc for arc in arcs if not arc.is_outsider]
+            reached.update(arc.target for arc in found[node])
+    return found
 
 
 def _swapped(unit: str, pairs: dict[str, str]) -> list[str]:
@@ -60,12 +71,12 @@ def family_of(sound: Sound) -> Sound:
     return initial, _FINALS.get(final, final)
 
 
-def _minimal_pairs(net: Net) -> set[tuple[int, Sound]]:
+def _minimal_pairs(net: Net, inside: dict[int, list[Arc]]) -> set[tuple[int, Sound]]:
     """The syllables in which alone, tones aside, two commands differ. Each is given by its node and its sound."""
-    families: list[dict[Sound, list[Arc]]] = [defaultdict(list) for _ in net.arcs]
-    for family, arcs in zip(families, net.arcs, strict=True):
+    families: dict[int, dict[Sound, list[Arc]]] = {node: defaultdict(list) for node in inside}
+    for node, arcs in inside.items():
         for arc in arcs:
-            family[family_of(arc.sound)].append(arc)
+            families[node][family_of(arc.sound)].append(arc)
     found: set[tuple[int, Sound]] = set()
 
     @cache
@@ -78,8 +89,9 @@ def _minimal_pairs(net: Net) -> set[tuple[int, Sound]]:
                     found.update([(p, a.sound), (q, b.sound)] if a.sound != b.sound else [])
         return alike
 
-    for node in range(len(net.arcs)):
-        can_end_alike(node, node)
+    for node, arcs in inside.items():
+        if len(families[node]) < len(arcs):
+            can_end_alike(node, node)
     return found
 
 

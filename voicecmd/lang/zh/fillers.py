@@ -24,8 +24,9 @@ def with_fillers(net: Net, others: Sequence[str] = ()) -> None:
     for words in NEGATIONS.values():
         _add(net, START, START, words, Role.NEGATION)
     for end in net.ends():
-        goes_on = {arc.sound for arc in net.arcs[end] if arc.role == Role.COMMAND}
-        after = net.add_node(net.intents[end]) if goes_on else end
+        commands = [arc for arc in net.arcs[end] if arc.role == Role.COMMAND]
+        goes_on = {arc.sound for arc in commands if not arc.is_outsider}
+        after = net.add_node(net.intents[end]) if commands else end
         for words in (*AFTER.values(), *others):
             if _arc(end, words.split()[0], Role.FILLER).sound not in goes_on:  # in a phone number, ba is 八
                 _add(net, end, after, words, Role.FILLER)

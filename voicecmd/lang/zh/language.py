@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cache
 
+from ...grammar.automaton import LONGEST
 from ...grammar.compiler import Compiled
 from ...grammar.net import START, Arc, Net
 from ...grammar.spec import Text
@@ -13,18 +14,25 @@ from ..words import Numeral, Reading, Spoken, Word
 from . import fillers
 from .accents import family_of, with_accents
 from .numbers import DIGITS, TYPED_NUMBER, integer_forms, typed_forms
-from .readings import Lexicon, everyday_syllables, numeral
+from .readings import Lexicon, everyday_syllables, is_common, numeral
 from .tones import net_of
 from .units import parse_syllable
 
 _MOST_SPELLINGS = 64
+_NUMERALS = {character: str(n) for n, character in enumerate(DIGITS + "十")} | {"幺": "1", "两": "2", "兩": "2"}
 
 
 class Mandarin(Language):
     code, spaced = "zh", False
-    unit, longest, longest_wake, shortest_safe = "syllables", 64, 12, 3
+    unit, longest, longest_wake, shortest_safe = "syllables", LONGEST, 12, 3
     likenesses = ("the same sounds", "only a tone apart", "apart only in what some accents merge", "one sound apart")
     fillers, negations = (*fillers.BEFORE, *fillers.AFTER), tuple(fillers.NEGATIONS)
+    slips = (
+        (
+            r"\}[.:][\d{]|\d[.:]\{|-\{|\}[%°]",
+            "a sign beside a slot is not spoken. Write 点, 负, 百分之{slot} or {slot}度.",
+        ),
+    )
     example_wake = "小智小智"
 
     def spelling(self, text: str) -> str:
@@ -41,6 +49,10 @@ class Mandarin(Language):
     def lexicon(self, pronunciations: dict[str, list[Text]], for_hassil: bool = False) -> Lexicon:
         return Lexicon(pronunciations)
 
+    def symbol(self, text: str) -> str:
+        is_typed = text.isascii() and (len(text) == 1 or any(map(str.isdigit, text)))
+        return text.lower() if is_typed else _NUMERALS.get(text, "")
+
     def numerals(self, size: int, negative: bool, for_hassil: bool) -> Sequence[Numeral]:
         forms = [[("负零", 0)]] if negative and not size else integer_forms(-size if negative else size)
         return [[(_part(characters, for_hassil), amount) for characters, amount in form] for form in forms]
@@ -56,6 +68,9 @@ class Mandarin(Language):
     def add_fillers(self, net: Net, others: Sequence[list[Word]]) -> None:
         spellings = (" ".join(spoken.readings[0].pinyin for word in words for spoken in word[0]) for words in others)
         fillers.with_fillers(net, list(dict.fromkeys(spellings)))
+
+    def is_likely(self, spoken: Spoken, reading: Reading) -> bool:
+        return is_common(spoken.text, reading.pinyin)
 
     def free_arcs(self) -> Sequence[Arc]:
         known = sorted(everyday_syllables().items())

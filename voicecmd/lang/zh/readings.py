@@ -1,7 +1,7 @@
 """From text to the syllables that a speaker may use for it."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -15,10 +15,11 @@ from ...grammar.spec import Text
 from ...grammar.spelling import normalized, spoken_part
 from ..words import Reading, Spoken, Unreadable, Word
 from .letters import letter_readings
+from .loanwords import english_words, loanword_readings
 from .numbers import TYPED_NUMBER, typed_forms
 from .units import NEUTRAL_TONE, Syllable, parse_syllable
 
-__all__ = ["Lexicon", "Reading", "Spoken", "everyday_syllables", "numeral"]
+__all__ = ["Lexicon", "Reading", "Spoken", "everyday_syllables", "is_common", "numeral"]
 
 OTHER_READING_COST = 1.0  # nats, for a reading that the dictionary did not choose for this context
 # The dictionary gives these in their changed tones in some words; tones.py applies the changes to all.
@@ -32,6 +33,12 @@ _ALSO = {
     "這": ("zhei4",),
     "那": ("nei4",),
 }
+# Where the dictionary's choice is not the one that a command means. Each group is named by the right reading.
+_IN_COMMANDS = re.compile(
+    "(?P<tiao2>(?<![单單强強低高语語声聲音曲色])[调調](?![查研度动動用子])|[调調](?=[到成为為至高低大小节節整亮暗]))|(?P<chang2>[长長](?=[按度]))|(?P<chong2>重(?=[启啟播置拨撥试試连連设設]))"
+    "|(?P<hang2>(?<=[一二两兩三四五六七八九十首末换換])行$)|(?P<gan1>干(?=[衣燥]))|(?P<yue4>(?<=音)樂)|(?P<qu3>曲$)"
+)
+_COMMON = 0.1  # of the dictionary's words with a character, that have a reading of it which is worth showing
 _CURE = (
     "Write it in Chinese characters, give its numbered pinyin in a YAML grammar under `pronunciations`, "
     "or teach it in your own voice with `voicecmd enroll`."
@@ -69,13 +76,13 @@ class Lexicon:
             words.append([_read(text[at : match.start()], source)])
             at = match.end()
             if match["latin"]:
-                words += _abbreviation(match[0], source)
+                words += _latin(match[0], source)
                 continue
             number = None if match["given"] else TYPED_NUMBER.match(match[0])
             if number:
                 ways = [[spoken.readings for spoken in numeral(form)] for form in typed_forms(number)]
             else:
-                ways = [[(Reading(syllable),) for syllable in way] for way in self._given[match[0].lower()]]
+                ways = [[(_given(syllable),) for syllable in way] for way in self._given[match[0].lower()]]
             words.append([_spelled(match[0], way) for way in ways])
         words.append([_read(text[at:], source)])
         return [word for word in words if word[0]]
@@ -98,14 +105,31 @@ def everyday_syllables() -> dict[Syllable, str]:
     return found
 
 
-def _abbreviation(word: str, source: Text) -> list[Word]:
-    """Letters are said in any tone."""
-    if not (pieces := letter_readings(word)):
-        raise _unreadable(word, source)
+def _latin(letters: str, source: Text) -> list[Word]:
+    """An abbreviation, or English words, in any tone. `letters` have lost the spaces that they have in `source`."""
+    if pieces := letter_readings(letters):
+        return [[_spelled(text, [_any_tone(s) for s in way.split()]) for way in ways] for text, ways in pieces]
+    typed = re.search("[^A-Za-z]*".join(letters), normalized(source.text))
+    parts = [part for word in re.split(r"[\s._-]+", typed[0] if typed else letters) for part in _parted(word)]
+    if len(parts) > 1:
+        return [word for part in parts for word in _latin(part, source._replace(text=part))]
+    ways = loanword_readings(letters)
+    return [[_spelled(letters, [_any_tone(*(f"{s}1" for s in some), guessed=True) for some in way]) for way in ways]]
+
+
+def _parted(word: str) -> list[str]:
+    letters = re.sub("[^A-Za-z]", "", word)
+    return [letters] if letters and letter_readings(letters) else english_words(letters)
+
+
+def _any_tone(*syllables: str, guessed: bool = False) -> tuple[Reading, ...]:
     tones = frozenset(range(1, NEUTRAL_TONE + 1))
-    return [
-        [_spelled(text, [(Reading(s, tones=tones),) for s in way.split()]) for way in ways] for text, ways in pieces
-    ]
+    return tuple(Reading(syllable, tones=tones, guessed=guessed) for syllable in syllables)
+
+
+def _given(syllable: str) -> Reading:
+    """`da*` may have any tone, and is shown with the neutral one."""
+    return _any_tone(f"{syllable[:-1]}{NEUTRAL_TONE}")[0] if syllable.endswith("*") else Reading(syllable)
 
 
 def _word_pattern(word: str) -> str:
@@ -115,10 +139,10 @@ def _word_pattern(word: str) -> str:
 
 def _syllables(spelling: Text) -> list[str]:
     typed = normalized(spelling.text).lower().replace("ü", "v").replace("u:", "v")
-    syllables = [part.replace("0", "5") for part in re.findall(r"[^\s\d'-]+\d?|\d", typed)]
+    syllables = [part.replace("0", "5") for part in re.findall(r"[^\s\d*'-]+[\d*]?|[\d*]", typed)]
     try:
         for syllable in syllables or [typed]:
-            parse_syllable(syllable)
+            parse_syllable(_given(syllable).pinyin)
     except ValueError as problem:
         raise GrammarError(f"{spelling.place}: {problem}. Number the tones 1 to 4, and the neutral one 5.") from None
     return syllables
@@ -148,6 +172,8 @@ def _in_context(text: str) -> list[str]:
 
 def _read(text: str, source: Text) -> tuple[Spoken, ...]:
     chosen = _in_context(text) if text else []
+    for match in _IN_COMMANDS.finditer(text):
+        chosen[match.start()] = match.lastgroup or ""
     for n, reading in enumerate(chosen):
         if not _is_syllable(reading):
             raise _unreadable(text[n], source)
@@ -169,17 +195,30 @@ def _plausible(character: str) -> list[str]:
     """The character dictionary also has ancient readings, so keep those that some word uses. Its words are in
     simplified characters, so a traditional one keeps its first three."""
     listed = pinyin(character, Style.TONE3, heteronym=True, neutral_tone_with_five=True)[0]
-    in_words = [to_tone3(marked, neutral_tone_with_five=True) for marked in _readings_in_words().get(character, ())]
+    in_words = _readings_in_words(character)
     kept = listed[: 1 if character.encode("gb2312", "ignore") else 3]
     return [r for r in dict.fromkeys([*kept, *sorted(in_words), *_ALSO.get(character, ())]) if _is_syllable(r)]
 
 
+def is_common(character: str, reading: str) -> bool:
+    """Others, such as duo2 for 度, are allowed but belong to a rare word."""
+    counts = _readings_in_words(character)
+    return not counts or reading in _ALSO.get(character, ()) or counts[reading] >= _COMMON * counts.total()
+
+
+def _readings_in_words(character: str) -> Counter[str]:
+    counts = Counter[str]()
+    for marked, count in Counter(_marked_readings().get(character, ())).items():
+        counts[_numbered(marked)] += count
+    return counts
+
+
 @cache
-def _readings_in_words() -> dict[str, set[str]]:
-    readings = defaultdict(set)
+def _marked_readings() -> dict[str, list[str]]:
+    readings = defaultdict(list)
     for word, syllables in PHRASES_DICT.items():
         for character, marked in zip(word, syllables, strict=False):
-            readings[character].add(marked[0])
+            readings[character].append(marked[0])
     return readings
 
 

@@ -3,7 +3,7 @@
 from functools import cache
 
 from ...grammar.compiler import Compiled
-from ...grammar.net import Arc, Net, nodes_of
+from ...grammar.net import Arc, Net, distinctive_labels, nodes_of
 from ..words import Reading
 from .units import NEUTRAL_TONE, parse_syllable
 
@@ -29,8 +29,10 @@ def net_of(compiled: Compiled) -> Net:
         for node in places
     }
     for arcs, node in zip(net.arcs, places, strict=True):
-        for (spoken, output, _), target in automaton.arcs(node):
-            for reading in spoken.readings:
+        distinctive = distinctive_labels(automaton, node)
+        for label, target in automaton.arcs(node):
+            for reading in label.spoken.readings:
                 sound, tones = parse_syllable(reading.pinyin)[:2], spoken_tones(reading, first_tones[target])
-                arcs.append(Arc(places[target], sound, tones, spoken.text, reading.pinyin, reading.cost, output))
+                arc = Arc(places[target], sound, tones, label.spoken.text, reading.pinyin, reading.cost, label.output)
+                arcs.append(arc._replace(distinctive=True) if distinctive and label in distinctive else arc)
     return net

@@ -1,0 +1,46 @@
+"""The room that the search gets: fixed for firmware, and growing with the grammar elsewhere."""
+
+import struct
+from typing import NamedTuple
+
+from ..core import container
+from ..core.model import Model
+
+
+class Room(NamedTuple):
+    active_arcs: int
+    active_nodes: int
+    links: int
+
+
+# These keep 300 commands within firmware's RAM, with a network and with the smaller mixtures.
+_FIXED, _FIXED_FOR_MIXTURES = Room(320, 128, 576), Room(160, 72, 304)
+_ARCS_A_BRANCH = 2  # active arcs for each arc of the widest node
+_SLACK = 1.5  # times the fixed room that a grammar may ask for and still do without
+_LARGEST = 24  # times the fixed room
+_HEAD = struct.Struct("<4I")
+
+
+def fixed_room(model: Model) -> Room:
+    return _FIXED_FOR_MIXTURES if b"MIXT" in model.sections else _FIXED
+
+
+def room_for(model: Model, widest: int) -> Room:
+    """`widest` is the most arcs that leave one node. All of them start together, and are told apart only later."""
+    fixed, growth = fixed_room(model), _ARCS_A_BRANCH * widest / _FIXED.active_arcs
+    return fixed if growth <= _SLACK else Room(*(round(size * min(growth, _LARGEST)) for size in fixed))
+
+
+def for_firmware(graph: bytes, model: Model) -> tuple[bytes, str | None]:
+    """The graph with no more than the fixed room, and a warning if it had more."""
+    sections = container.unpack(graph)
+    checksum, *room = _HEAD.unpack(sections[b"HEAD"])
+    fixed = fixed_room(model)
+    if room[0] <= fixed.active_arcs:
+        return graph, None
+    sections[b"HEAD"] = _HEAD.pack(checksum, *map(min, room, fixed))
+    warning = (
+        f"the grammar is too wide for firmware, whose search has room for {fixed.active_arcs} arcs where this needs "
+        f"{room[0]:,}, so more commands will be missed there. Use fewer commands or shorter lists."
+    )
+    return container.pack(graph[:4], int.from_bytes(graph[4:8], "little"), sections), warning

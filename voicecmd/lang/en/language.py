@@ -1,0 +1,139 @@
+"""English, as the rest of voicecmd sees it."""
+
+import itertools
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cache
+
+from ...core.model import Model
+from ...grammar.automaton import LONGEST
+from ...grammar.compiler import Compiled
+from ...grammar.net import START, Arc, Net
+from ...grammar.spec import Text
+from .. import Language
+from ..words import Numeral, Reading, Spoken, Word
+from . import arcs, fillers, numbers
+from .dictionary import plain
+from .readings import CONTRACTIONS, MISTYPED, SIGNS, VARIANT_COST, Lexicon, readings_of, said
+from .spelling import spelling_of, tokens_of
+from .units import PHONES
+
+_MOST_SPELLINGS = 64
+_LONGEST_WEAK = 3  # letters
+_MERGED = {"AO": "AA", "IH": "AH"}  # cot and caught; and the two weak vowels, as in Rosa's and roses
+
+
+class English(Language):
+    code, spaced = "en", True
+    unit, longest, longest_wake, shortest_safe = "pairs of phones", LONGEST, 12, 3
+    likenesses = ("the same sounds", "apart only in what some accents merge", "one sound apart")
+    fillers, negations = tuple(dict.fromkeys((*fillers.BEFORE, *fillers.AFTER))), fillers.NEGATIONS
+    slips = ((r"\}\.[\d{]|\d\.\{|(?<![\w}\])])-\{|[$£€]\{", "a sign beside a slot is not spoken. Write it as a word."),)
+    example_wake = "hey computer"
+
+    def spelling(self, text: str) -> str:
+        return spelling_of(text)
+
+    def spoken_forms(self, text: str) -> set[str]:
+        pieces: list[Sequence[str]] = []
+        for token in tokens_of(text):
+            word = MISTYPED.get(plain(token.text), plain(token.text))
+            forms = numbers.typed_forms(token.text) if token.is_number else SIGNS.get(word)
+            pieces.append(forms or [CONTRACTIONS.get(word, word)])
+        spellings = itertools.islice(itertools.product(*pieces), _MOST_SPELLINGS)
+        return {"".join(filter(str.isalnum, _formal(" ".join(parts).split()))) for parts in spellings}
+
+    def lexicon(self, pronunciations: dict[str, list[Text]], for_hassil: bool = False) -> Lexicon:
+        return Lexicon(pronunciations, for_hassil)
+
+    def symbol(self, text: str) -> str:
+        word = text.strip(" -").lower()
+        if word in numbers.VALUES:
+            return str(numbers.VALUES[word])
+        return word if len(word) == 1 or any(map(str.isdigit, word)) else ""
+
+    def numerals(self, size: int, negative: bool, for_hassil: bool) -> Sequence[Numeral]:
+        return _numerals(size, negative, for_hassil)
+
+    def tenths(self, digit: int, for_hassil: bool) -> Sequence[tuple[Spoken, ...]]:
+        usual = f"point {numbers.ONES[digit]}"
+        half = said(f" {usual}", "and a half", VARIANT_COST) if for_hassil else _words("and a half", VARIANT_COST)
+        return [_words(usual), *[half] * (digit == 5)]
+
+    def net_of(self, compiled: Compiled) -> Net:
+        return arcs.net_of(compiled)
+
+    def add_fillers(self, net: Net, others: Sequence[list[Word]]) -> None:
+        fillers.with_fillers(net, [tuple(spoken for word in words for spoken in word[0]) for words in others])
+
+    def is_likely(self, spoken: Spoken, reading: Reading) -> bool:
+        """Not the weak and strong forms of words such as "the" and "to"."""
+        return reading.guessed or (not reading.cost and len(spoken.text.strip()) > _LONGEST_WEAK)
+
+    def for_model(self, net: Net, model: Model) -> Net:
+        return arcs.in_pairs_of_phones(net, model)
+
+    def free_arcs(self) -> Sequence[Arc]:
+        return [Arc(START, (phone,), arcs.NO_TONE, f" {phone}", phone) for phone in PHONES]
+
+    def family(self, reading: Reading) -> Hashable:
+        return _merged(reading)
+
+    def neighbourhoods(self, reading: Reading) -> Iterable[Hashable]:
+        """The word with a gap in place of a phone, and with a gap added: a phone is changed, or one has one more."""
+        phones = _merged(reading)
+        return {(phones[:at], phones[at + n :]) for at in range(len(phones) + 1) for n in (0, 1)}
+
+    def likeness(self, first: Reading, second: Reading) -> int:
+        return 0 if first.pinyin == second.pinyin else 1 if _merged(first) == _merged(second) else 2
+
+
+def _merged(reading: Reading) -> tuple[str, ...]:
+    return tuple(_MERGED.get(phone, phone) for phone in reading.pinyin.split())
+
+
+def _formal(words: list[str]) -> str:
+    """A hundred and five as one hundred five."""
+    text = f" {' '.join(words)} "
+    for scale in ("hundred", "thousand"):
+        text = text.replace(f" a {scale} ", f" one {scale} ").replace(f" {scale} and ", f" {scale} ")
+    return text
+
+
+@cache
+def _words(words: str, cost: float = 0.0) -> tuple[Spoken, ...]:
+    first, *rest = (Spoken(f" {word}", _number_readings(word)) for word in words.split())
+    return first.costing(cost), *rest
+
+
+def _number_readings(word: str) -> tuple[Reading, ...]:
+    """The dictionary also has "a" as the letter, which in "a hundred" would be too like "eight"."""
+    return readings_of(word)[:1] if word == "a" else readings_of(word)
+
+
+@cache
+def _numerals(size: int, negative: bool, for_hassil: bool) -> list[Numeral]:
+    forms = numbers.integer_forms(size)
+    if not negative and 0 < size < 10:
+        forms.append([("oh", 0), *forms[0]])
+    found = []
+    for sign, form in itertools.product(numbers.SIGNS if negative else ("",), forms):
+        parts = [(sign, 0)] * negative + [(words, -amount if negative else amount) for words, amount in form]
+        found.append([(_words(words), amount) for words, amount in parts])
+    return [found[0], *(_unusual(form, found[0], for_hassil) for form in found[1:])]
+
+
+def _unusual(form: Numeral, usual: Numeral, for_hassil: bool) -> Numeral:
+    """With a cost on the first part that differs. hassil knows each number in one spelling, so for it the parts
+    from there on add no text, until the last adds the rest of the usual form's."""
+    same = next(n for n, (a, b) in enumerate(zip(form, usual, strict=False)) if a != b)
+    (first, amount), *rest = form[same:]
+    parts = [((first[0].costing(VARIANT_COST), *first[1:]), amount), *rest]
+    if for_hassil:
+        parts = [(tuple(spoken._replace(text="") for spoken in part), amount) for part, amount in parts]
+        (*leading, last), amount = parts.pop()
+        text = "".join(spoken.text for part, _ in usual[same:] for spoken in part)
+        parts.append(((*leading, last._replace(text=text)), amount))
+    return [*form[:same], *parts]
+
+
+LANGUAGE = English()

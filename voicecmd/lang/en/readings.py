@@ -1,0 +1,165 @@
+"""From text to the words, and their phones, that a speaker may use for it."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from functools import cache
+
+from ...errors import GrammarError
+from ...grammar.spec import Text
+from ...grammar.spelling import normalized
+from ..words import JOINT, Reading, Spoken, Unreadable, Word
+from .dictionary import lookup, plain, pronounce, spelled_out
+from .numbers import typed_forms
+from .spelling import Token, tokens_of
+from .units import parse_phones
+
+VARIANT_COST = 1.0  # nats, for words other than the usual ones for what is written
+_WEAK_COST = 2.0
+CONTRACTIONS = {
+    **{f"{word}'s": f"{word} is" for word in ("what", "where", "when", "who", "how", "it", "that", "there", "here")},
+    **{f"{word}'re": f"{word} are" for word in ("we", "you", "they")},
+    **{
+        f"{word}'{short}": f"{word} {verb}"
+        for word in ("i", "we", "you")
+        for short, verb in (("d", "would"), ("ll", "will"), ("ve", "have"))
+    },
+    **{
+        f"{verb}n't": f"{verb} not"
+        for verb in ("do", "does", "did", "is", "are", "was", "has", "have", "would", "could", "should")
+    },
+    "i'm": "i am",
+    "let's": "let us",
+    "can't": "can not",
+    "won't": "will not",
+}
+_CONTRACTED = {words: short for short, words in CONTRACTIONS.items()}
+# Typed without the apostrophe, where that makes no other word.
+MISTYPED = {
+    short.replace("'", ""): short for short in CONTRACTIONS if short.endswith("'t") and short not in ("can't", "won't")
+} | {"whats": "what's", "wheres": "where's", "hows": "how's", "thats": "that's", "im": "i'm", "cannot": "can't"}
+SIGNS = {
+    "&": ("and",), "+": ("plus",), "@": ("at",), "%": ("percent",), "°": ("degrees",),
+    "°c": ("degrees", "degrees celsius"), "°f": ("degrees", "degrees fahrenheit"),
+}  # fmt: skip
+# Forms of running speech that the dictionary lacks.
+_WEAK = {"and": ("AH N",), "of": ("AH",), "them": ("AH M",)}
+_ENDINGS = {"'s": ("Z", "S", "IH Z"), "s": ("Z", "S", "IH Z"), "es": ("IH Z",)}  # right after a slot
+_ALSO_SPELLED = {"ac", "ai", "am", "av", "eq", "id", "ip", "led", "pa", "usa", "uv"}  # the dictionary has them as words
+_LONGEST_ABBREVIATION = 4  # letters; an unknown word no longer than this may be spelled out
+_CURE = (
+    "Write it in English words, give its ARPAbet phones in a YAML grammar under `pronunciations`, "
+    "or teach it in your own voice with `voicecmd enroll`."
+)
+_CURES = {
+    "/": "Write each alternative on its own line, or as (on|off) in a YAML grammar.",
+    "#": 'Write "number" if it is spoken, or put a space before it to begin a comment.',
+    **dict.fromkeys(("st", "nd", "rd", "th"), "A range has no ordinals: list them, as in {first: 1, second: 2}."),
+}
+
+
+class Lexicon:
+    def __init__(self, pronunciations: dict[str, list[Text]], for_hassil: bool) -> None:
+        self._for_hassil = for_hassil
+        self._given: dict[tuple[str, ...], tuple[Reading, ...]] = {}
+        for word, spellings in pronunciations.items():
+            key = tuple(_key(token) for token in tokens_of(word))
+            self._given[key] = self._given.get(key, ()) + tuple(
+                _parsed(one, spelling.place) for spelling in spellings for one in re.split("[,，|/]", spelling.text)
+            )
+        self._longest = max(map(len, self._given), default=0)
+
+    def words(self, source: Text) -> list[Word]:
+        tokens = [part for token in tokens_of(source.text) for part in self._parted(token)]
+        keys, words, at = tuple(map(_key, tokens)), list[Word](), 0
+        while at < len(tokens):
+            count = next((n for n in range(self._longest, 0, -1) if keys[at : at + n] in self._given), 0)
+            if count:
+                words.append([(Spoken(_text(tokens[at : at + count]), self._given[keys[at : at + count]]),)])
+            elif together := _together(tokens[at : at + 2]):
+                count = 2
+                apart = itertools.product(*(self._word(tokens, n, source) for n in (at, at + 1)))
+                words.append([*(a + b for a, b in apart), said(_text(tokens[at : at + 2]), together, VARIANT_COST)])
+            else:
+                words.append(self._word(tokens, at, source))
+            at += count or 1
+        return words
+
+    def _parted(self, token: Token) -> list[Token]:
+        """`light[s]` is one word, but `[the]lights` lacks a space."""
+        first, *others = pieces = token.text.split(JOINT)
+        whole = token._replace(text="".join(pieces))
+        is_word = not others or (_key(whole),) in self._given or lookup(_key(whole))
+        if is_word or not all(len(piece) > 1 and piece[0] != "'" and lookup(plain(piece)) for piece in pieces):
+            return [whole]
+        return [token._replace(text=first), *(Token("" if self._for_hassil else " ", piece) for piece in others)]
+
+    def _word(self, tokens: list[Token], at: int, source: Text) -> Word:
+        token = tokens[at]
+        key, text, follows_slot = _key(token), _text([token]), not at and not token.lead
+        if follows_slot and key in _ENDINGS:
+            return [(Spoken(text, tuple(map(Reading, _ENDINGS[key]))),)]
+        if follows_slot and not self._for_hassil:
+            text = f" {SIGNS[key][0] if key in SIGNS else token.text}"
+        if token.is_number or key in SIGNS:
+            forms = typed_forms(token.text) if token.is_number else SIGNS[key]
+            return [said(text, form, VARIANT_COST * bool(n)) for n, form in enumerate(forms)]
+        try:
+            if follows_slot and key in _CURES:
+                raise ValueError(key)
+            key = MISTYPED.get(key, key)
+            ways: Word = [(Spoken(text, (_spelled(key),) if "." in token.text else readings_of(key)),)]
+        except ValueError:
+            raise Unreadable(token.text, source, "English", _CURES.get(key, _CURE)) from None
+        if key in CONTRACTIONS:
+            ways.append(said(text, CONTRACTIONS[key], VARIANT_COST))
+        if key == "is" and not at:  # perhaps after a bracket, as in (what|where) is
+            ways.append((Spoken(text, (Reading("Z", _WEAK_COST), Reading("S", _WEAK_COST))),))
+        return ways
+
+
+def _key(token: Token) -> str:
+    return plain(token.text if token.is_number else token.text.replace(".", ""))
+
+
+def _text(tokens: Sequence[Token]) -> str:
+    return "".join(token.lead + token.text for token in tokens)
+
+
+def _together(tokens: Sequence[Token]) -> str:
+    """The one word that two may be said as: a contraction, or the two with no hyphen."""
+    keys = [_key(token) for token in tokens]
+    if len(tokens) == 2 and tokens[1].lead == "-" and (whole := lookup("".join(keys))):
+        apart = {a + b for a, b in itertools.product(*map(lookup, keys))}
+        return "" if apart.issuperset(whole) else "".join(keys)
+    return _CONTRACTED.get(" ".join(keys), "")
+
+
+def _parsed(spelling: str, place: str) -> Reading:
+    try:
+        return Reading(" ".join(parse_phones(normalized(spelling))))
+    except ValueError as problem:
+        raise GrammarError(f"{place}: {problem}.") from None
+
+
+def _spelled(letters: str) -> Reading:
+    return Reading(" ".join(spelled_out(letters)))
+
+
+@cache
+def readings_of(word: str) -> tuple[Reading, ...]:
+    """Of a lower-case word. Raises ValueError if it is not one."""
+    variants, guessed = pronounce(word)
+    found = [Reading(" ".join(phones), guessed=guessed) for phones in variants]
+    if word in _ALSO_SPELLED or (guessed and word.isalpha() and len(word) <= _LONGEST_ABBREVIATION):
+        found.append(_spelled(word)._replace(guessed=guessed))
+    found += [Reading(phones, _WEAK_COST) for phones in _WEAK.get(word, ())]
+    return tuple({reading.pinyin: reading for reading in found}.values())
+
+
+@cache
+def said(text: str, words: str, cost: float = 0.0) -> tuple[Spoken, ...]:
+    """A way to say `text`, which the last of the words spells."""
+    *leading, last = map(readings_of, words.split())
+    first, *rest = *(Spoken("", readings) for readings in leading), Spoken(text, last)
+    return first.costing(cost), *rest
