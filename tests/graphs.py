@@ -4,12 +4,11 @@ import json
 import struct
 from typing import NamedTuple
 
-from voicecmd.lang.en.dictionary import pronounce
-
 from voicecmd._core import lib
 from voicecmd.core import container
 from voicecmd.grammar import compile_grammar
 from voicecmd.grammar.net import START, Role
+from voicecmd.lang.en.dictionary import pronounce
 from voicecmd.lang.zh.readings import numeral
 from voicecmd.lang.zh.units import parse_syllable
 

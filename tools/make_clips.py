@@ -45,6 +45,40 @@ FIXTURES = [
     ("air-on-negated", "zm_yunxi", "不要打开空调", "bu2yao4 da3kai1 kong1tiao2"),
     ("curtain-accent", "zf_xiaobei", "把卧室的窗帘关上", "ba3 wo4si4 de5 cuang1nian2 guan1sang4"),
     ("phone", "zm_yunxia", "幺三八零五七二九六四幺", "yao1 san1 ba1 ling2 wu3 qi1 er4 jiu3 liu4 si4 yao1"),
+    ("too-hot", "zm_yunxi", "空调调到三十一度", "kong1tiao2 tiao2dao4 san1shi2yi1 du4"),
+    ("open-ipad", "zm_yunxi", "打开iPad", "da3kai1 ˈIpˌæd"),
+    ("plug-on", "zm_yunxi", "打开小米插座", "da3kai1 xiao2mi3 cha1zuo4"),
+]
+# For English, Kokoro's own phonemes take the place of pinyin.
+ENGLISH_DEMO = [
+    ("1-light", "af_heart", "turn on the kitchen lights", "tˈɜɹn ˈɑn ðə kˈɪʧᵊn lˈIts"),
+    (
+        "2-temperature",
+        "am_michael",
+        "set the temperature to twenty six degrees",
+        "sˈɛt ðə tˈɛmpɹəʧəɹ tə twˈɛnti sˈɪks dəɡɹˈiz",
+    ),
+    ("3-curtain", "af_bella", "close the bedroom curtains", "klˈOz ðə bˈɛdɹum kˈɜɹtᵊnz"),
+    ("4-timer", "am_fenrir", "set a timer for fifteen minutes", "sˈɛt ɐ tˈIməɹ fɔɹ fˌɪftˈin mˈɪnəts"),
+    ("5-talk", "af_heart", "what shall we have for dinner", "wˈʌt ʃˈæl wi hˈæv fɔɹ dˈɪnəɹ"),
+]
+ENGLISH_FIXTURES = [
+    (
+        "en-thermostat",
+        "af_heart",
+        "set the thermostat to twenty two degrees",
+        "sˈɛt ðə θˈɜɹməstˌæt tə twˈɛnti tˈu dəɡɹˈiz",
+    ),
+    ("en-reading-lamp", "af_heart", "turn on the reading lamp", "tˈɜɹn ˈɑn ðə ɹˈidɪŋ lˈæmp"),
+    ("en-living-room", "af_heart", "turn on the living room lights", "tˈɜɹn ˈɑn ðə lˈɪvɪŋ ɹˌum lˈIts"),
+    ("en-hey-jarvis", "af_heart", "hey Jarvis", "hˈA ʤˈɑɹvɪs"),
+    ("en-negated", "af_heart", "don't turn on the kitchen lights", "dˈOnt tˈɜɹn ˈɑn ðə kˈɪʧᵊn lˈIts"),
+    (
+        "en-too-hot",
+        "af_heart",
+        "set the temperature to thirty five degrees",
+        "sˈɛt ðə tˈɛmpɹəʧəɹ tə θˈɜɹTi fˈIv dəɡɹˈiz",
+    ),
 ]
 
 
@@ -68,7 +102,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("voices", type=Path, help="the folder of voices in the npm package kokoro-js")
     kokoro = Kokoro(parser.parse_args().voices)
-    for folder, clips in ((ROOT / "voicecmd/data", DEMO), (ROOT / "tests/clips", FIXTURES)):
+    folders = {"voicecmd/data": DEMO, "voicecmd/data/en": ENGLISH_DEMO, "tests/clips": FIXTURES + ENGLISH_FIXTURES}
+    for folder, clips in ((ROOT / name, clips) for name, clips in folders.items()):
         folder.mkdir(exist_ok=True)
         for name, voice, text, pinyin in clips:
             if not (folder / f"{name}.ogg").exists():

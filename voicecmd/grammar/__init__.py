@@ -11,9 +11,9 @@ from .choice import check_language, model_for
 from .compiler import Compiled, compile_spec
 from .graph import write_graph
 from .net import START, Net, Role
-from .options import set_options
 from .source import GrammarSource, ListsSource, read_grammar
 from .spec import Spec, Text
+from .structured.options import set_options
 from .wake import with_wake
 
 __all__ = ["GrammarSource", "ListsSource", "as_spoken", "compile_grammar", "graph_of", "open_grammar", "set_wake"]

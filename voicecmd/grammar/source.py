@@ -10,13 +10,13 @@ from .. import data
 from ..errors import GrammarError
 from ..files import YAML_SUFFIXES, explain, files_of, read_text
 from ..lang import DEFAULT_LANGUAGE
-from .lists import read_lists, warn_of_misspelt
-from .nodes import Reader, compose
+from .structured.lists import read_lists, warn_of_misspelt
+from .structured.nodes import Reader, compose
 from .plain import read_plain
 from .plain.engines import refuse_other_grammars
 from .plain.phrases import Phrase, add_phrases
 from .spec import MOST_CHARACTERS, SlotList, Spec, Text
-from .yaml_form import read_sections
+from .structured.yaml_form import read_sections
 
 GrammarSource = str | os.PathLike[str] | Iterable[str]
 ListsSource = str | os.PathLike[str] | Mapping[str, object]

@@ -87,12 +87,17 @@ class Lexicon:
 
     def _parted(self, token: Token) -> list[Token]:
         """`light[s]` is one word, but `[the]lights` lacks a space."""
-        first, *others = pieces = token.text.split(JOINT)
-        whole = token._replace(text="".join(pieces))
-        is_word = not others or (_key(whole),) in self._given or lookup(_key(whole))
-        if is_word or not all(len(piece) > 1 and piece[0] != "'" and lookup(plain(piece)) for piece in pieces):
-            return [whole]
-        return [token._replace(text=first), *(Token("" if self._for_hassil else " ", piece) for piece in others)]
+        pieces = token.text.split(JOINT)
+        for cut in range(len(pieces)):
+            first, second = (token._replace(text="".join(some)) for some in (pieces[:cut], pieces[cut:]))
+            if not cut and (not pieces[1:] or self._knows(second)):
+                break
+            if cut and len(second.text) > 1 and second.text[0] != "'" and self._knows(first) and self._knows(second):
+                return [first, second._replace(lead="" if self._for_hassil else " ")]
+        return [token._replace(text="".join(pieces))]
+
+    def _knows(self, token: Token) -> bool:
+        return (_key(token),) in self._given or bool(lookup(_key(token)))
 
     def _word(self, tokens: list[Token], at: int, source: Text) -> Word:
         token = tokens[at]

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import yaml
 
-from ..errors import GrammarError
-from ..files import read_text
+from ...errors import GrammarError
+from ...files import read_text
+from ..spec import Block, Command, Text
+from ..spelling import normalized
 from .lists import read_lists
 from .nodes import Reader, compose
-from .spec import Block, Command, Text
-from .spelling import normalized
 
 _SHAPE = "`data:`, and under it a list whose items each have `sentences:`"
 # The one group of domains that the repository names, for sentences that were copied without its intents.yaml.

@@ -5,13 +5,13 @@ import warnings
 
 import yaml
 
-from ..errors import GrammarError, GrammarWarning
+from ...errors import GrammarError, GrammarWarning
+from ..spec import Command, Spec, Text
+from ..spelling import normalized
 from .home_assistant import read_combination, read_intents
 from .lists import read_lists
 from .nodes import Reader
 from .options import read_anywhere, read_thresholds, read_timing
-from .spec import Command, Spec, Text
-from .spelling import normalized
 
 _SECTIONS = ("commands", "lists", "rules", "pronunciations", "wake", "anywhere", "thresholds", "timing")
 _THEIRS = ("intents", "data", "expansion_rules", "skip_words", "language", "settings", "responses")

@@ -6,12 +6,12 @@ from collections.abc import Collection
 
 import yaml
 
-from .._core import lib
-from ..errors import GrammarError
-from .net import FRAME_RATE, Net, Timing
+from ..._core import lib
+from ...errors import GrammarError
+from ..net import FRAME_RATE, Net, Timing
+from ..spec import Spec, Text
+from ..spelling import normalized
 from .nodes import Reader
-from .spec import Spec, Text
-from .spelling import normalized
 
 _NUMBER = r"(\d{1,9}(?:\.\d{0,9})?|\.\d{1,9}) *"
 _SECONDS = {"": 1.0, "s": 1.0, "秒": 1.0, "ms": 0.001, "毫秒": 0.001}

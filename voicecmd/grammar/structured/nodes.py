@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 import yaml
 
-from ..errors import GrammarError
-from ..result import SlotValue
+from ...errors import GrammarError
+from ...result import SlotValue
+from ..spec import Text
+from ..spelling import normalized
 from .keyboard import with_ascii_syntax
-from .spec import Text
-from .spelling import normalized
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _DEEPEST, _MOST_NODES = 50, 200_000  # an alias counts as all that it stands for
