@@ -10,12 +10,12 @@ from .. import data
 from ..errors import GrammarError
 from ..files import YAML_SUFFIXES, explain, files_of, read_text
 from ..lang import DEFAULT_LANGUAGE
-from .structured.lists import read_lists, warn_of_misspelt
-from .structured.nodes import Reader, compose
 from .plain import read_plain
 from .plain.engines import refuse_other_grammars
 from .plain.phrases import Phrase, add_phrases
 from .spec import MOST_CHARACTERS, SlotList, Spec, Text
+from .structured.lists import read_lists, warn_of_misspelt
+from .structured.nodes import Reader, compose
 from .structured.yaml_form import read_sections
 
 GrammarSource = str | os.PathLike[str] | Iterable[str]

@@ -11,11 +11,11 @@ import home_assistant_intents
 
 from ..errors import GrammarError, GrammarWarning
 from ..grammar.compiler import compile_spec
-from ..grammar.nodes import Reader, compose
 from ..grammar.source import more_lists, read_into
 from ..grammar.spec import Block, Choice, Command, SlotList, Spec, Text
 from ..grammar.spelling import normalized
-from ..grammar.yaml_form import read_sections
+from ..grammar.structured.nodes import Reader, compose
+from ..grammar.structured.yaml_form import read_sections
 from ..lang import LOCALES, NAMES, get_language
 from ..lang.words import Unreadable
 from .home import Home

@@ -9,9 +9,9 @@ import yaml
 from hassil.util import is_template
 
 from ...errors import GrammarError, GrammarWarning
-from .nodes import Reader
 from ..spec import Choice, Range, SlotList, Spec, checked_range
 from ..spelling import normalized, spoken_part
+from .nodes import Reader
 
 _NOT_ONE_VALUE = re.compile(r"[\[{<(|;、]|\d(?:\.\.|[-~])\d")
 _RUN_TOGETHER = re.compile(r"[一-龥][ ,/]+[一-龥]")
