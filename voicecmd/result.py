@@ -12,7 +12,7 @@ Status = Literal["accepted", "rejected", "no_speech", "wake"]
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """One utterance, or a wake. The attributes are the fields of a `--json` line."""
+    """A command, a rejection or a wake. The attributes are the fields of a `--json` line."""
 
     file: str | None = None
     status: Status
@@ -24,6 +24,7 @@ class Result:
     start: float = 0.0
     end: float = 0.0
     reason: str | None = None
+    wake: str | None = None
 
     def to_json(self) -> str:
         """The line that `--json` prints."""

@@ -22,7 +22,7 @@ def declarations(header: Path) -> str:
 
 
 builder = FFI()
-builder.cdef("\n".join([*map(declarations, HEADERS), LAYOUTS.read_text(encoding="utf-8")]))
+builder.cdef("\n".join([LAYOUTS.read_text(encoding="utf-8"), *map(declarations, HEADERS)]))
 builder.set_source(
     "voicecmd._core",
     "\n".join(f'#include "{header.name}"' for header in [NATIVE / "bindings/layouts.h", *HEADERS]),

@@ -1,11 +1,13 @@
 #include <string.h>
 
-#include "confidence.h"
-#include "decision.h"
+#include "fixed.h"
+#include "layouts.h"
 #include "lpc.h"
 #include "mixtures.h"
+#include "result.h"
 #include "rhythm.h"
 #include "tones.h"
+#include "tuning.h"
 
 #include "probe.h"
 
@@ -19,7 +21,7 @@ size_t vc_probe_frontend_size(void) { return sizeof(frontend_probe); }
 void vc_probe_features(void *memory, const int16_t *input, size_t count, const void *methods, int16_t *features) {
     frontend_probe *probe = memory;
     vc_samples_init(&probe->samples);
-    vc_frontend_start(&probe->frontend, methods, 0);
+    vc_frontend_start(&probe->frontend, methods);
     for (; count >= VC_FRAME; count -= VC_FRAME, input += VC_FRAME) {
         vc_samples_write(&probe->samples, input, VC_FRAME);
         while (vc_frontend_next(&probe->frontend, &probe->samples, 0, features)) features += VC_FEATURES;
@@ -67,72 +69,90 @@ void vc_probe_scorer(vc_recognizer *r, const int16_t *features, size_t frames, i
 
 const vc_result *vc_probe_decode(vc_recognizer *r, const int32_t *logits_q12, const int16_t *rhythm_q8, size_t frames) {
     vc_reset(r);
-    for (; r->scored < frames && r->scored < VC_MAX_FRAMES; logits_q12 += logit_count(&r->model)) {
-        r->scored++;
+    r->sound_end = (int64_t)frames;
+    for (; frames--; logits_q12 += logit_count(&r->model)) {
         vc_scores_from_logits(&r->scores, &r->model, logits_q12);
         for (int i = 0; i < vc_rhythm_count(&r->model.rhythm); i++)
             r->scores.rhythm_q8[i] = rhythm_q8 ? *rhythm_q8++ : 0;
-        r->scores.log_hz_q8 = r->scores.level_q8 = 0;
+        r->scores.log_hz_q8 = r->scores.loudness_q8 = r->scores.coming_frames = r->scores.coming_q8 = 0;
         vc_search_frame(r);
-        vc_endpoint_step(&r->endpoint, &r->scores, VC_UNFINISHED);
+        if (vc_publish(r)) return &r->result;
     }
-    vc_conclude(r, VC_ENDED);
-    return &r->result;
+    vc_search_end(r);
+    return vc_publish(r) ? &r->result : NULL;
 }
 
-int32_t vc_probe_evidence(const vc_recognizer *recognizer, int32_t *units, int32_t *features_q8, int16_t *tone_inputs) {
-    const vc_path *path = &recognizer->path;
-    for (const vc_link *link = path->links; link < path->links + path->length; link++) {
-        const vc_syllable *syllable = vc_arc_syllable(&recognizer->graph, link->arc);
-        for (int n = 0; n < 2; n++) {
-            *units++ = n ? syllable->final : syllable->initial;
-            *units++ = link->fit.frames[n];
-            *units++ = link->fit.ratio_q4[n];
-        }
+void vc_probe_report_all(vc_recognizer *r) { r->decision.reports_all = 1; }
+
+/* The last result's command, or its wake phrase. */
+static void trace_judged(const vc_recognizer *r, vc_path *path) {
+    *path = r->decision.judge.path;
+    if (!r->judgement.features_q8[VC_CONFIDENCE_IS_WAKE]) return;
+    vc_history_trace(&r->utterance.decoder.history, &r->judgement.last, path);
+}
+
+void vc_probe_evidence(const vc_recognizer *r, vc_probed *probed) {
+    vc_path path;
+    trace_judged(r, &path);
+    probed->length = path.length;
+    probed->mean_hz = r->utterance.mean_hz;
+    probed->log_odds_q8 = r->judgement.log_odds_q8;
+    memcpy(probed->features_q8, r->judgement.features_q8, sizeof probed->features_q8);
+    if (!path.length) return;
+    vc_evidence evidence = {&r->utterance, &path,
+                            vc_foreground_of(&r->utterance.log, r->judgement.span, VC_FAINTEST_WORD_Q8)};
+    for (int n = 0; n < path.length; n++) {
+        const vc_link *link = &path.links[n];
+        const vc_syllable *syllable = vc_arc_syllable(&r->graph, link->arc);
+        for (int half = 0; half < 2; half++)
+            probed->halves[2 * n + half] = (vc_probed_half){half ? syllable->final : syllable->initial,
+                                                            link->fit.frames[half], link->fit.ratio_q4[half]};
+        vc_tone_inputs(&r->utterance, &path, n, probed->tone_inputs_q8[n]);
+        vc_syllable_inputs(&evidence, n, probed->syllable_inputs_q8[n]);
     }
-    vc_utterance utterance = vc_utterance_of(recognizer);
-    for (int n = 0; tone_inputs && n < path->length; n++)
-        vc_tone_inputs(&utterance, path, n, tone_inputs + n * VC_TONE_INPUTS);
-    features_q8[VC_CONFIDENCE_FEATURES] = utterance.mean_hz;
-    for (int n = 0; n < VC_CONFIDENCE_FEATURES; n++) features_q8[n] = path->length ? recognizer->features_q8[n] : 0;
-    return 2 * path->length;
 }
 
 static int32_t likeliest_tone(const vc_utterance *utterance, const vc_link *link) {
     int32_t best = 0, start = link->end - link->fit.frames[1];
     for (int tone = 1; tone < utterance->model->tones; tone++)
-        if (vc_logged_tone_q8(utterance->log, tone, start, link->end) >
-            vc_logged_tone_q8(utterance->log, best, start, link->end))
+        if (vc_logged_tone_q8(&utterance->log, tone, start, link->end) >
+            vc_logged_tone_q8(&utterance->log, best, start, link->end))
             best = tone;
     return 1 + best;
 }
 
 int32_t vc_probe_syllables(const vc_recognizer *r, int32_t *syllables, const char **names) {
-    vc_utterance utterance = vc_utterance_of(r);
-    for (const vc_link *link = r->path.links; link < r->path.links + r->path.length; link++) {
+    const vc_path *path = &r->decision.judge.path;
+    for (const vc_link *link = path->links; link < path->links + path->length; link++) {
         *names++ = r->graph.strings + vc_arc_syllable(&r->graph, link->arc)->text;
         *names++ = r->graph.strings + vc_arc_syllable(&r->graph, link->arc)->pinyin;
-        *syllables++ = (int32_t)r->origin + vc_link_start(link);
+        *syllables++ = (int32_t)r->utterance.origin + vc_link_start(link);
         *syllables++ = link->fit.frames[0];
         *syllables++ = link->fit.frames[1];
-        *syllables++ = vc_syllable_fit_q8(&utterance, link);
-        *syllables++ = likeliest_tone(&utterance, link);
+        *syllables++ = vc_syllable_fit_q8(&r->utterance, link);
+        *syllables++ = likeliest_tone(&r->utterance, link);
     }
-    return r->path.length;
+    return path->length;
 }
 
 int32_t vc_probe_nearest(vc_recognizer *r, int32_t nth) {
+    const vc_decoder *decoder = &r->utterance.decoder;
     vc_hypothesis nbest[VC_NBEST];
-    if (nth >= vc_decoder_nbest(&r->decoder, r->phase == VC_DRAINED, nbest)) return -1;
-    r->word = NULL;
-    vc_history_trace(&r->decoder.history, &nbest[nth].last, &r->path);
-    vc_keep_command(r);
+    int start = r->judgement.span.end ? r->judgement.span.start : r->judgement.with_fillers.start;
+    if (nth >= vc_nbest(decoder, start, r->utterance.is_cut_off, nbest)) return -1;
+    r->judgement.word = NULL;
+    vc_history_trace(&decoder->history, &nbest[nth].last, &r->decision.judge.path);
+    vc_keep_role(&r->graph, &r->decision.judge.path, VC_ROLE_COMMAND);
     return nbest[0].score_q8 - nbest[nth].score_q8;
 }
 
-int32_t vc_probe_take(const vc_recognizer *recognizer, void *frames) {
-    vc_utterance utterance = vc_utterance_of(recognizer);
-    vc_take_view take = vc_enrolled_take(&recognizer->enrolled, &utterance);
+int32_t vc_probe_take(const vc_recognizer *r, void *frames) {
+    const vc_frame_log *log = &r->utterance.log;
+    vc_span speech = r->judgement.with_fillers;
+    if (speech.start < r->enrolled.first) return 0;
+    vc_foreground foreground = vc_foreground_of(log, speech, VC_FAINTEST_SOUND_Q8);
+    vc_span around = {vc_max(speech.start - VC_SENTENCE_GAP, r->enrolled.first), log->count};
+    vc_take_view take = vc_enrolled_take(&r->enrolled, log, &foreground, around);
     memcpy(frames, take.frames, (size_t)take.length * sizeof *take.frames);
     return take.length;
 }
@@ -147,7 +167,7 @@ void vc_probe_lpc(const int16_t *input, void *entry) {
 }
 
 void vc_probe_skip(vc_recognizer *r, uint64_t frames) {
-    r->scored = r->sound_end = frames;
+    r->utterance.origin = r->sound_end = (int64_t)frames;
     r->fed = frames * VC_FRAME;
     r->samples.written = (uint32_t)r->fed;
 }

@@ -22,14 +22,15 @@ void vc_probe_context(const int16_t *features, size_t frames, int16_t *statics, 
 void vc_probe_scorer(vc_recognizer *recognizer, const int16_t *features, size_t frames, int32_t *logits_q12,
                      int16_t *rhythm_q8);
 
-/* Run the search alone over one utterance of at least a frame, and conclude it. The rhythm may be NULL. */
+/* Run the search alone over a stream, up to its first result or else to NULL. The rhythm may be NULL. */
 const vc_result *vc_probe_decode(vc_recognizer *recognizer, const int32_t *logits_q12, const int16_t *rhythm_q8,
                                  size_t frames);
 
-/* What the last result's confidence was made from. Each initial and final gives its unit, frames and ratio in Q4, and
- * each syllable its 31 inputs of the tone classifier, unless NULL; there may be 84 syllables. The confidence features
- * are followed by the speaker's mean pitch. Returns the number of units. */
-int32_t vc_probe_evidence(const vc_recognizer *recognizer, int32_t *units, int32_t *features_q8, int16_t *tone_inputs);
+/* From now on every candidate is a result as soon as it is judged, wake phrases too, and none has any effect. */
+void vc_probe_report_all(vc_recognizer *recognizer);
+
+/* What the last result's confidence was made from. layouts.h has the record. */
+void vc_probe_evidence(const vc_recognizer *recognizer, vc_probed *probed);
 
 /* For each syllable of the last result's command: its first frame in the stream, the frames of its initial and of its
  * final, its normalized score in Q8, and the tone that fits best, from 1; and its text and pinyin. Returns their
@@ -40,7 +41,7 @@ int32_t vc_probe_syllables(const vc_recognizer *recognizer, int32_t *syllables, 
  * if there is none. */
 int32_t vc_probe_nearest(vc_recognizer *recognizer, int32_t nth);
 
-/* With a profile for SEVQM: copy the template frames of the last utterance's word, of 32 bytes each and at most 300,
+/* With a profile for SEVQM: copy the template frames of the last utterance's word, at most VC_HEARD_ROOM,
  * and return their number. */
 int32_t vc_probe_take(const vc_recognizer *recognizer, void *frames);
 

@@ -49,13 +49,14 @@ typedef enum {
     VC_REASON_NONE = 0,
     VC_REASON_LOW_CONFIDENCE = 1, /* the nearest command scored below the threshold */
     VC_REASON_NO_MATCH = 2,       /* no command fits at all */
-    VC_REASON_TOO_LONG = 3,       /* the speech went on for 20 s */
+    VC_REASON_TOO_LONG = 3,       /* talk went on for 20 s with nothing like a command in it */
     VC_REASON_AMBIGUOUS = 4,      /* it fits, but so does a command that means something else */
     VC_REASON_NEGATED = 5,        /* a word such as "don't" came before it */
-    VC_REASON_NO_WAKE = 6         /* the grammar has a wake phrase, and it had not been said */
+    VC_REASON_NO_WAKE = 6, /* the grammar has a wake phrase, and it had not been said */
+    VC_REASON_OUT_OF_RANGE = 7 /* a number in it is not one that the grammar allows */
 } vc_reason;
 
-/* One utterance, or a wake. It stays valid until the next vc_feed, vc_flush or vc_reset on its recognizer. */
+/* A command, a rejection or a wake. It stays valid until the next vc_feed, vc_flush or vc_reset on its recognizer. */
 typedef struct {
     vc_status status;
     vc_reason reason;
@@ -87,11 +88,11 @@ vc_error vc_memory_size(const vc_config *config, size_t *size);
 /* Build a recognizer in `memory`, which is 8-byte aligned and must not move. There is nothing to free. */
 vc_error vc_init(const vc_config *config, void *memory, size_t size, vc_recognizer **recognizer);
 
-/* The least confidence that is accepted, from 0 to VC_CONFIDENCE_ONE. */
+/* The least confidence that is accepted, from 0 to VC_CONFIDENCE_ONE, for intents that the grammar gives none. */
 vc_error vc_set_threshold(vc_recognizer *recognizer, int32_t threshold);
 
-/* Take samples until an utterance ends, and return how many were taken. `*result` is that utterance, or NULL if
- * all `count` were taken and none ended. Call again with the rest until it is NULL. */
+/* Take samples until there is a result, and return how many were taken, which may be none. `*result` is NULL if
+ * all `count` were taken and there is none. Call again with the rest until it is NULL. */
 size_t vc_feed(vc_recognizer *recognizer, const int16_t *samples, size_t count, const vc_result **result);
 
 /* End the stream. Call it until it returns NULL; the recognizer is then as after vc_reset. */
@@ -100,6 +101,10 @@ const vc_result *vc_flush(vc_recognizer *recognizer);
 /* Drop what has been heard and begin a new stream. The threshold stays. */
 void vc_reset(vc_recognizer *recognizer);
 
+/* For a time in which the device must be deaf, as while it speaks: call this, and feed nothing until it is over. It is
+ * vc_reset, except that a wake stays in force for as long as it had left. */
+void vc_pause(vc_recognizer *recognizer);
+
 /* The last result's slots, in spoken order, and then those that the grammar fixes. */
 vc_error vc_result_slot(const vc_recognizer *recognizer, int32_t index, vc_slot *slot);
 
@@ -107,6 +112,9 @@ vc_error vc_result_slot(const vc_recognizer *recognizer, int32_t index, vc_slot 
  * They return the length of the whole, and write the whole characters that fit in `size` bytes with a final NUL. */
 size_t vc_result_text(const vc_recognizer *recognizer, char *buffer, size_t size);
 size_t vc_result_pinyin(const vc_recognizer *recognizer, char *buffer, size_t size);
+
+/* In the same way, the wake phrase that the last result is, or that let it in. It is empty if there is none. */
+size_t vc_result_wake(const vc_recognizer *recognizer, char *buffer, size_t size);
 
 const char *vc_error_text(vc_error error);
 

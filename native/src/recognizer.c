@@ -1,12 +1,8 @@
 /* The public calls that take audio, and the order in which the stages run. */
-#include "decision.h"
+#include "recognizer.h"
 
-enum {
-    PRE_ROLL = 16, /* frames given back when the gate opens: its own delay, and a soft first consonant */
-    HANGOVER = 10, /* frames scored after it shuts */
-    WAKE_WAIT = 3, /* frames after the wake phrase, to see that its last syllable is over */
-    WOKEN = 300    /* and for which it lets a command begin: 6 s */
-};
+#include "result.h"
+#include "tuning.h"
 
 static void place(vc_recognizer *r, vc_arena *arena, const vc_model *model, const vc_graph *graph,
                   const vc_profile *profile) {
@@ -20,8 +16,8 @@ static void place(vc_recognizer *r, vc_arena *arena, const vc_model *model, cons
     vc_take(arena, 1, sizeof *r);
     vc_scorer_place(r ? &r->scorer : &counted.scorer, model, arena);
     vc_scores_place(r ? &r->scores : &counted.scores, model, arena);
-    vc_decoder_place(r ? &r->decoder : &counted.decoder, model, graph, arena);
-    vc_free_loop_place(r ? &r->free_loop : &counted.free_loop, model, arena);
+    vc_decoder_place(r ? &r->utterance.decoder : &counted.decoder, model, graph, arena);
+    vc_free_loop_place(r ? &r->utterance.garbage.free_loop : &counted.free_loop, model, arena);
     vc_enrolled_place(r ? &r->enrolled : &counted.enrolled, profile, model, arena);
 }
 
@@ -64,7 +60,9 @@ vc_error vc_init(const vc_config *config, void *memory, size_t size, vc_recogniz
     if (size < needed) return VC_ERROR_MEMORY;
     vc_arena arena = {memory, 0};
     place(r, &arena, &r->model, &r->graph, &profile);
-    r->threshold = VC_DEFAULT_THRESHOLD;
+    r->utterance.model = &r->model;
+    r->utterance.graph = &r->graph;
+    vc_decision_init(&r->decision, &r->utterance, &r->enrolled);
     vc_reset(r);
     *recognizer = r;
     return VC_OK;
@@ -72,103 +70,85 @@ vc_error vc_init(const vc_config *config, void *memory, size_t size, vc_recogniz
 
 vc_error vc_set_threshold(vc_recognizer *recognizer, int32_t threshold) {
     if (!recognizer || threshold < 0 || threshold > VC_CONFIDENCE_ONE) return VC_ERROR_ARGUMENT;
-    recognizer->threshold = threshold;
+    recognizer->decision.judge.threshold = threshold;
     return VC_OK;
 }
 
-void vc_reset(vc_recognizer *r) {
+static void begin_stream(vc_recognizer *r, int64_t awake_for) {
     vc_samples_init(&r->samples);
     vc_gate_start(&r->gate);
-    vc_frontend_start(&r->frontend, &r->model.methods, 0);
-    vc_endpoint_start(&r->endpoint);
+    vc_frontend_start(&r->frontend, &r->model.methods);
+    vc_utterance_reset(&r->utterance);
+    vc_decision_reset(&r->decision, awake_for);
     r->phase = VC_STREAMING;
-    r->running = r->concluded = 0;
-    r->fed = r->sound_end = r->scored = r->woken_end = 0;
-    r->path.length = r->result.slot_count = 0;
-    r->word = NULL;
+    r->running = 0;
+    r->fed = 0;
+    r->sound_end = 0;
+    r->judgement = vc_no_command(VC_REASON_NO_MATCH);
+    r->decision.judge.path.length = r->result.slot_count = 0;
 }
+
+void vc_reset(vc_recognizer *r) { begin_stream(r, 0); }
+
+void vc_pause(vc_recognizer *r) { begin_stream(r, r->decision.wake.until - (int64_t)(r->fed / VC_FRAME)); }
 
 static void watch_gate(vc_recognizer *r) {
     if (!vc_gate_step(&r->gate, &r->samples)) return;
-    r->sound_end = r->fed / VC_FRAME;
+    r->sound_end = (int64_t)(r->fed / VC_FRAME);
     if (r->running) return;
     r->running = 1;
-    r->scored = r->sound_end > PRE_ROLL ? r->sound_end - PRE_ROLL : 0;
-    vc_frontend_start(&r->frontend, &r->model.methods, (uint32_t)(r->scored * VC_FRAME));
+    int64_t first = r->sound_end > VC_PRE_ROLL ? r->sound_end - VC_PRE_ROLL : 0;
+    vc_utterance_skip_to(&r->utterance, first);
+    vc_frontend_resume(&r->frontend, (uint32_t)(first * VC_FRAME));
     vc_scorer_start(&r->scorer);
 }
 
-/* Returns 1 if there is a result. */
-static int end_utterance(vc_recognizer *r, vc_ending ending) {
-    if (ending != VC_WAS_NOTHING) {
-        vc_conclude(r, ending);
-        vc_frontend_forget(&r->frontend); /* the next one may be someone else's */
-        if (r->result.status == VC_ACCEPTED) r->woken_end = 0;
-    }
-    r->concluded = ending != VC_WAS_NOTHING;
-    if (!r->concluded) vc_endpoint_start(&r->endpoint);
-    return r->concluded;
-}
-
-static int hear_wake(vc_recognizer *r, int wait) {
-    if (!vc_needs_wake(r) || !r->endpoint.frames || !vc_hear_wake(r, wait)) return 0;
-    r->woken_end = r->result.end / VC_FRAME + WOKEN;
-    return 1;
+static void decide(vc_recognizer *r, int must_end) {
+    r->utterance.mean_hz = vc_frontend_mean_hz(&r->frontend);
+    vc_decide(&r->decision, &r->scores, must_end);
+    int is_over = !r->utterance.is_open || r->decision.queue[0].status == VC_ACCEPTED;
+    if (r->decision.ready && is_over) vc_frontend_forget(&r->frontend); /* the next voice may be someone else's */
 }
 
 void vc_search_frame(vc_recognizer *r) {
-    if (!r->endpoint.frames) {
-        r->woken = !vc_needs_wake(r) || r->scored < r->woken_end;
-        r->origin = r->scored - 1;
-        r->wake_tried = 0;
-        vc_decoder_start(&r->decoder, r->woken);
-        vc_free_loop_start(&r->free_loop);
-        vc_enrolled_start(&r->enrolled, 0);
+    vc_utterance *utterance = &r->utterance;
+    int64_t frame = vc_stream_now(utterance);
+    int is_awake = vc_is_awake(&r->decision.wake, frame);
+    if (vc_utterance_step(utterance, &r->scores, is_awake)) {
+        vc_enrolled_start(&r->enrolled, vc_now(utterance) - 1);
+        vc_decision_begin(&r->decision);
     }
-    vc_decoder_step(&r->decoder, &r->scores);
-    vc_log_frame(&r->log, r->endpoint.frames, &r->scores, r->model.tones,
-                 vc_free_loop_step_q4(&r->free_loop, &r->scores));
+    if (!utterance->is_open) return;
+    /* An enrolled word that began in the wake's window may end after it. */
+    vc_enrolled_step(&r->enrolled, &r->scorer, &r->scores, vc_now(utterance) - 1, vc_is_awake(&r->decision.wake, frame - VC_LONGEST_TAKE));
+    int is_steady = frame > r->sound_end + VC_STEADY_SOUND + r->graph.timing.pause;
+    decide(r, is_steady || vc_now(utterance) == VC_LAST_FRAME);
 }
 
-/* Talk with no wake is cut where no wake phrase is under way or just over, before the limit can cut one in two. */
-static int is_time_to_cut(const vc_recognizer *r) {
-    if (r->woken || r->endpoint.frames < VC_MAX_FRAMES / 2) return 0;
-    const vc_link *last = vc_decoder_at_start(&r->decoder);
-    if (vc_decoder_in_wake(&r->decoder) || vc_enrolled_in_wake(&r->enrolled)) return 0;
-    return !(last && last->end + WAKE_WAIT >= r->endpoint.frames);
+void vc_search_end(vc_recognizer *r) {
+    r->phase = VC_DRAINED;
+    if (!r->utterance.is_open) return;
+    r->utterance.is_cut_off = 1;
+    vc_decoder_cut_off(&r->utterance.decoder);
+    decide(r, 1);
 }
 
-static int decode_frame(vc_recognizer *r, const int32_t *logits_q12) {
+static void decode_frame(vc_recognizer *r, const int32_t *logits_q12) {
     vc_scores_from_logits(&r->scores, &r->model, logits_q12);
-    r->scored++;
-    int found = 0;
-    if (r->endpoint.frames || !vc_is_deep_silence(&r->scores)) {
-        vc_scorer_prosody(&r->scorer, &r->scores);
-        vc_search_frame(r);
-        vc_enrolled_step(&r->enrolled, &r->scorer, &r->scores, r->endpoint.frames, r->woken);
-        vc_ending ending = vc_endpoint_step(&r->endpoint, &r->scores, vc_decoder_progress(&r->decoder));
-        if (ending == VC_GOES_ON && is_time_to_cut(r)) ending = vc_endpoint_now(&r->endpoint);
-        found = ending == VC_GOES_ON ? hear_wake(r, WAKE_WAIT) : end_utterance(r, ending);
-    }
-    int is_searching = r->endpoint.frames && !r->concluded;
-    if (is_searching && r->scorer.needs) vc_decoder_needs(&r->decoder, r->scorer.needs);
-    if (!is_searching && r->scored >= r->sound_end + HANGOVER) r->running = 0;
-    return found;
+    vc_scorer_prosody(&r->scorer, &r->scores);
+    vc_search_frame(r);
+    if (r->utterance.is_open && r->scorer.needs) vc_decoder_needs(&r->utterance.decoder, r->scorer.needs);
+    if (!r->utterance.is_open && vc_stream_now(&r->utterance) >= r->sound_end + VC_HANGOVER) r->running = 0;
 }
 
 /* Run the stages until there is a result, which returns 1, or until they need more samples. */
 static int advance(vc_recognizer *r) {
-    if (r->concluded) vc_endpoint_start(&r->endpoint);
-    r->concluded = 0;
-    while (r->running && r->phase != VC_DRAINED) {
+    while (!vc_publish(r)) {
         int16_t features[VC_FEATURES];
         const int32_t *logits = NULL;
+        if (!r->running || r->phase == VC_DRAINED) return 0;
         if (r->phase == VC_DRAINING_SCORER) {
-            if (!(logits = vc_scorer_drain(&r->scorer))) {
-                if (hear_wake(r, 0)) return 1;
-                r->phase = VC_DRAINED;
-                return end_utterance(r, vc_endpoint_now(&r->endpoint));
-            }
+            if (!(logits = vc_scorer_drain(&r->scorer))) vc_search_end(r);
         } else if (vc_frontend_next(&r->frontend, &r->samples, r->phase != VC_STREAMING, features)) {
             vc_enrolled_listen(&r->enrolled, &r->samples, &r->frontend);
             logits = vc_scorer_push(&r->scorer, features);
@@ -177,9 +157,9 @@ static int advance(vc_recognizer *r) {
         } else {
             r->phase = VC_DRAINING_SCORER;
         }
-        if (logits && decode_frame(r, logits)) return 1;
+        if (logits) decode_frame(r, logits);
     }
-    return 0;
+    return 1;
 }
 
 size_t vc_feed(vc_recognizer *r, const int16_t *samples, size_t count, const vc_result **result) {

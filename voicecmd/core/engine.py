@@ -20,6 +20,7 @@ _REASONS = {
     lib.VC_REASON_AMBIGUOUS: "ambiguous",
     lib.VC_REASON_NEGATED: "negated",
     lib.VC_REASON_NO_WAKE: "no_wake",
+    lib.VC_REASON_OUT_OF_RANGE: "out_of_range",
 }
 _STATUSES: dict[int, Status] = {lib.VC_ACCEPTED: "accepted", lib.VC_REJECTED: "rejected", lib.VC_WAKE: "wake"}
 
@@ -37,6 +38,7 @@ def result_of(
     intent: str,
     words: tuple[str, str],
     slots: dict[str, SlotValue],
+    wake: str = "",
 ) -> Result:
     """From the core's terms. The span is in samples, and the words are the text and the pinyin."""
     return Result(
@@ -49,6 +51,7 @@ def result_of(
         start=round(span[0] / RATE, 3),
         end=round(span[1] / RATE, 3),
         reason=_REASONS[reason],
+        wake=wake or None,
     )
 
 
@@ -106,12 +109,17 @@ class Engine:
     def reset(self) -> None:
         lib.vc_reset(self.handle)
 
+    def pause(self) -> None:
+        """As `reset`, but a wake stays in force for as long as it had left."""
+        lib.vc_pause(self.handle)
+
     def describe(self, found: Any) -> Result:
         span = self.origin + found.start, self.origin + found.end
         intent = ffi.string(found.intent_name).decode() if found.intent_name else ""
         words = self.spelling(lib.vc_result_text), self.spelling(lib.vc_result_pinyin)
         slots = dict(map(self._slot, range(found.slot_count)))
-        return result_of(found.status, found.reason, found.confidence, span, intent, words, slots)
+        wake = self.spelling(lib.vc_result_wake)
+        return result_of(found.status, found.reason, found.confidence, span, intent, words, slots, wake)
 
     def _slot(self, index: int) -> tuple[str, SlotValue]:
         slot = ffi.new("vc_slot *")

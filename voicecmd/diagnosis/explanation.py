@@ -9,6 +9,7 @@ from ..audio.convert import RATE, Samples
 from ..audio.levels import Levels, levels_of
 from ..core import container
 from ..core.engine import Engine, Tables
+from ..core.evidence import evidence_of
 from ..core.features import FRAME
 from ..grammar.free import everyday_syllables, free_graph
 from ..profile.templates import UNMATCHED
@@ -76,13 +77,13 @@ def _doubts(engine: Engine, result: Result, syllables: list[Syllable]) -> list[s
         return ["the wake phrase was not heard before it. To see how the phrase scores, explain it as a command"]
     if result.reason != "low_confidence" or not syllables:
         return []
-    features = ffi.new("int32_t[]", lib.VC_CONFIDENCE_FEATURES + 1)
-    lib.vc_probe_evidence(engine.handle, ffi.new("int32_t[]", 6 * lib.VC_LONGEST_PATH), features, ffi.NULL)
+    evidence = evidence_of(engine)
+    assert evidence
     poor = [f"{s.text} ({s.pinyin})" for s in syllables if s.score < _POOR_SCORE]
     found = {
         "most of it fits badly: it is other words, or a strong accent": 2 * len(poor) > len(syllables),
         f"these syllables fit badly: {', '.join(poor)}": 0 < 2 * len(poor) <= len(syllables),
-        "there are other words around it": features[lib.VC_CONFIDENCE_INTRUSION] / 256 > _INTRUDING,
+        "there are other words around it": evidence.features[lib.VC_CONFIDENCE_INTRUSION] > _INTRUDING,
         "a command this short must fit very well. A longer one is surer": len(syllables) <= 2,
     }
     return [doubt for doubt, holds in found.items() if holds]

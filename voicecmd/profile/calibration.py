@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core import ffi, lib
 from ..core.engine import DEFAULT_THRESHOLD, Engine
+from ..core.evidence import evidence_of
 from ..core.model import Model
 from ..diagnosis.evaluation import equal_error
 from ..errors import GrammarError, ModelError
@@ -29,9 +29,11 @@ _DOUBTFUL_SHARE, _LEAST_ODDS = 0.1, 0.0  # the share of right takes that may sco
 class Fit(NamedTuple):
     """A take against its own text."""
 
-    units: NDArray[np.int64]
+    units: NDArray[np.int32]
     ratios: NDArray[np.float64]  # a frame
     log_odds: float
+    take: Labelled
+    graph: bytes
 
 
 class Figures(NamedTuple):
@@ -52,19 +54,16 @@ def _graph(takes: Sequence[Labelled], model: Model) -> bytes:
 
 def fit_of(take: Labelled, model: Model) -> Fit | None:
     """None if the text is not what was said. Raises GrammarError if it cannot be read."""
-    engine, fits = Engine(model, _graph([take], model)), []
-    weights = np.frombuffer(model.sections[b"CONF"], "<i4") / 256
-    units, features = (
-        ffi.new("int32_t[]", 6 * lib.VC_LONGEST_PATH),
-        ffi.new("int32_t[]", lib.VC_CONFIDENCE_FEATURES + 1),
-    )
-    for _ in engine.hear([take.samples]):
-        if count := lib.vc_probe_evidence(engine.handle, units, features, ffi.NULL):
-            unit, frames, ratio_q4 = np.array(ffi.unpack(units, 3 * count)).reshape(-1, 3).T
-            log_odds = float(weights[:-1] @ ffi.unpack(features, len(weights) - 1) / 256 + weights[-1])
-            fits.append(Fit(unit, ratio_q4 / 16 / frames, log_odds))
-    best = max(fits, key=lambda fit: fit.log_odds, default=None)
-    return best if best and best.ratios.mean() > _MISLABELLED else None
+    return _fit(take, _graph([take], model), model)
+
+
+def _fit(take: Labelled, graph: bytes, model: Model) -> Fit | None:
+    engine = Engine(model, graph)
+    heard = [evidence for _ in engine.hear([take.samples]) if (evidence := evidence_of(engine))]
+    best = max(heard, key=lambda evidence: evidence.log_odds, default=None)
+    if not best or best.ratios.mean() <= _MISLABELLED:
+        return None
+    return Fit(best.units[:, 0], best.ratios, best.log_odds, take, graph)
 
 
 def _statistics(model: Model, fits: Sequence[Fit]) -> NDArray[np.float64]:
@@ -79,23 +78,24 @@ def _statistics(model: Model, fits: Sequence[Fit]) -> NDArray[np.float64]:
     return np.array([means + deviations * shifts, deviations * spreads])
 
 
-def _rescored(model: Model, fit: Fit, statistics: NDArray[np.float64]) -> float:
-    """The take's log odds with other statistics, which change the first two features."""
-    own = np.frombuffer(model.sections[b"UNIT"], "<i2").reshape(-1, 4)[:, 2:].T / 256
-    before, after = (((fit.ratios - m[fit.units]) / d[fit.units]).clip(-16, 16) for m, d in (own, statistics))
-    weights = np.pad(np.frombuffer(model.sections[b"CONF"], "<i4")[:-1], (0, 2))[:2] / 256
-    return fit.log_odds + float(weights @ [after.mean() - before.mean(), after.min() - before.min()])
+def _units_section(model: Model, fits: Sequence[Fit]) -> bytes:
+    units = np.frombuffer(model.sections[b"UNIT"], "<i2").reshape(-1, 4).copy()
+    units[:, 2:] = np.rint(256 * _statistics(model, fits).T).clip([-32767, 1], 32767)
+    return units.tobytes()
+
+
+def _rescored(model: Model, fit: Fit, others: Sequence[Fit]) -> float:
+    """The take's log odds with statistics that are fitted to other takes."""
+    return (_fit(fit.take, fit.graph, model.changed({b"UNIT": _units_section(model, others)})) or fit).log_odds
 
 
 def fitted_sections(model: Model, fits: Sequence[Fit]) -> dict[bytes, bytes]:
     """The bias moves too, since the model's was fitted to its own statistics: takes that were sure stay as sure."""
-    left_out = [_rescored(model, fit, _statistics(model, [*fits[:n], *fits[n + 1 :]])) for n, fit in enumerate(fits)]
+    left_out = [_rescored(model, fit, [*fits[:n], *fits[n + 1 :]]) for n, fit in enumerate(fits)]
     before, after = (np.quantile(odds, _DOUBTFUL_SHARE) for odds in ([fit.log_odds for fit in fits], left_out))
     weights = np.frombuffer(model.sections[b"CONF"], "<i4").copy()
     weights[-1] += round(256 * (max(before, min(after + 1, _LEAST_ODDS)) - after))
-    units = np.frombuffer(model.sections[b"UNIT"], "<i2").reshape(-1, 4).copy()
-    units[:, 2:] = np.rint(256 * _statistics(model, fits).T).clip([-32767, 1], 32767)
-    return {b"UNIT": units.tobytes(), b"CONF": weights.clip(-32767, 32767).tobytes()}
+    return {b"UNIT": _units_section(model, fits), b"CONF": weights.clip(-32767, 32767).tobytes()}
 
 
 def calibrated(profile: Profile, model: Model) -> Model:

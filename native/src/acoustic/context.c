@@ -26,6 +26,19 @@ static int32_t cosine_part(const int16_t *bands_q8, int order) {
     return sum / (VC_BANDS << 10);
 }
 
+/* log2 of the mean of 2^(x / 2), with 2^f taken as 1 + f between whole powers. Each x is the sum of two log powers. */
+static int32_t log_mean_power_q8(const int16_t sums_q8[VC_BANDS]) {
+    enum { RANGE = 12 }; /* doublings below the loudest band, beyond which a band adds nothing */
+    int32_t top_q8 = INT16_MIN;
+    uint32_t total_q8 = 0;
+    for (int band = 0; band < VC_BANDS; band++) top_q8 = vc_max(top_q8, sums_q8[band]);
+    for (int band = 0; band < VC_BANDS; band++) {
+        int32_t log_q8 = vc_max(RANGE * 256 - ((top_q8 - sums_q8[band]) >> 1), 0);
+        total_q8 += (uint32_t)(256 + (log_q8 & 255)) << (log_q8 >> 8);
+    }
+    return top_q8 / 2 + vc_small_log2_q8(total_q8 / VC_BANDS) - (RANGE + 8) * 256;
+}
+
 static void statics_of(const int16_t *features, int16_t *frame) {
     int16_t sum[VC_BANDS], change[VC_BANDS];
     for (int band = 0; band < VC_BANDS; band++) {
@@ -35,6 +48,7 @@ static void statics_of(const int16_t *features, int16_t *frame) {
     frame[0] = features[VC_FEATURE_LEVEL];
     for (int i = 1; i < VC_CEPSTRA; i++) frame[i] = (int16_t)cosine_part(sum, i);
     for (int i = 0; i < VC_CHANGES; i++) frame[VC_CEPSTRA + i] = (int16_t)cosine_part(change, i);
+    frame[VC_STATIC_LOUDNESS] = (int16_t)(frame[0] + log_mean_power_q8(sum));
     frame[VC_STATIC_PERIODICITY] = features[VC_FEATURE_PERIODICITY];
     frame[VC_STATIC_PITCH] =
         (int16_t)(features[VC_FEATURE_VOICED] > 0 ? features[VC_FEATURE_PITCH] / 4 + VC_TYPICAL_LOG_HZ_Q8 : 0);
@@ -62,7 +76,7 @@ void vc_context_push(vc_context *context, const int16_t features[VC_FEATURES]) {
     statics_of(features, frame);
     if (first) {
         for (int n = 1; n < VC_CONTEXT_RING; n++)
-            for (int i = 0; i <= VC_STATICS; i++) context->frames[n][i] = frame[i];
+            for (int i = 0; i < VC_KEPT_STATICS; i++) context->frames[n][i] = frame[i];
         context->running_q8[HIGHEST] = context->running_q8[LOWEST] = frame[0];
     }
     update_running(context, frame);

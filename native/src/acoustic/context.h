@@ -13,7 +13,9 @@ enum {
     VC_STATIC_PITCH,   /* log2 of it in Hz; 0 if unvoiced (equation 4-8) */
     VC_STATIC_PROSODY, /* the four of prosody.h */
     VC_STATICS = VC_STATIC_PROSODY + 4,
-    VC_STATIC_RELATIVE_PITCH = VC_STATICS /* kept for the tones, and not in the vector */
+    VC_STATIC_RELATIVE_PITCH = VC_STATICS, /* kept for the tones; it and the next are not in the vector */
+    VC_STATIC_LOUDNESS, /* log2 of the bands' mean power, less 20; unlike the level, it follows the loudest voice */
+    VC_KEPT_STATICS
 };
 
 enum {
@@ -25,7 +27,7 @@ enum {
 };
 
 typedef struct {
-    int16_t frames[VC_CONTEXT_RING][VC_STATICS + 1];
+    int16_t frames[VC_CONTEXT_RING][VC_KEPT_STATICS];
     int newest; /* -1 before the first */
     int64_t sums[VC_CEPSTRA], weight;
     int16_t running_q8[VC_RUNNING];

@@ -1,3 +1,4 @@
+#include "confidence_inputs.h"
 #include "container.h"
 #include "model_tables.h"
 

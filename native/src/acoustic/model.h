@@ -13,9 +13,11 @@ enum {
     VC_MAX_UNIT_STATES = 3,
     VC_MAX_ROWS = 64, /* of a vc_affine */
     VC_CONTEXTS = 8,
-    VC_SILENCE = 0,            /* the first unit, and its one state */
-    VC_CONFIDENCE_FEATURES = 9 /* inputs of the confidence, see confidence.h */
+    VC_MOST_VERIFIER_UNITS = 32, /* in a layer */
+    VC_SILENCE = 0            /* the first unit, and its one state */
 };
+
+enum { VC_SYLLABLE_LAYER, VC_COMMAND_LAYER, VC_OUTPUT_LAYER, VC_VERIFIER_LAYERS };
 
 /* Scores and costs are in nats. */
 typedef struct {
@@ -114,6 +116,7 @@ typedef struct {
     vc_mixtures mixtures;
     vc_rhythm rhythm;
     vc_tone_classifier classifier;
+    vc_affine verifier[VC_VERIFIER_LAYERS]; /* they have no rows if the model has only the weights */
 } vc_model;
 
 vc_error vc_model_load(vc_model *model, const void *data, size_t size);

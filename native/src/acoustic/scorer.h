@@ -24,7 +24,7 @@ const int32_t *vc_scorer_push(vc_scorer *scorer, const int16_t features[VC_FEATU
 /* After the last push, the logits of the frames still inside, one a call, and then NULL. */
 const int32_t *vc_scorer_drain(vc_scorer *scorer);
 
-/* Add the level, the pitch and the rhythm of the frame whose logits were given last. */
+/* Add the loudness, the pitch and the rhythm of the frame whose logits were given last. */
 void vc_scorer_prosody(const vc_scorer *scorer, vc_scores *scores);
 
 #endif

@@ -15,7 +15,8 @@ typedef struct {
     int16_t pause_q8;
     int16_t speech_q8;  /* how far the best state of speech is above silence */
     int16_t *rhythm_q8; /* see rhythm.h */
-    int16_t log_hz_q8, level_q8;
+    int16_t log_hz_q8, loudness_q8;
+    int16_t coming_frames, coming_q8; /* the later frames that the scorer has taken, and their greatest loudness */
 } vc_scores;
 
 void vc_scores_place(vc_scores *scores, const vc_model *model, vc_arena *arena);

@@ -16,4 +16,84 @@ enum {
     VC_LONGEST_PAUSE = VC_MILLISECONDS(5000)
 };
 
+/* The garbage path, which stands for all that is not a command. */
+enum {
+    VC_GARBAGE_MARGIN_Q8 = VC_MILLINATS(4000), /* a frame, by which it trails the free loop */
+    VC_COMMAND_COST_Q8 = VC_MILLINATS(4000),   /* of returning to it, so that one command is likelier than two */
+    VC_BACKGROUND_DEPTH_Q8 = VC_DECIBELS(9),   /* talk this far below the recent peak may fill a command's pause */
+    VC_OTHER_VOICE_Q8 =
+        VC_DECIBELS(10), /* a syllable this far below its neighbour, and no louder than the talk, is the talk's */
+    VC_OTHER_VOICE_COST_Q8 = VC_MILLINATS(30000),             /* of taking it into the command all the same */
+    VC_PEAK_DECAY_Q8 = VC_DECIBELS(3) / VC_MILLISECONDS(1000) /* a frame */
+};
+
+/* The decoder. */
+enum {
+    VC_PAUSE_SLACK = VC_MILLISECONDS(160),    /* a word's faint edges are heard as part of the pause */
+    VC_NEGATION_HOLD = VC_MILLISECONDS(1000), /* the pause across which "don't" still holds */
+    VC_RIVAL_LIFE = VC_MILLISECONDS(1000),    /* for which a whole command stays a rival once it cannot go on */
+    VC_CLEAR_LEAD_Q8 = VC_MILLINATS(16000),   /* a path that is this far behind is no rival */
+    VC_UNHEARD_STATE_Q8 = VC_MILLINATS(2000)  /* the cost of each state that the end of a stream cuts off */
+};
+
+/* Where an utterance begins and ends, and when a command is decided. */
+enum {
+    VC_PRE_ROLL = VC_MILLISECONDS(320),      /* heard again when the gate opens: its delay, and a soft consonant */
+    VC_HANGOVER = VC_MILLISECONDS(200),      /* scored after the gate shuts */
+    VC_STEADY_SOUND = VC_MILLISECONDS(2000), /* after that and a pause, what still sounds like speech is noise */
+    VC_DEEP_SILENCE_Q8 = VC_MILLINATS(4000), /* silence leads by this much in a frame that begins no utterance */
+    VC_SHORTEST_SPEECH = VC_MILLISECONDS(100),
+    VC_UTTERANCE_GAP = VC_MILLISECONDS(300),     /* of silence, which ends an utterance */
+    VC_SHORTEST_WAIT = VC_MILLISECONDS(100),     /* after a command, if the scorer's look-ahead holds nothing loud */
+    VC_WAIT = VC_MILLISECONDS(240),              /* otherwise */
+    VC_SPEAKING_WAIT = VC_MILLISECONDS(400),     /* if the speaker has just gone on */
+    VC_GO_ON_WAIT = VC_MILLISECONDS(700),        /* if the command is whole but the grammar has a longer one */
+    VC_WAKE_WAIT = VC_MILLISECONDS(60),          /* after a wake phrase, to see that its last syllable is over */
+    VC_ENROLLED_WAKE_WAIT = VC_MILLISECONDS(40), /* which a command in the same breath loses */
+    VC_EDGE_SLACK = VC_MILLISECONDS(100),        /* by which two paths may disagree about the edge between two words */
+    VC_BREATH_GAP = VC_MILLISECONDS(1000),       /* the longest between two commands in one breath */
+    VC_REPLY_WINDOW = VC_MILLISECONDS(2500),     /* after a wake phrase, in which the device may answer */
+    VC_LONGEST_REPLY = VC_MILLISECONDS(900),     /* of speech */
+    VC_NEGATION_REACH = VC_MILLISECONDS(500),    /* of other words, across which "don't" still holds */
+    VC_REJECTION_INTERVAL = VC_MILLISECONDS(5000),        /* in talk that does not stop */
+    VC_PROMPT_REJECTION_INTERVAL = VC_MILLISECONDS(1500), /* for words that stand out of it */
+    VC_LONGEST_TALK = VC_MILLISECONDS(20000)              /* with nothing like a command in it, before it is reported */
+};
+
+/* Whether a command stands alone. Levels are relative to the command's own. */
+enum {
+    VC_FAINTEST_WORD_Q8 = VC_DECIBELS(18),      /* in a quiet room, fainter speech is a breath or an echo */
+    VC_HEED_RAMP_Q8 = VC_DECIBELS(9),           /* speech counts in full from this far above the least that is heeded */
+    VC_CLEARLY_QUIETER_Q8 = VC_DECIBELS(4),     /* talk whose peaks are this far below is background */
+    VC_OVER_BACKGROUND_Q8 = VC_DECIBELS(3),     /* and speech must pass those peaks by this much to be heeded */
+    VC_BACKGROUND_BLOCK = VC_MILLISECONDS(500), /* the peaks are those of blocks of this length */
+    VC_BACKGROUND_BLOCKS = 7,
+    VC_SENTENCE_GAP = VC_MILLISECONDS(400),  /* words before a longer pause are another sentence */
+    VC_SAME_SPEAKER_Q8 = VC_DECIBELS(9),     /* the most by which two commands in one breath differ */
+    VC_EARLIER_TALK = VC_MILLISECONDS(3000), /* talk as loud as a command within this time makes it less likely */
+    VC_LOOK_BACK = VC_MILLISECONDS(1200),
+    VC_BESIDE = VC_MILLISECONDS(80) /* speech this near to a syllable is part of it */
+};
+
+/* The confidence. */
+enum {
+    VC_WORST_FILLER_Q8 = VC_THOUSANDTHS(-2000, 8), /* deviations; a filler that fits worse is other talk */
+    VC_WAKE_PRIOR_Q8 = VC_MILLINATS(500),   /* log odds: a false wake does no harm unless a false command follows */
+    VC_WOKEN_PRIOR_Q8 = VC_MILLINATS(1500), /* and what follows a wake phrase is far likelier to be a command */
+    VC_EARLIER_TALK_WEIGHT_Q8 = VC_THOUSANDTHS(-400, 8), /* of two features, for a model that has none for them */
+    VC_BORROWED_WEIGHT_Q8 = VC_THOUSANDTHS(-400, 8),
+    VC_LEAD_GAIN_Q8 = VC_THOUSANDTHS(750, 8),  /* a lead of 1.5 nats over a rival allows a confidence of one half */
+    VC_SURE_TONE_Q8 = VC_MILLINATS(2000),      /* the most log odds that a syllable's tone counts for */
+    VC_TONE_CONTEXT_GAP = VC_MILLISECONDS(300) /* a syllable that is farther away does not shape a tone */
+};
+
+/* Enrolled words. Distances are on a scale of nats. */
+enum {
+    VC_DTW_PAUSE_WEIGHT_Q8 = VC_THOUSANDTHS(1313, 8), /* a pause must pay for the parts of the distance that it lacks */
+    VC_DTW_GARBAGE_Q8 = VC_THOUSANDTHS(1250, 8),      /* other talk costs this many times a word's limit */
+    VC_UNEXPLAINED_Q8 = VC_MILLINATS(6500),           /* for each frame of speech that a template leaves out */
+    VC_FAINTEST_SOUND_Q8 = VC_DECIBELS(30),           /* below a word's level; fainter speech is not part of it */
+    VC_ENROLLED_LEAD_GAIN = 12 /* a lead of a tenth over the next word allows a confidence of one half */
+};
+
 #endif

@@ -2,25 +2,26 @@
 
 #include "fixed.h"
 #include "tones.h"
+#include "tuning.h"
 
-enum {
-    FARTHEST_Q8 = 16 * 256, /* deviations */
-    SURE_TONE_Q8 = 2 * 256,
-    BESIDE = 4,            /* frames */
-    UNHEEDED_Q8 = 4 * 256, /* 12 dB below the path; a frame counts in full from 9 dB above that */
-    HEEDED_Q8 = 3 * 256
-};
+enum { ONE_Q8 = 256, FARTHEST_Q8 = 16 * ONE_Q8, DEEPEST_Q8 = VC_DECIBELS(36) };
 
-static int32_t deviations_q8(int32_t x_q8, int32_t mean_q8, int32_t deviation_q8) {
-    return vc_clamp((x_q8 - mean_q8) * 256 / deviation_q8, -FARTHEST_Q8, FARTHEST_Q8);
+static int16_t limited(int32_t x_q8) { return (int16_t)vc_clamp(x_q8, -FARTHEST_Q8, FARTHEST_Q8); }
+
+static int16_t root_q8(int32_t x_q8) { return limited((int32_t)vc_sqrt((uint64_t)x_q8 << 8)); }
+
+static int16_t log_q8(int count) { return (int16_t)vc_log2_q8((uint64_t)count); }
+
+static int16_t deviations_q8(int32_t x_q8, int32_t mean_q8, int32_t deviation_q8) {
+    return limited((x_q8 - mean_q8) * 256 / deviation_q8);
 }
 
 /* A term of equation 5-10, then of 5-19, then 5-15. `half` is 0 for the initial and 1 for the final. */
-static int32_t normalized_q8(const vc_utterance *utterance, const vc_link *link, int half) {
+static int16_t normalized_q8(const vc_utterance *utterance, const vc_link *link, int half) {
     const vc_model *model = utterance->model;
     const vc_syllable *syllable = vc_arc_syllable(utterance->graph, link->arc);
     vc_unit unit = model->units[half ? syllable->final : syllable->initial];
-    int32_t score =
+    int16_t score =
         deviations_q8(link->fit.ratio_q4[half] * 16 / link->fit.frames[half], unit.mean_q8, unit.deviation_q8);
     for (uint32_t n = 0; n < model->group_count; n++)
         if (utterance->mean_hz <= model->groups[n].highest_hz)
@@ -32,61 +33,121 @@ int32_t vc_syllable_fit_q8(const vc_utterance *utterance, const vc_link *link) {
     return (normalized_q8(utterance, link, 0) + normalized_q8(utterance, link, 1)) / 2;
 }
 
-void vc_command_features(const vc_utterance *utterance, const vc_path *path,
-                         int32_t features_q8[VC_CONFIDENCE_FEATURES]) {
-    int32_t sum = 0, weakest = FARTHEST_Q8, frames = 0, free_loop = 0, tones = 0;
+static int16_t relative_q8(const vc_evidence *evidence, int32_t loudness_q8) {
+    return limited(vc_max(loudness_q8 - evidence->foreground.level_q8, -DEEPEST_Q8));
+}
+
+/* Of the best tone that the grammar allows. */
+static int32_t tone_loss_q8(const vc_utterance *utterance, const vc_link *link) {
+    int32_t best_q8 = INT32_MIN + 1;
+    for (int tone = 0; tone < utterance->model->tones; tone++)
+        if (vc_arc_syllable(utterance->graph, link->arc)->tones >> tone & 1)
+            best_q8 =
+                vc_max(best_q8, vc_logged_tone_q8(&utterance->log, tone, link->end - link->fit.frames[1], link->end));
+    return -best_q8 / link->fit.frames[1];
+}
+
+void vc_syllable_inputs(const vc_evidence *evidence, int nth, int16_t inputs_q8[VC_SYLLABLE_INPUTS]) {
+    const vc_utterance *utterance = evidence->utterance;
+    const vc_link *link = &evidence->path->links[nth];
+    vc_span span = {vc_link_start(link), link->end};
+    int frames = span.end - span.start, is_last = nth + 1 == evidence->path->length;
+    vc_neighbour_gains gains = vc_neighbours_of(utterance, &evidence->foreground, evidence->path, nth);
+    for (int half = 0; half < 2; half++) {
+        inputs_q8[VC_SYLLABLE_INITIAL_FIT + half] = normalized_q8(utterance, link, half);
+        inputs_q8[VC_SYLLABLE_INITIAL_LENGTH + half] = log_q8(link->fit.frames[half]);
+    }
+    inputs_q8[VC_SYLLABLE_CHANGED] = root_q8(gains.changed_q8);
+    inputs_q8[VC_SYLLABLE_INSERTED] = root_q8(gains.inserted_q8);
+    inputs_q8[VC_SYLLABLE_FREE_LOOP] = limited(-vc_logged_free_loop_q8(&utterance->log, span.start, span.end) / frames);
+    inputs_q8[VC_SYLLABLE_TONE_ODDS] = limited(vc_tone_odds_q8(utterance, evidence->path, nth));
+    inputs_q8[VC_SYLLABLE_TONE_LOSS] = limited(tone_loss_q8(utterance, link));
+    inputs_q8[VC_SYLLABLE_LOUDNESS] = relative_q8(evidence, vc_level_q8(&utterance->log, span));
+    inputs_q8[VC_SYLLABLE_SPEECH] =
+        limited(ONE_Q8 * vc_logged_speech_frames(&utterance->log, span.start, span.end) / frames);
+    inputs_q8[VC_SYLLABLE_PAUSE] = is_last ? 0 : log_q8(1 + vc_max(vc_link_start(link + 1) - span.end, 0));
+    inputs_q8[VC_SYLLABLE_IS_FIRST] = nth ? 0 : ONE_Q8;
+    inputs_q8[VC_SYLLABLE_IS_LAST] = is_last ? ONE_Q8 : 0;
+}
+
+static int32_t quietest_q8(const vc_frame_log *log, int start) {
+    int32_t least_q8 = INT16_MAX;
+    for (int frame = vc_max(start - VC_LOOK_BACK, vc_log_oldest(log)); frame < log->count; frame++)
+        least_q8 = vc_min(least_q8, vc_logged_loudness_q8(log, frame));
+    return least_q8;
+}
+
+static int32_t borrowed_q8(const vc_evidence *evidence, const vc_link *link) {
+    const vc_foreground *foreground = &evidence->foreground;
+    int32_t peak_q8 = vc_speech_peak_q8(&evidence->utterance->log, (vc_span){vc_link_start(link), link->end});
+    return foreground->has_talk && peak_q8 <= foreground->least_q8 ? -relative_q8(evidence, peak_q8) : 0;
+}
+
+void vc_command_features(const vc_evidence *evidence, int16_t features_q8[VC_CONFIDENCE_FEATURES]) {
+    const vc_path *path = evidence->path;
+    const vc_frame_log *log = &evidence->utterance->log;
+    int32_t sum = 0, weakest = FARTHEST_Q8, frames = 0, free_loop = 0, tones = 0, neighbour = 0, borrowed = 0;
     for (int n = 0; n < path->length; n++) {
         const vc_link *link = &path->links[n];
-        for (int half = 0; half < 2; half++) {
-            int32_t score = normalized_q8(utterance, link, half);
-            sum += score;
-            weakest = vc_min(weakest, score);
-            frames += link->fit.frames[half];
-        }
-        free_loop += vc_logged_free_loop_q8(utterance->log, vc_link_start(link), link->end);
-        tones += vc_min(vc_tone_odds_q8(utterance, path, n), SURE_TONE_Q8);
+        int16_t inputs[VC_SYLLABLE_INPUTS];
+        vc_syllable_inputs(evidence, n, inputs);
+        sum += inputs[VC_SYLLABLE_INITIAL_FIT] + inputs[VC_SYLLABLE_FINAL_FIT];
+        weakest = vc_min(weakest, vc_min(inputs[VC_SYLLABLE_INITIAL_FIT], inputs[VC_SYLLABLE_FINAL_FIT]));
+        neighbour = vc_max(neighbour, vc_max(inputs[VC_SYLLABLE_CHANGED], inputs[VC_SYLLABLE_INSERTED]));
+        tones += vc_min(inputs[VC_SYLLABLE_TONE_ODDS], VC_SURE_TONE_Q8);
+        borrowed = vc_max(borrowed, borrowed_q8(evidence, link));
+        frames += link->end - vc_link_start(link);
+        free_loop += vc_logged_free_loop_q8(log, vc_link_start(link), link->end);
     }
-    features_q8[VC_CONFIDENCE_MEAN] = sum / (2 * path->length);
-    features_q8[VC_CONFIDENCE_WEAKEST] = weakest;
-    features_q8[VC_CONFIDENCE_LENGTH] = vc_log2_q8((uint64_t)path->length);
-    features_q8[VC_CONFIDENCE_PACE] = vc_log2_q8((uint64_t)frames) - features_q8[VC_CONFIDENCE_LENGTH];
-    features_q8[VC_CONFIDENCE_FREE_LOOP] = -free_loop / frames;
-    features_q8[VC_CONFIDENCE_TONES] = tones / path->length;
+    features_q8[VC_CONFIDENCE_MEAN] = limited(sum / (2 * path->length));
+    features_q8[VC_CONFIDENCE_WEAKEST] = limited(weakest);
+    features_q8[VC_CONFIDENCE_LENGTH] = log_q8(path->length);
+    features_q8[VC_CONFIDENCE_PACE] = limited(log_q8(frames) - log_q8(path->length));
+    features_q8[VC_CONFIDENCE_FREE_LOOP] = limited(-free_loop / frames);
+    features_q8[VC_CONFIDENCE_TONES] = limited(tones / path->length);
+    features_q8[VC_CONFIDENCE_BORROWED] = limited(borrowed);
+    features_q8[VC_CONFIDENCE_NEIGHBOUR] = limited(neighbour);
+    features_q8[VC_CONFIDENCE_NOISE] = relative_q8(evidence, quietest_q8(log, vc_link_start(path->links)));
 }
 
-int32_t vc_lead_feature_q8(int32_t lead_q8) {
-    return (int32_t)vc_sqrt((uint64_t)lead_q8 << 8) - (int32_t)vc_sqrt((uint64_t)VC_CLEAR_LEAD_Q8 << 8);
-}
-
-static int32_t mean_level_q8(const vc_frame_log *log, const vc_path *path) {
-    int32_t sum = 0, frames = 0;
-    for (const vc_link *link = path->links; link < path->links + path->length; link++)
-        for (int frame = vc_link_start(link); frame < link->end; frame++, frames++) sum += vc_logged_level(log, frame);
-    return sum * 256 / frames;
-}
+int16_t vc_lead_feature_q8(int32_t lead_q8) { return limited(root_q8(lead_q8) - root_q8(VC_CLEAR_LEAD_Q8)); }
 
 /* log2(1 + (x / unit)^2) */
-static int32_t softened_q8(int64_t x, int64_t unit) {
-    return vc_log2_q8((uint64_t)(unit * unit + x * x)) - vc_log2_q8((uint64_t)(unit * unit));
+static int16_t softened_q8(int64_t x, int64_t unit) {
+    return limited(vc_log2_q8((uint64_t)(unit * unit + x * x)) - vc_log2_q8((uint64_t)(unit * unit)));
 }
 
-void vc_outside_features(const vc_utterance *utterance, const vc_path *path, int start, int end,
-                         int32_t features_q8[VC_CONFIDENCE_FEATURES]) {
-    const vc_frame_log *log = utterance->log;
-    int32_t unexplained = 0, intrusion = 0, unheeded_q8 = mean_level_q8(log, path) - UNHEEDED_Q8;
-    for (int n = 0; n <= path->length; n++) {
-        int from = n ? path->links[n - 1].end : start, to = n < path->length ? vc_link_start(&path->links[n]) : end;
-        unexplained += vc_endpoint_speech(utterance->endpoint, from, to);
-        for (int frame = vc_max(from + (n ? BESIDE : 0), start); frame < to - (n < path->length ? BESIDE : 0); frame++)
-            intrusion += vc_logged_sureness(log, frame) *
-                         vc_clamp(256 * vc_logged_level(log, frame) - unheeded_q8, 0, HEEDED_Q8);
+int16_t vc_earlier_feature_q8(const vc_evidence *evidence, vc_span earlier) {
+    const vc_frame_log *log = &evidence->utterance->log;
+    earlier.start = vc_max(vc_max(earlier.start, earlier.end - VC_EARLIER_TALK), vc_log_oldest(log));
+    return softened_q8(vc_intrusion_q8(log, &evidence->foreground, earlier), 10 * ONE_Q8);
+}
+
+void vc_outside_features(const vc_evidence *evidence, vc_span around, int16_t features_q8[VC_CONFIDENCE_FEATURES]) {
+    const vc_frame_log *log = &evidence->utterance->log;
+    const vc_foreground *foreground = &evidence->foreground;
+    const vc_link *first = evidence->path->links, *last = first + evidence->path->length - 1;
+    vc_span before = {around.start, vc_link_start(first)}, after = {last->end, around.end};
+    int32_t unexplained = vc_heeded_frames(log, foreground, before) + vc_heeded_frames(log, foreground, after),
+            inside_q8 = 0;
+    int fillers = 0;
+    for (const vc_link *link = first; link <= last; link++)
+        fillers += vc_arc_role(evidence->utterance->graph, link->arc) == VC_ROLE_FILLER;
+    for (const vc_link *link = first; link < last; link++) {
+        unexplained += vc_heeded_frames(log, foreground, (vc_span){link->end, vc_link_start(link + 1)});
+        inside_q8 +=
+            vc_intrusion_q8(log, foreground, (vc_span){link->end + VC_BESIDE, vc_link_start(link + 1) - VC_BESIDE});
     }
+    before.end -= VC_BESIDE;
+    after.start += VC_BESIDE;
+    int32_t before_q8 = vc_intrusion_q8(log, foreground, before), after_q8 = vc_intrusion_q8(log, foreground, after);
     features_q8[VC_CONFIDENCE_UNEXPLAINED] = softened_q8(unexplained, 4);
-    features_q8[VC_CONFIDENCE_INTRUSION] = softened_q8(intrusion, 2 * VC_SURELY_SPEECH * HEEDED_Q8);
-}
-
-int32_t vc_confidence_q15(const vc_model *model, const int32_t features_q8[VC_CONFIDENCE_FEATURES], int32_t prior_q8) {
-    int64_t logit_q16 = 0;
-    for (uint32_t n = 0; n < model->feature_count; n++) logit_q16 += model->confidence_q8[n] * features_q8[n];
-    return vc_logistic_q15((int32_t)(logit_q16 >> 8) + model->confidence_q8[model->feature_count] + prior_q8);
+    features_q8[VC_CONFIDENCE_INTRUSION] = softened_q8(before_q8 + inside_q8 + after_q8, 2 * ONE_Q8);
+    features_q8[VC_CONFIDENCE_BEFORE] = softened_q8(before_q8, 2 * ONE_Q8);
+    features_q8[VC_CONFIDENCE_AFTER] = softened_q8(after_q8, 2 * ONE_Q8);
+    before.start = vc_max(before.start, before.end - VC_SENTENCE_GAP);
+    features_q8[VC_CONFIDENCE_PEAK_BEFORE] = relative_q8(evidence, vc_speech_peak_q8(log, before));
+    features_q8[VC_CONFIDENCE_PEAK_AFTER] = relative_q8(evidence, vc_speech_peak_q8(log, after));
+    features_q8[VC_CONFIDENCE_TALK] = relative_q8(evidence, foreground->talk_q8);
+    features_q8[VC_CONFIDENCE_FILLERS] = log_q8(1 + fillers);
 }

@@ -1,164 +1,218 @@
 #include "decision.h"
 
-#include "confidence.h"
+#include "candidates.h"
 #include "fixed.h"
-#include "rescoring.h"
+#include "tuning.h"
 
-enum {
-    WORST_FILLER_Q8 = -2 * 256, /* deviations; one that fits worse is other talk */
-    WAKE_PRIOR_Q8 = 128,        /* log odds: a false wake does no harm unless a false command follows it */
-    WOKEN_PRIOR_Q8 = 384,       /* and what follows a wake phrase is far likelier to be a command */
-    LEAD_GAIN_Q8 = 192,         /* a lead of 1.5 nats allows a confidence of one half */
-    ENROLLED_WAKE_WAIT = 2      /* frames, which a command in the same breath loses */
-};
-
-vc_utterance vc_utterance_of(const vc_recognizer *r) {
-    return (vc_utterance){&r->model, &r->graph, &r->log, &r->endpoint, vc_frontend_mean_hz(&r->frontend)};
+void vc_decision_init(vc_decision *d, vc_utterance *utterance, vc_enrolled *enrolled) {
+    d->wake = (vc_wake){.is_needed = utterance->graph->asleep != VC_START || enrolled->profile.has_wake};
+    d->judge.utterance = utterance;
+    d->judge.enrolled = enrolled;
+    d->judge.threshold = VC_DEFAULT_THRESHOLD;
+    d->judge.prior_q8 = d->wake.is_needed ? VC_WOKEN_PRIOR_Q8 : 0;
+    d->reports_all = 0;
 }
 
-static vc_role role_of(const vc_recognizer *r, const vc_link *link) { return vc_arc_role(&r->graph, link->arc); }
-
-static void set_times(vc_recognizer *r, int first, int end) {
-    r->result.start = (r->origin + (uint64_t)first) * VC_FRAME;
-    r->result.end = (r->origin + (uint64_t)end) * VC_FRAME;
+void vc_decision_reset(vc_decision *d, int64_t awake_for) {
+    d->wake.until = awake_for;
+    d->judge.explained_level_q8 = VC_LEAST_LOUDNESS_Q8;
+    d->explained = d->after_wake = d->ready = d->held = 0;
 }
 
-void vc_keep_command(vc_recognizer *r) {
-    int kept = 0;
-    for (const vc_link *link = r->path.links; link < r->path.links + r->path.length; link++)
-        if (role_of(r, link) == VC_ROLE_COMMAND) r->path.links[kept++] = *link;
-    r->path.length = kept;
+void vc_decision_begin(vc_decision *d) {
+    d->judge.negations = (vc_negations){{{0, 0}}};
+    d->wake.judged_end = 0;
+    d->miss.reason = VC_REASON_NONE;
+    d->reported = vc_now(d->judge.utterance);
 }
 
-/* Drop the words around the command that fit too badly to have been said. Returns whether a negation is left. */
-static int drop_doubtful_fillers(vc_recognizer *r, const vc_utterance *utterance) {
-    int kept = 0, negated = 0;
-    for (const vc_link *link = r->path.links; link < r->path.links + r->path.length; link++) {
-        if (role_of(r, link) != VC_ROLE_COMMAND && vc_syllable_fit_q8(utterance, link) < WORST_FILLER_Q8) continue;
-        int start = vc_link_start(link),
-            is_speech = 2 * vc_endpoint_speech(&r->endpoint, start, link->end) > link->end - start;
-        negated |= role_of(r, link) == VC_ROLE_NEGATION && is_speech;
-        r->path.links[kept++] = *link;
-    }
-    r->path.length = kept;
-    return negated;
-}
-
-/* Leaves the command in the path, sets the confidence, and gives the reason to reject. */
-static vc_reason judge(vc_recognizer *r) {
-    vc_utterance utterance = vc_utterance_of(r);
-    int32_t lead_q8 = vc_choose(&utterance, &r->decoder, r->phase == VC_DRAINED, &r->path);
-    int negated = drop_doubtful_fillers(r, &utterance);
-    if (r->path.length)
-        vc_outside_features(&utterance, &r->path, r->endpoint.forgotten, r->endpoint.frames, r->features_q8);
-    vc_keep_command(r);
-    if (r->path.length && r->path.links[0].end <= r->endpoint.forgotten) r->path.length = 0; /* before the wake */
-    if (!r->path.length) return VC_REASON_NO_MATCH;
-    vc_command_features(&utterance, &r->path, r->features_q8);
-    r->features_q8[VC_CONFIDENCE_LEAD] = 0;
-    int32_t prior_q8 = vc_needs_wake(r) ? WOKEN_PRIOR_Q8 : 0;
-    int32_t unrivalled = vc_confidence_q15(&r->model, r->features_q8, prior_q8);
-    r->features_q8[VC_CONFIDENCE_LEAD] = vc_lead_feature_q8(lead_q8);
-    if (negated) return unrivalled >= r->threshold ? VC_REASON_NEGATED : VC_REASON_LOW_CONFIDENCE;
-    /* However well it fits, a command is no surer than its lead over the next one allows. */
-    int32_t most = 2 * vc_logistic_q15((lead_q8 * LEAD_GAIN_Q8) >> 8) - VC_CONFIDENCE_ONE;
-    r->result.confidence = vc_min(vc_confidence_q15(&r->model, r->features_q8, prior_q8), most);
-    if (r->result.confidence >= r->threshold) return VC_REASON_NONE;
-    return unrivalled >= r->threshold ? VC_REASON_AMBIGUOUS : VC_REASON_LOW_CONFIDENCE;
-}
-
-/* If an enrolled word is surer than the grammar's command, make it the result and return 1. */
-static int judge_enrolled(vc_recognizer *r) {
-    vc_utterance utterance = vc_utterance_of(r);
-    vc_enrolled_match match = vc_enrolled_command(&r->enrolled, &utterance);
-    vc_result *result = &r->result;
-    if (!match.word || result->reason == VC_REASON_NEGATED ||
-        (r->path.length && match.confidence <= result->confidence))
-        return 0;
-    r->word = match.word;
-    r->path.length = 0;
-    result->confidence = match.confidence;
-    if (match.confidence < r->threshold) {
-        result->reason = match.unrivalled >= r->threshold ? VC_REASON_AMBIGUOUS : VC_REASON_LOW_CONFIDENCE;
-        return 1;
-    }
-    *result = (vc_result){VC_ACCEPTED,
-                          VC_REASON_NONE,
-                          match.word->intent,
-                          r->enrolled.profile.strings + match.word->name,
-                          0,
-                          match.confidence,
-                          0,
-                          0};
-    set_times(r, match.start, match.end);
+int vc_next_result(vc_decision *d, vc_judgement *result) {
+    if (!d->ready) return 0;
+    *result = d->queue[0];
+    d->ready--;
+    for (int n = 0; n < d->ready + d->held; n++) d->queue[n] = d->queue[n + 1];
     return 1;
 }
 
-void vc_conclude(vc_recognizer *r, vc_ending ending) {
-    vc_result *result = &r->result;
-    *result = (vc_result){VC_REJECTED, VC_REASON_NONE, -1, NULL, 0, 0, 0, 0};
-    r->path.length = 0;
-    r->word = NULL;
-    result->reason = !r->woken ? VC_REASON_NO_WAKE : ending == VC_RAN_OVER ? VC_REASON_TOO_LONG : judge(r);
-    set_times(r, r->endpoint.first_speech, r->endpoint.speech_end);
-    if ((r->woken && ending != VC_RAN_OVER && judge_enrolled(r)) || result->reason) return;
-    const vc_link *last = &r->path.links[r->path.length - 1];
-    int32_t intent = r->graph.nodes[r->graph.arcs[last->arc].target].intent;
-    if (intent < 0) { /* only in a graph whose fillers lead to an end */
-        result->reason = VC_REASON_NO_MATCH;
+static vc_judgement *last_held(vc_decision *d) { return d->held ? &d->queue[d->ready + d->held - 1] : NULL; }
+
+/* A held command counts as explained, so that it does not count against the next. */
+static void brief_judge(vc_decision *d) {
+    int64_t explained = d->explained - d->judge.utterance->origin;
+    d->judge.explained = d->held ? last_held(d)->with_fillers.end : explained < 0 ? 0 : (int)explained;
+    d->judge.reply_may_follow = !d->held && d->after_wake && explained >= 0;
+}
+
+static int has_room(const vc_decision *d) { return d->ready + d->held < VC_QUEUED; }
+
+/* It accounts for the speech so far. Nothing may be held. */
+static void report(vc_decision *d, vc_judgement result) {
+    if (has_room(d)) d->queue[d->ready++] = result;
+    d->miss.reason = VC_REASON_NONE;
+    d->reported = vc_now(d->judge.utterance);
+    vc_endpoint_forget(&d->judge.utterance->endpoint);
+}
+
+static void explain(vc_decision *d, const vc_judgement *result) {
+    int end = result->with_fillers.end;
+    vc_utterance *utterance = d->judge.utterance;
+    d->explained = utterance->origin + end;
+    d->after_wake = result->status == VC_WAKE;
+    d->judge.explained_level_q8 = result->level_q8;
+    vc_enrolled_forget(d->judge.enrolled, end - VC_EDGE_SLACK, vc_now(utterance));
+    brief_judge(d);
+}
+
+static void obey(vc_decision *d, vc_judgement command) {
+    vc_utterance *utterance = d->judge.utterance;
+    uint32_t follow_up = utterance->graph->timing.follow_up;
+    for (; d->held; d->held--, d->ready++) {
+        vc_judgement *earlier = &d->queue[d->ready];
+        earlier->status = VC_ACCEPTED;
+        earlier->reason = VC_REASON_NONE;
+        earlier->confidence = earlier->confidence_in_series;
+    }
+    report(d, command);
+    explain(d, &command);
+    vc_decoder_obey(&utterance->decoder, command.with_fillers.end);
+    d->wake.until = follow_up ? d->explained + follow_up : 0;
+}
+
+static void note_miss(vc_decision *d, vc_judgement miss) {
+    if (miss.span.end && (!d->miss.reason || miss.log_odds_q8 > d->miss.log_odds_q8)) d->miss = miss;
+}
+
+static int overlaps_explained(const vc_decision *d, const vc_judgement *judgement) {
+    return judgement->span.end && judgement->span.start + VC_EDGE_SLACK < d->judge.explained;
+}
+
+/* Whether it is the next command of the speaker whose commands are held. */
+static int follows_held(vc_decision *d, const vc_judgement *next) {
+    return !overlaps_explained(d, next) && next->with_fillers.start - d->judge.explained <= VC_BREATH_GAP &&
+           vc_abs(next->level_q8 - last_held(d)->level_q8) <= VC_SAME_SPEAKER_Q8;
+}
+
+static void take(vc_decision *d, vc_judgement judgement) {
+    if (d->held && !follows_held(d, &judgement)) { /* it was judged as if the held speech were explained */
+        if (judgement.confidence_in_series < 0) return;
+        d->held = 0;
+        brief_judge(d);
+        judgement = judgement.word ? vc_judge_enrolled(&d->judge, judgement.span, d->judge.enrolled->first)
+                                   : vc_judge_command(&d->judge, judgement.span.start, &judgement.last);
+    }
+    if (overlaps_explained(d, &judgement)) return;
+    if (!d->held && !vc_is_awake(&d->wake, d->judge.utterance->origin + judgement.with_fillers.start)) return;
+    if (judgement.status == VC_ACCEPTED) {
+        obey(d, judgement);
         return;
     }
-    result->status = VC_ACCEPTED;
-    intent = result->intent = (int32_t)vc_ending_of(&r->graph, intent).intent;
-    result->intent_name = r->graph.strings + r->graph.intents[intent];
-    result->slot_count = vc_count_slots(r);
-    set_times(r, vc_link_start(r->path.links), last->end);
+    note_miss(d, judgement);
+    if (judgement.confidence_in_series >= 0 && d->ready + d->held + 1 < VC_QUEUED)
+        d->queue[d->ready + d->held++] = judgement;
+    brief_judge(d);
 }
 
-static void wake_up(vc_recognizer *r, int32_t confidence, int start, int end) {
-    r->result = (vc_result){VC_WAKE, VC_REASON_NONE, -1, NULL, 0, confidence, 0, 0};
-    r->path.length = 0;
-    r->word = NULL;
-    set_times(r, start, end);
-    vc_endpoint_forget(&r->endpoint, end);
-    vc_enrolled_start(&r->enrolled, r->endpoint.frames);
-    r->woken = 1;
+static void hear_wake(vc_decision *d) {
+    vc_judgement heard = vc_hear_wake(&d->wake, &d->judge);
+    if (d->reports_all) {
+        d->wake.until = 0;
+        if (heard.last.end && has_room(d)) d->queue[d->ready++] = heard;
+    } else if (heard.status == VC_WAKE) {
+        d->held = 0;
+        report(d, heard);
+        explain(d, &heard);
+    }
 }
 
-/* The decoder knows nothing of an enrolled wake word, so it begins again after one. */
-static int hear_enrolled_wake(vc_recognizer *r, int wait) {
-    vc_enrolled_match match = vc_enrolled_wake(&r->enrolled, r->endpoint.frames, vc_min(wait, ENROLLED_WAKE_WAIT));
-    if (!match.word || match.confidence < r->threshold) return 0;
-    wake_up(r, match.confidence, match.start, match.end);
-    vc_endpoint_forget(&r->endpoint, r->endpoint.frames);
-    vc_decoder_start(&r->decoder, 1);
-    r->decoder.frames = r->endpoint.frames;
-    return 1;
+/* Whether a command, or the rest of one, may still come of what has been said. */
+static int is_busy(const vc_decision *d) {
+    const vc_utterance *utterance = d->judge.utterance;
+    return vc_next_candidate(&utterance->decoder) || vc_best_unfinished(&utterance->decoder).lead_q8 > 0;
 }
 
-int vc_hear_wake(vc_recognizer *r, int wait) {
-    if (hear_enrolled_wake(r, wait)) return 1;
-    const vc_link *last = vc_decoder_at_start(&r->decoder);
-    if (!last || role_of(r, last) != VC_ROLE_WAKE_END || last->end + wait > r->endpoint.frames ||
-        last->end == r->wake_tried)
-        return 0;
-    r->wake_tried = last->end;
-    vc_utterance utterance = vc_utterance_of(r);
-    vc_path *path = &r->path;
-    vc_history_trace(&r->decoder.history, last, path);
-    int first = path->length - 1;
-    if (first < 0) return 0;
-    while (first && role_of(r, &path->links[first - 1]) == VC_ROLE_WAKE) first--;
-    path->length -= first;
-    for (int n = 0; n < path->length; n++) path->links[n] = path->links[first + n];
-    int start = vc_link_start(path->links);
-    vc_outside_features(&utterance, path, start, last->end, r->features_q8);
-    vc_command_features(&utterance, path, r->features_q8);
-    r->features_q8[VC_CONFIDENCE_LEAD] = 0;
-    path->length = 0;
-    int32_t confidence = vc_confidence_q15(&r->model, r->features_q8, WAKE_PRIOR_Q8);
-    if (confidence < r->threshold || (start + last->end) / 2 < r->endpoint.forgotten)
-        return 0; /* or it is the last one again */
-    wake_up(r, confidence, start, last->end);
-    return 1;
+static vc_span unreported_speech(const vc_decision *d) {
+    const vc_endpoint *endpoint = &d->judge.utterance->endpoint;
+    return (vc_span){endpoint->start, endpoint->end};
+}
+
+static int began_awake(const vc_decision *d) {
+    return vc_is_awake(&d->wake, d->judge.utterance->origin + unreported_speech(d).start);
+}
+
+/* The speech held no command. `otherwise` is the reason if nothing in it was judged. */
+static void report_speech(vc_decision *d, vc_reason otherwise) {
+    vc_judgement result = d->miss.reason ? d->miss : vc_no_command(began_awake(d) ? otherwise : VC_REASON_NO_WAKE);
+    result.with_fillers = unreported_speech(d);
+    report(d, result);
+}
+
+/* Where no candidate beat the garbage path, the nearest command is judged all the same. */
+static void judge_nearest(vc_decision *d) {
+    vc_span speech = unreported_speech(d);
+    vc_judgement nearest =
+        d->miss.reason ? d->miss : vc_judge_command(&d->judge, vc_max(speech.start, d->judge.explained), NULL);
+    speech.start = vc_max(speech.start, vc_log_oldest(&d->judge.utterance->log));
+    nearest = vc_surer(nearest, vc_judge_enrolled(&d->judge, speech, d->judge.enrolled->first));
+    d->miss.reason = VC_REASON_NONE;
+    if (!d->reports_all)
+        take(d, nearest);
+    else if (nearest.last.end)
+        report(d, nearest);
+}
+
+static void end_utterance(vc_decision *d) {
+    vc_utterance *utterance = d->judge.utterance;
+    d->held = 0;
+    brief_judge(d);
+    if (vc_endpoint_has_speech(&utterance->endpoint) && began_awake(d)) judge_nearest(d);
+    d->held = 0;
+    if (vc_endpoint_has_speech(&utterance->endpoint) && !d->reports_all) report_speech(d, VC_REASON_NO_MATCH);
+    utterance->is_open = 0;
+}
+
+/* In talk that does not stop. Words that stood out of it were meant for the device, so they are answered sooner. */
+static void report_talk(vc_decision *d) {
+    const vc_utterance *utterance = d->judge.utterance;
+    int now = vc_now(utterance), waited = now - d->reported;
+    if (d->held || !vc_endpoint_has_speech(&utterance->endpoint) || !utterance->endpoint.run) return;
+    if (d->miss.reason) {
+        int stood_out = !d->miss.word && !d->miss.features_q8[VC_CONFIDENCE_INTRUSION] &&
+                        d->miss.features_q8[VC_CONFIDENCE_TALK] <= -VC_CLEARLY_QUIETER_Q8;
+        int is_prompt = stood_out && waited >= VC_PROMPT_REJECTION_INTERVAL && now - d->miss.span.end >= VC_BREATH_GAP;
+        if (is_prompt || waited >= VC_REJECTION_INTERVAL) report(d, d->miss);
+    } else if (waited >= (began_awake(d) ? VC_LONGEST_TALK : VC_LONGEST_TALK / 2)) {
+        report_speech(d, VC_REASON_TOO_LONG);
+    }
+}
+
+/* The decoder must not collect the paths that may yet be reported. */
+static void keep_links(vc_decision *d) {
+    uint16_t *kept = d->judge.utterance->decoder.kept;
+    for (int n = 0; n < VC_KEPT_LINKS; n++) {
+        const vc_judgement *judgement = n < d->ready + d->held ? &d->queue[n] : d->miss.reason ? &d->miss : NULL;
+        kept[n] = judgement && judgement->last.end ? judgement->last.previous : VC_NO_LINK;
+    }
+}
+
+void vc_decide(vc_decision *d, const vc_scores *scores, int must_end) {
+    vc_utterance *utterance = d->judge.utterance;
+    vc_judgement judgement;
+    brief_judge(d);
+    if (!utterance->is_cut_off) vc_note_negation(&d->judge.negations, utterance);
+    if (d->wake.is_needed) hear_wake(d);
+    int is_over = must_end || (vc_endpoint_is_silent(&utterance->endpoint, vc_now(utterance)) && !is_busy(d));
+    while (vc_judge_next(&d->judge, scores, is_over, &judgement)) {
+        if (!d->reports_all)
+            take(d, judgement);
+        else if (judgement.last.end)
+            report(d, judgement);
+    }
+    if (d->held && vc_now(utterance) - d->judge.explained > VC_BREATH_GAP && !is_busy(d) &&
+        !vc_enrolled_candidate(d->judge.enrolled, &utterance->log).end)
+        d->held = 0;
+    if (is_over)
+        end_utterance(d);
+    else if (!d->reports_all)
+        report_talk(d);
+    keep_links(d);
 }

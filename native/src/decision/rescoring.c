@@ -2,6 +2,7 @@
 
 #include "fixed.h"
 #include "tones.h"
+#include "tuning.h"
 
 typedef struct {
     const vc_utterance *utterance;
@@ -25,39 +26,42 @@ static int are_homophones(const vc_graph *graph, const vc_path *a, const vc_path
     return a->length == b->length;
 }
 
-static void enter(contest *c, const vc_path *path, int32_t search_q8) {
-    if (!path->length) return;
+/* Returns 1 if it is the new best. */
+static int enter(contest *c, const vc_path *path, int32_t search_q8) {
+    if (!path->length || vc_link_start(path->links) < vc_log_oldest(&c->utterance->log)) return 0;
     int32_t total = search_q8 + tone_score_q8(c->utterance, path);
     if (c->best->length && !are_homophones(c->utterance->graph, path, c->best))
         c->second_q8 = vc_max(c->second_q8, vc_min(total, c->total_q8));
-    if (c->best->length && total <= c->total_q8) return;
+    if (c->best->length && total <= c->total_q8) return 0;
     *c->best = *path;
     c->search_q8 = search_q8;
     c->total_q8 = total;
+    return 1;
 }
 
 /* Try each rival beginning with the rest of the best path, from the last syllable back. */
-static void enter_rivals(contest *c, const vc_history *history, vc_path *other) {
+static void enter_rivals(contest *c, vc_history *history, vc_path *other) {
     for (int kept = 0; kept < c->best->length; kept++) {
         const vc_link *link = &c->best->links[c->best->length - 1 - kept];
         if (link->rival == VC_NO_LINK) continue;
         vc_history_trace(history, &history->links[link->rival], other);
         if (!other->length || other->length + kept > VC_LONGEST_PATH) continue;
         for (int n = 1; n <= kept; n++) other->links[other->length++] = link[n];
-        enter(c, other, c->search_q8 - 32 * link->lead_q3);
+        vc_link *joint = &other->links[other->length - kept]; /* the first link after the rival, if there is one */
+        if (kept) joint->previous = link->rival;
+        if (enter(c, other, c->search_q8 - 32 * link->lead_q3) && kept > 1) history->links[joint[1].previous].previous = joint->previous;
     }
 }
 
-int32_t vc_choose(const vc_utterance *utterance, const vc_decoder *decoder, int cut_off, vc_path *path) {
-    vc_hypothesis nbest[VC_NBEST];
+int32_t vc_choose(vc_utterance *utterance, const vc_hypothesis *nbest, int count, vc_path *path) {
+    vc_history *history = &utterance->decoder.history;
     vc_path other;
-    contest c = {utterance, path, 0, 0, -(1 << 30)};
-    int count = vc_decoder_nbest(decoder, cut_off, nbest);
+    contest c = {utterance, path, 0, 0, VC_DEAD};
     path->length = 0;
     for (int n = 0; n < count && nbest[0].score_q8 - nbest[n].score_q8 < 2 * VC_CLEAR_LEAD_Q8; n++) {
-        vc_history_trace(&decoder->history, &nbest[n].last, &other);
+        vc_history_trace(history, &nbest[n].last, &other);
         enter(&c, &other, nbest[n].score_q8);
     }
-    enter_rivals(&c, &decoder->history, &other);
+    enter_rivals(&c, history, &other);
     return vc_min(c.total_q8 - c.second_q8, VC_CLEAR_LEAD_Q8);
 }

@@ -2,8 +2,9 @@
 
 #include "fixed.h"
 #include "gaussians.h"
+#include "tuning.h"
 
-enum { LONGEST_GAP = 15, FARTHEST_Q8 = 200, SUREST_Q8 = 8 * 256 };
+enum { FARTHEST_Q8 = 200, SUREST_Q8 = 8 * 256 };
 
 /* The mean log pitch of the voiced frames, or `otherwise`. */
 static int32_t mean_pitch_q8(const vc_frame_log *log, int start, int end, int32_t otherwise, int *voiced) {
@@ -33,11 +34,11 @@ static void thirds(const vc_frame_log *log, const vc_link *link, int32_t voice_q
 
 static int joined(const vc_path *path, int nth) {
     return nth >= 0 && nth + 1 < path->length &&
-           vc_link_start(&path->links[nth + 1]) - path->links[nth].end <= LONGEST_GAP;
+           vc_link_start(&path->links[nth + 1]) - path->links[nth].end <= VC_TONE_CONTEXT_GAP;
 }
 
 void vc_tone_inputs(const vc_utterance *utterance, const vc_path *path, int nth, int16_t inputs_q8[VC_TONE_INPUTS]) {
-    const vc_frame_log *log = utterance->log;
+    const vc_frame_log *log = &utterance->log;
     const vc_link *link = &path->links[nth];
     /* The mean is that of the nearest syllables, since the pitch falls through a sentence. */
     int voiced, start = vc_link_start(&path->links[vc_max(nth - 3, 0)]),

@@ -4,14 +4,18 @@
 
 enum { UNREACHED = INT16_MIN, HOPELESS_Q4 = -200 * 16 };
 
-void vc_dtw_start(vc_cell *cells, uint32_t length, vc_dtw_path *best) {
-    best->path = (vc_cell){UNREACHED, 0, 0};
-    best->end = 0;
-    while (length--) cells[length] = best->path;
+static int start_of(vc_cell cell, int now) { return now - (uint16_t)(now - cell.start); }
+
+void vc_dtw_start(vc_cell *cells, uint32_t length) {
+    while (length--) cells[length] = (vc_cell){UNREACHED, 0, 0};
 }
 
-void vc_dtw_step(vc_cell *cells, const vc_template_frame *pattern, uint32_t length, vc_heard_frame frame,
-                 int32_t alternative_q4, vc_dtw_path *best) {
+void vc_dtw_forget(vc_cell *cells, uint32_t length, int start, int now) {
+    while (length--)
+        if (start_of(cells[length], now) < start) cells[length].gain_q4 = UNREACHED;
+}
+
+vc_dtw_path vc_dtw_step(vc_cell *cells, const vc_template_frame *pattern, uint32_t length, vc_heard_frame frame, int32_t alternative_q4) {
     for (uint32_t j = length; j--;) {
         vc_cell from = j ? cells[j - 1] : (vc_cell){0, 0, (uint16_t)frame.number};
         if (j > 1 && cells[j - 2].gain_q4 > from.gain_q4) from = cells[j - 2];
@@ -24,6 +28,7 @@ void vc_dtw_step(vc_cell *cells, const vc_template_frame *pattern, uint32_t leng
         cells[j] = (vc_cell){(int16_t)VC_SATURATED(from.gain_q4 + alternative_q4 - distance_q4, 16),
                              (uint16_t)VC_RECTIFIED(from.distance_q4 + distance_q4, 16), from.start};
     }
-    if (cells[length - 1].gain_q4 > best->path.gain_q4)
-        *best = (vc_dtw_path){cells[length - 1], (uint16_t)(frame.number + 1)};
+    vc_cell last = cells[length - 1];
+    int end = last.gain_q4 == UNREACHED ? 0 : frame.number + 1;
+    return (vc_dtw_path){last.gain_q4, last.distance_q4, start_of(last, frame.number), end};
 }

@@ -8,13 +8,13 @@
 typedef struct {
     int16_t gain_q4;      /* over the alternative that the caller names for each frame */
     uint16_t distance_q4; /* the sum */
-    uint16_t start;
+    uint16_t start; /* the low 16 bits of the frame */
 } vc_cell;
 
 /* The best path through the whole of it so far. */
 typedef struct {
-    vc_cell path;
-    uint16_t end; /* 0 if there is none */
+    int32_t gain_q4, distance_q4;
+    int start, end; /* `end` is 0 if there is none */
 } vc_dtw_path;
 
 typedef struct {
@@ -24,8 +24,12 @@ typedef struct {
     int number;
 } vc_heard_frame;
 
-void vc_dtw_start(vc_cell *cells, uint32_t length, vc_dtw_path *best);
-void vc_dtw_step(vc_cell *cells, const vc_template_frame *pattern, uint32_t length, vc_heard_frame frame,
-                 int32_t alternative_q4, vc_dtw_path *best);
+void vc_dtw_start(vc_cell *cells, uint32_t length);
+
+/* Returns the best path that ends the template in this frame. */
+vc_dtw_path vc_dtw_step(vc_cell *cells, const vc_template_frame *pattern, uint32_t length, vc_heard_frame frame, int32_t alternative_q4);
+
+/* Drop the paths that began before the frame `start`. `now` is the next frame. */
+void vc_dtw_forget(vc_cell *cells, uint32_t length, int start, int now);
 
 #endif

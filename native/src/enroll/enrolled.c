@@ -3,13 +3,7 @@
 #include "fixed.h"
 #include "lpc.h"
 #include "mixtures.h"
-
-enum {
-    PAUSE_WEIGHT_Q4 = 21, /* a pause must pay for the parts of the distance that it lacks */
-    UNEXPLAINED_Q4 = 104, /* for each frame of the speech that a template leaves out */
-    UNHEEDED = 8,         /* log2 of the power: speech this far below the peak is background */
-    LEAD_GAIN = 12        /* a lead of a tenth over the next word allows a confidence of one half */
-};
+#include "tuning.h"
 
 static vc_frame_kind kind_of(const vc_enrolled *enrolled) { return (vc_frame_kind)enrolled->profile.head->frame_kind; }
 
@@ -40,10 +34,38 @@ void vc_enrolled_listen(vc_enrolled *enrolled, const vc_samples *samples, vc_fro
 }
 
 void vc_enrolled_start(vc_enrolled *enrolled, int frame) {
-    const vc_template *templates = enrolled->profile.templates;
-    enrolled->first = frame;
+    enrolled->first = enrolled->judged_end = frame;
+    vc_dtw_start(enrolled->cells, enrolled->profile.frame_count);
+    for (uint32_t n = 0; n < enrolled->profile.template_count; n++) enrolled->aligned[n].end = 0;
+}
+
+void vc_enrolled_forget(vc_enrolled *enrolled, int start, int now) {
+    vc_dtw_forget(enrolled->cells, enrolled->profile.frame_count, start, now);
     for (uint32_t n = 0; n < enrolled->profile.template_count; n++)
-        vc_dtw_start(enrolled->cells + templates[n].first, templates[n].length, &enrolled->aligned[n]);
+        if (enrolled->aligned[n].start < start) enrolled->aligned[n].end = 0;
+}
+
+static void remember(vc_enrolled *enrolled, int frame, const vc_template_frame *entry) {
+    enum { DROPPED = VC_HEARD_ROOM - VC_LONGEST_TAKE };
+    if (frame - enrolled->first == VC_HEARD_ROOM) {
+        for (int n = DROPPED; n < VC_HEARD_ROOM; n++) enrolled->heard[n - DROPPED] = enrolled->heard[n];
+        enrolled->first += DROPPED;
+    }
+    enrolled->heard[frame - enrolled->first] = *entry;
+}
+
+/* The distance of a frame from what is not the word. A wake word is spotted in any talk. A command competes with
+ * silence, and with other talk once its limit is known. */
+static int32_t garbage_q4(const vc_word *word, const vc_scores *scores) {
+    int32_t silence_q4 = -scores->pause_q8 * VC_DTW_PAUSE_WEIGHT_Q8 >> 12;
+    if (word->kind == VC_WAKE_WORD) return word->limit_q8 / 16;
+    return word->limit_q8 ? vc_min(silence_q4, word->limit_q8 * VC_DTW_GARBAGE_Q8 >> 12) : silence_q4;
+}
+
+/* A match that beats the garbage also takes the place of a better one that was over before it began. */
+static int replaces(const vc_word *word, vc_dtw_path found, vc_dtw_path best) {
+    if (!found.end || !best.end) return found.end != 0;
+    return found.gain_q4 > best.gain_q4 || (word->limit_q8 && found.gain_q4 > 0 && found.start >= best.end);
 }
 
 void vc_enrolled_step(vc_enrolled *enrolled, const vc_scorer *scorer, const vc_scores *scores, int frame, int woken) {
@@ -56,18 +78,14 @@ void vc_enrolled_step(vc_enrolled *enrolled, const vc_scorer *scorer, const vc_s
     } else {
         vc_template_frame_outputs(scorer->model, scores, vc_context_frame(&scorer->context, scorer->waiting), &entry);
     }
-    if (profile->head->matcher == VC_SEVQM && frame - enrolled->first < VC_HEARD_ROOM)
-        enrolled->heard[frame - enrolled->first] = entry;
+    if (profile->head->matcher == VC_SEVQM) remember(enrolled, frame, &entry);
     vc_heard_frame heard = {kind_of(enrolled), &entry, scores->state_q8, frame};
     for (uint32_t n = 0; n < profile->template_count; n++) {
         const vc_template *pattern = &profile->templates[n];
         const vc_word *word = vc_word_of(profile, n);
-        /* A wake word is spotted in any talk. A command competes with silence. */
-        int32_t alternative_q4 =
-            word->kind == VC_WAKE_WORD ? word->limit_q8 / 16 : -scores->pause_q8 * PAUSE_WEIGHT_Q4 / 256;
-        if (uses_dtw(profile, n) && (woken || word->kind == VC_WAKE_WORD))
-            vc_dtw_step(enrolled->cells + pattern->first, profile->frames + pattern->first, pattern->length, heard,
-                        alternative_q4, &enrolled->aligned[n]);
+        if (!uses_dtw(profile, n) || !(woken || word->kind == VC_WAKE_WORD)) continue;
+        vc_dtw_path found = vc_dtw_step(enrolled->cells + pattern->first, profile->frames + pattern->first, pattern->length, heard, garbage_q4(word, scores));
+        if (replaces(word, found, enrolled->aligned[n])) enrolled->aligned[n] = found;
     }
 }
 
@@ -77,94 +95,92 @@ static int32_t confidence_of(const vc_profile *profile, const vc_word *word, int
 
 vc_enrolled_match vc_enrolled_wake(const vc_enrolled *enrolled, int frames, int wait) {
     const vc_profile *profile = &enrolled->profile;
-    vc_enrolled_match best = {NULL, 0, 0, 0, 0};
+    vc_enrolled_match best = {NULL, 0, 0, {0, 0}};
     int latest = 0; /* end of a take that is heard: one that is shorter than the rest must not cut them off */
     for (uint32_t n = 0; profile->has_wake && n < profile->template_count; n++) {
         vc_dtw_path aligned = enrolled->aligned[n];
         const vc_word *word = vc_word_of(profile, n);
         if (word->kind != VC_WAKE_WORD || !aligned.end) continue;
         int32_t confidence =
-            confidence_of(profile, word, 16 * aligned.path.distance_q4 / (aligned.end - aligned.path.start));
-        if (aligned.path.gain_q4 > 0) latest = vc_max(latest, aligned.end);
+            confidence_of(profile, word, 16 * aligned.distance_q4 / (aligned.end - aligned.start));
+        if (aligned.gain_q4 > 0) latest = vc_max(latest, aligned.end);
         if (confidence > best.confidence)
-            best = (vc_enrolled_match){word, confidence, confidence, aligned.path.start, aligned.end};
+            best = (vc_enrolled_match){word, confidence, confidence, {aligned.start, aligned.end}};
     }
-    if (vc_max(latest, best.end) + wait > frames) best.word = NULL;
+    if (vc_max(latest, best.span.end) + wait > frames) best.word = NULL;
     return best;
 }
 
-int vc_enrolled_in_wake(const vc_enrolled *enrolled) {
-    for (uint32_t n = 0; n < enrolled->profile.template_count; n++) {
-        const vc_template *pattern = &enrolled->profile.templates[n];
-        for (uint32_t j = 0; j < pattern->length && vc_word_of(&enrolled->profile, n)->kind == VC_WAKE_WORD; j++)
-            if (enrolled->cells[pattern->first + j].gain_q4 > 0) return 1;
+/* SEVQM cannot spot a word, so it is given whatever has just stood out of other talk. */
+static vc_span just_stood_out(const vc_frame_log *log) {
+    vc_span after = {log->count - VC_WAIT, log->count}, last = {after.start - VC_LOOK_BACK / 2, after.start}, none = {0, 0};
+    if (last.start < 0 || !vc_logged_speech(log, last.end - 1)) return none;
+    vc_foreground foreground = vc_foreground_of(log, last, VC_FAINTEST_SOUND_Q8);
+    if (!foreground.has_talk || !vc_is_heeded(log, &foreground, last.end - 1) || vc_heeded_frames(log, &foreground, after)) return none;
+    return (vc_span){vc_sentence_start(log, &foreground, (vc_span){last.end - VC_LONGEST_TAKE, last.end}), last.end};
+}
+
+vc_span vc_enrolled_candidate(const vc_enrolled *enrolled, const vc_frame_log *log) {
+    const vc_profile *profile = &enrolled->profile;
+    vc_dtw_path best = {0, 0, 0, 0};
+    if (profile->template_count && profile->head->matcher == VC_SEVQM) {
+        vc_span found = just_stood_out(log);
+        return found.end > enrolled->judged_end ? found : (vc_span){0, 0};
     }
-    return 0;
+    for (uint32_t n = 0; n < profile->template_count; n++) {
+        vc_dtw_path aligned = enrolled->aligned[n];
+        int is_new = aligned.end > enrolled->judged_end && aligned.start >= vc_log_oldest(log);
+        if (is_new && vc_word_of(profile, n)->kind != VC_WAKE_WORD && aligned.gain_q4 > best.gain_q4) best = aligned;
+    }
+    return (vc_span){best.start, best.end};
 }
 
-static int is_speech(const vc_utterance *utterance, int frame) {
-    return vc_endpoint_speech(utterance->endpoint, frame, frame + 1);
+static int are_both_heeded(const vc_frame_log *log, const vc_foreground *foreground, int first) {
+    return vc_heeded_frames(log, foreground, (vc_span){first, first + 2}) == 2;
 }
 
-static int least_level(const vc_utterance *utterance) {
-    int peak = 0;
-    for (int frame = 0; frame < utterance->endpoint->frames; frame++)
-        if (is_speech(utterance, frame)) peak = vc_max(peak, vc_logged_level(utterance->log, frame));
-    return peak - UNHEEDED;
+vc_take_view vc_enrolled_take(const vc_enrolled *enrolled, const vc_frame_log *log, const vc_foreground *foreground, vc_span span) {
+    if (span.start < enrolled->first || span.end <= span.start) return (vc_take_view){enrolled->heard, 0};
+    if (kind_of(enrolled) == VC_LPC) return vc_crossing_endpoints((vc_take_view){enrolled->heard + span.start - enrolled->first, span.end - span.start});
+    while (span.start + 1 < span.end && !are_both_heeded(log, foreground, span.start)) span.start++;
+    while (span.end > span.start + 1 && !are_both_heeded(log, foreground, span.end - 2)) span.end--;
+    return (vc_take_view){enrolled->heard + span.start - enrolled->first, span.end - span.start};
 }
 
-static int is_heeded(const vc_utterance *utterance, int frame, int least) {
-    return is_speech(utterance, frame) && vc_logged_level(utterance->log, frame) > least;
-}
-
-vc_take_view vc_enrolled_take(const vc_enrolled *enrolled, const vc_utterance *utterance) {
-    int first = enrolled->first, end = utterance->endpoint->frames, least = least_level(utterance);
-    vc_take_view take = {enrolled->heard, end - first > VC_HEARD_ROOM ? 0 : end - first};
-    if (kind_of(enrolled) == VC_LPC || !take.length) return vc_crossing_endpoints(take);
-    while (first + 1 < end && !(is_heeded(utterance, first, least) && is_heeded(utterance, first + 1, least))) first++;
-    while (end > first + 1 && !(is_heeded(utterance, end - 1, least) && is_heeded(utterance, end - 2, least))) end--;
-    return (vc_take_view){enrolled->heard + first - enrolled->first, end - first};
-}
-
-static void measure_by_dtw(vc_enrolled *enrolled, const vc_utterance *utterance) {
-    int least = least_level(utterance);
+static void measure_by_dtw(vc_enrolled *enrolled, const vc_frame_log *log, const vc_foreground *foreground, vc_span span) {
     for (uint32_t n = 0; n < enrolled->profile.template_count; n++) {
         vc_dtw_path aligned = enrolled->aligned[n];
-        int32_t sum_q4 = aligned.path.distance_q4;
         enrolled->distances_q8[n] = VC_UNMATCHED_Q8;
-        if (!aligned.end || vc_word_of(&enrolled->profile, n)->kind == VC_WAKE_WORD) continue;
-        for (int frame = enrolled->first; frame < utterance->endpoint->frames; frame++)
-            if ((frame < aligned.path.start || frame >= aligned.end) && is_heeded(utterance, frame, least))
-                sum_q4 += UNEXPLAINED_Q4;
-        enrolled->distances_q8[n] = vc_min(16 * sum_q4 / (aligned.end - aligned.path.start), VC_UNMATCHED_Q8);
+        if (aligned.end <= span.start || aligned.start >= span.end || vc_word_of(&enrolled->profile, n)->kind == VC_WAKE_WORD) continue;
+        int unexplained = vc_heeded_frames(log, foreground, (vc_span){span.start, aligned.start}) + vc_heeded_frames(log, foreground, (vc_span){aligned.end, span.end});
+        int32_t sum_q8 = 16 * aligned.distance_q4 + unexplained * VC_UNEXPLAINED_Q8;
+        enrolled->distances_q8[n] = vc_min(sum_q8 / (aligned.end - aligned.start), VC_UNMATCHED_Q8);
     }
 }
 
-vc_enrolled_match vc_enrolled_command(vc_enrolled *enrolled, const vc_utterance *utterance) {
+vc_enrolled_match vc_enrolled_command(vc_enrolled *enrolled, const vc_frame_log *log, const vc_foreground *foreground, vc_span span) {
     const vc_profile *profile = &enrolled->profile;
     const int32_t *distances_q8 = enrolled->distances_q8;
-    vc_enrolled_match match = {NULL, 0, 0, 0, 0};
+    vc_enrolled_match match = {NULL, 0, 0, {0, 0}};
     uint32_t best = 0;
     if (!profile->template_count) return match;
     if (profile->head->matcher == VC_DTW) {
-        measure_by_dtw(enrolled, utterance);
+        measure_by_dtw(enrolled, log, foreground, span);
     } else {
-        vc_take_view take = vc_enrolled_take(enrolled, utterance);
+        vc_take_view take = vc_enrolled_take(enrolled, log, foreground, span);
         vc_sevq_match(profile, take, enrolled->distances_q8);
-        match.start = enrolled->first + (int)(take.frames - enrolled->heard);
-        match.end = match.start + take.length;
+        match.span.start = enrolled->first + (int)(take.frames - enrolled->heard);
+        match.span.end = match.span.start + take.length;
     }
     for (uint32_t n = 1; n < profile->template_count; n++)
         if (distances_q8[n] < distances_q8[best]) best = n;
     if (distances_q8[best] == VC_UNMATCHED_Q8) return match;
-    if (profile->head->matcher == VC_DTW)
-        match.start = enrolled->aligned[best].path.start, match.end = enrolled->aligned[best].end;
+    if (profile->head->matcher == VC_DTW) match.span = (vc_span){enrolled->aligned[best].start, enrolled->aligned[best].end};
     match.word = vc_word_of(profile, best);
     int32_t next_q8 = VC_UNMATCHED_Q8;
     for (uint32_t n = 0; n < profile->template_count; n++)
         if (vc_word_of(profile, n) != match.word) next_q8 = vc_min(next_q8, distances_q8[n]);
     match.unrivalled = confidence_of(profile, match.word, distances_q8[best]);
-    match.confidence =
-        vc_min(match.unrivalled, 2 * vc_logistic_q15(LEAD_GAIN * (next_q8 - distances_q8[best])) - VC_CONFIDENCE_ONE);
+    match.confidence = vc_min(match.unrivalled, 2 * vc_logistic_q15(VC_ENROLLED_LEAD_GAIN * (next_q8 - distances_q8[best])) - VC_CONFIDENCE_ONE);
     return match;
 }

@@ -27,7 +27,7 @@ void vc_template_frame_outputs(const vc_model *model, const vc_scores *scores, c
     uint16_t *states = entry->of.outputs.states;
     *entry = (vc_template_frame){{0},
                                  vc_template_frame_pitch(scores->log_hz_q8),
-                                 (uint8_t)vc_clamp(scores->level_q8 / 64 + 80, 0, 255),
+                                 (uint8_t)vc_clamp(statics[0] / 64 + 80, 0, 255),
                                  {{{0}, {0}, {0}}}};
     for (int i = 1; i < VC_CEPSTRA; i++)
         entry->cepstra[i] = (int8_t)VC_SATURATED((statics[i] * root_q6[i] + 1024) >> 11, 8);

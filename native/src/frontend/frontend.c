@@ -13,11 +13,16 @@ enum {
     PAUSE_FRAMES = 6    /* or once the voice has stopped for this long */
 };
 
-void vc_frontend_start(vc_frontend *frontend, const vc_methods *methods, uint32_t position) {
+void vc_frontend_start(vc_frontend *frontend, const vc_methods *methods) {
     frontend->methods = *methods;
+    vc_bandwidth_start(&frontend->bandwidth);
+    vc_frontend_resume(frontend, 0);
+}
+
+void vc_frontend_resume(vc_frontend *frontend, uint32_t position) {
+    const vc_methods *methods = &frontend->methods;
     vc_pitch_start(&frontend->pitch);
     vc_tracker_start(&frontend->tracker, (vc_tracking)methods->pitch.tracking, methods->pitch.voiced_q12);
-    vc_bandwidth_start(&frontend->bandwidth);
     frontend->peak = 0;
     frontend->first = frontend->queued = 0;
     frontend->position = position;

@@ -52,8 +52,12 @@ typedef struct {
     vc_complex scratch[VC_FFT_SIZE];
 } vc_frontend;
 
-/* Begin an utterance at `position`, which is at most VC_HOLD frames behind the newest sample. */
-void vc_frontend_start(vc_frontend *frontend, const vc_methods *methods, uint32_t position);
+/* Begin a stream. */
+void vc_frontend_start(vc_frontend *frontend, const vc_methods *methods);
+
+/* Go on at `position`, which is at most VC_HOLD frames behind the newest sample. The voice may be another, so only the
+ * microphone's bandwidth is remembered. */
+void vc_frontend_resume(vc_frontend *frontend, uint32_t position);
 
 /* Keep the mean pitch, but let the next voice outweigh it at once. */
 void vc_frontend_forget(vc_frontend *frontend);

@@ -2,14 +2,15 @@
 
 #include "beam.h"
 #include "fixed.h"
+#include "meaning.h"
 #include "rhythm.h"
+#include "tuning.h"
 
 enum {
     NOWHERE = 0xffff,
-    DEAD = -(1 << 30),
     LAST = VC_SYLLABLE_STATES - 1,
-    UNHEARD_STATE_COST_Q8 = 2 * 256,
-    SPOTTING_LAG_Q8 = 16 * 256 /* the farthest that a path which waits for the wake phrase may fall behind */
+    SPARED_NODES = 3,     /* the start, the wake phrase's start and the best end, which no beam prunes */
+    FARTHEST_Q8 = 1 << 22 /* that the garbage path's score may drift from 0 */
 };
 
 void vc_decoder_place(vc_decoder *decoder, const vc_model *model, const vc_graph *graph, vc_arena *arena) {
@@ -30,25 +31,44 @@ static int is_active(const vc_decoder *decoder, uint32_t arc) { return decoder->
 
 static void toggle(vc_decoder *decoder, uint32_t arc) { decoder->arc_bits[arc / 8] ^= (uint8_t)(1 << arc % 8); }
 
-static void add_node(vc_decoder *decoder, uint32_t node, int32_t score_q8) {
+static void add_node(vc_decoder *decoder, uint32_t node) {
     decoder->node_places[node] = (uint16_t)decoder->node_count;
     decoder->nodes[decoder->node_count++] =
-        (vc_active_node){node, score_q8, score_q8, VC_NO_LINK, VC_NO_LINK, NOWHERE, NOWHERE};
+        (vc_active_node){node & INT32_MAX, 0, VC_DEAD, VC_DEAD, VC_NO_LINK, VC_NO_LINK, NOWHERE, NOWHERE};
 }
-
-void vc_decoder_start(vc_decoder *decoder, int woken) {
-    while (decoder->arc_count) toggle(decoder, decoder->arcs[--decoder->arc_count].arc);
-    while (decoder->node_count) decoder->node_places[decoder->nodes[--decoder->node_count].node] = NOWHERE;
-    vc_history_start(&decoder->history);
-    if (woken && decoder->graph->asleep != VC_START) add_node(decoder, VC_START, 0);
-    add_node(decoder, decoder->graph->asleep, 0);
-    decoder->frames = 0;
-}
-
-static int ends_command(const vc_decoder *decoder, uint32_t node) { return decoder->graph->nodes[node].intent >= 0; }
 
 static int is_before_command(const vc_decoder *decoder, uint32_t node) {
     return node == VC_START || node == decoder->graph->asleep;
+}
+
+/* The two nodes before a command are always active. */
+static vc_active_node *start_node(const vc_decoder *decoder, uint32_t node) {
+    return &decoder->nodes[decoder->node_places[node]];
+}
+
+static void seed(vc_decoder *decoder, uint32_t node) {
+    vc_active_node *active = start_node(decoder, node);
+    if (active->score_q8 > decoder->garbage_q8) return;
+    active->score_q8 = active->rest_q8 = decoder->garbage_q8;
+    active->link = active->rest_link = decoder->garbage_link;
+}
+
+static void leave_garbage(vc_decoder *decoder, int is_awake) {
+    if (is_awake) seed(decoder, VC_START);
+    if (decoder->graph->asleep != VC_START) seed(decoder, decoder->graph->asleep);
+}
+
+void vc_decoder_start(vc_decoder *decoder, int frame, int is_awake) {
+    while (decoder->arc_count) toggle(decoder, decoder->arcs[--decoder->arc_count].arc);
+    while (decoder->node_count) decoder->node_places[decoder->nodes[--decoder->node_count].node] = NOWHERE;
+    vc_history_start(&decoder->history);
+    for (int n = 0; n < VC_KEPT_LINKS; n++) decoder->kept[n] = VC_NO_LINK;
+    add_node(decoder, VC_START);
+    if (decoder->graph->asleep != VC_START) add_node(decoder, decoder->graph->asleep);
+    decoder->frames = frame;
+    decoder->best_q8 = decoder->garbage_q8 = 0;
+    decoder->garbage_link = VC_NO_LINK;
+    leave_garbage(decoder, is_awake);
 }
 
 static int32_t best_state_q8(const vc_active_arc *active) {
@@ -68,11 +88,11 @@ static int32_t advance_arc(const vc_decoder *decoder, vc_active_arc *active, con
     const vc_model *model = decoder->model;
     const vc_syllable_states chain = vc_arc_states(decoder->graph, model, active->arc);
     int32_t nucleus_q8 = vc_nucleus_q8(&model->rhythm, scores->rhythm_q8, syllable->initial, syllable->final),
-            best_q8 = DEAD;
+            best_q8 = VC_DEAD;
     for (int s = LAST; s >= chain.first; s--) {
         vc_token *token = &active->states[s];
         if (s && token[-1].score_q8 > token->score_q8) *token = token[-1];
-        if (token->score_q8 == DEAD) continue;
+        if (token->score_q8 == VC_DEAD) continue;
         int in_final = s >= chain.split;
         spend_frame(token, in_final,
                     scores->state_q8[chain.states[s]] +
@@ -120,7 +140,7 @@ static void enter_again(const vc_decoder *decoder, vc_active_arc *active, const 
     if (place == NOWHERE) return;
     const vc_active_node *from = &decoder->nodes[place];
     int32_t present_q8 = active->states[first_place(decoder->graph, active->arc)].score_q8;
-    if (from->score_q8 <= present_q8) return;
+    if (from->score_q8 <= present_q8 || from->is_spent) return;
     int32_t score_q8 = from->score_q8 + entry_q8(decoder, unit_before(decoder, from), active->arc, scores);
     if (score_q8 > present_q8) enter(decoder, active, from->link, score_q8, scores);
 }
@@ -129,7 +149,7 @@ static void enter_again(const vc_decoder *decoder, vc_active_arc *active, const 
 static void count_newcomers(const vc_decoder *decoder, const vc_scores *scores, vc_beam *beam) {
     int32_t cutoff_q8 = vc_beam_cutoff(beam, decoder->graph->head->active_arcs);
     for (const vc_active_node *from = decoder->nodes; from < decoder->nodes + decoder->node_count; from++) {
-        if (from->score_q8 <= cutoff_q8) continue;
+        if (from->score_q8 <= cutoff_q8 || from->is_spent) continue;
         const vc_node *node = &decoder->graph->nodes[from->node];
         int before = unit_before(decoder, from);
         for (uint32_t arc = node[0].first_arc, end = node[1].first_arc; arc < end; arc++)
@@ -147,7 +167,7 @@ static void prune_arcs(vc_decoder *decoder, int32_t cutoff_q8) {
             if (active->states[s].score_q8 > cutoff_q8)
                 alive = 1;
             else
-                active->states[s].score_q8 = DEAD;
+                active->states[s].score_q8 = VC_DEAD;
         }
         if (alive) continue;
         toggle(decoder, active->arc);
@@ -157,7 +177,7 @@ static void prune_arcs(vc_decoder *decoder, int32_t cutoff_q8) {
 
 static void enter_new_arcs(vc_decoder *decoder, const vc_scores *scores, int32_t cutoff_q8) {
     for (const vc_active_node *from = decoder->nodes; from < decoder->nodes + decoder->node_count; from++) {
-        if (from->score_q8 <= cutoff_q8) continue;
+        if (from->score_q8 <= cutoff_q8 || from->is_spent) continue;
         const vc_node *node = &decoder->graph->nodes[from->node];
         int before = unit_before(decoder, from);
         for (uint32_t arc = node[0].first_arc, end = node[1].first_arc; arc < end; arc++) {
@@ -168,40 +188,59 @@ static void enter_new_arcs(vc_decoder *decoder, const vc_scores *scores, int32_t
             toggle(decoder, arc);
             active->arc = arc;
             active->source = from->node;
-            for (int s = 0; s <= LAST; s++) active->states[s].score_q8 = DEAD;
+            for (int s = 0; s <= LAST; s++) active->states[s].score_q8 = VC_DEAD;
             enter(decoder, active, from->link, score_q8, scores);
         }
     }
 }
 
-static const vc_active_node *best_node(const vc_decoder *decoder, int only_ends) {
-    const vc_active_node *best = NULL;
-    for (const vc_active_node *active = decoder->nodes; active < decoder->nodes + decoder->node_count; active++)
-        if ((!only_ends || ends_command(decoder, active->node)) && (!best || active->score_q8 > best->score_q8))
-            best = active;
+static vc_active_node *best_end(const vc_decoder *decoder) {
+    vc_active_node *best = NULL;
+    for (vc_active_node *active = decoder->nodes; active < decoder->nodes + decoder->node_count; active++)
+        if (vc_node_is_end(decoder->graph, active->node) && (!best || active->score_q8 > best->score_q8)) best = active;
     return best;
 }
 
-static void pause_at_nodes(vc_decoder *decoder, const vc_scores *scores, int32_t best_q8) {
+static int may_pause(const vc_decoder *decoder, uint16_t link) {
+    return link == VC_NO_LINK || !vc_arc_has(decoder->graph, decoder->history.links[link].arc, VC_SYLLABLE_JOINED);
+}
+
+/* Frames by which a node's pause has outlasted its limit. */
+static int overtime(const vc_decoder *decoder, const vc_active_node *active) {
+    int limit = (int)decoder->graph->timing.pause;
+    if (active->rest_link == VC_NO_LINK) return decoder->frames;
+    if (active->node == VC_START) limit = vc_max(limit, VC_NEGATION_HOLD);
+    return decoder->frames - decoder->history.links[active->rest_link].end - limit - VC_PAUSE_SLACK;
+}
+
+/* Before and after a command a path scores as the garbage path does, so that it keeps its lead over it. */
+static void pause_at_nodes(vc_decoder *decoder, const vc_garbage *garbage) {
+    const vc_active_node *nearest = best_end(decoder);
     for (vc_active_node *active = decoder->nodes; active < decoder->nodes + decoder->node_count; active++) {
-        int outside = ends_command(decoder, active->node) || is_before_command(decoder, active->node);
+        int is_end = vc_node_is_end(decoder->graph, active->node),
+            outside = is_end || is_before_command(decoder, active->node);
         int32_t cost_q8 = outside ? 0 : decoder->model->search->pause_cost_q8;
-        if (active->score_q8 - cost_q8 > active->rest_q8) {
+        if (active->score_q8 - cost_q8 > active->rest_q8 && (outside || may_pause(decoder, active->link))) {
             active->rest_q8 = active->score_q8 - cost_q8;
             active->rest_link = active->link;
         }
-        active->rest_q8 += scores->pause_q8;
-        if (active->node != VC_START && active->node == decoder->graph->asleep)
-            active->rest_q8 = vc_max(active->rest_q8, best_q8 - SPOTTING_LAG_Q8);
+        int late = overtime(decoder, active);
+        active->is_spent |= is_end && late > 0;
+        if (active->rest_q8 == VC_DEAD || (late > (is_end ? VC_RIVAL_LIFE : 0) && active != nearest)) {
+            active->rest_q8 = VC_DEAD;
+            active->rest_link = VC_NO_LINK;
+        } else {
+            active->rest_q8 = vc_max(active->rest_q8 + (outside ? garbage->frame_q8 : garbage->pause_q8), VC_DEAD / 2);
+        }
         active->score_q8 = active->rest_q8;
         active->link = active->rest_link;
         active->arriving = active->second = NOWHERE;
     }
 }
 
-/* The start and the best whole command are spared, so that a command can still begin and there is a nearest one. */
+/* The best whole command is spared, so that a rejection can name the nearest one. */
 static void prune_nodes(vc_decoder *decoder, int32_t cutoff_q8) {
-    const vc_active_node *nearest = best_node(decoder, 1);
+    const vc_active_node *nearest = best_end(decoder);
     uint32_t kept = 0;
     for (const vc_active_node *active = decoder->nodes; active < decoder->nodes + decoder->node_count; active++) {
         int alive = active->score_q8 > cutoff_q8 || active == nearest || is_before_command(decoder, active->node);
@@ -211,18 +250,21 @@ static void prune_nodes(vc_decoder *decoder, int32_t cutoff_q8) {
     decoder->node_count = kept;
 }
 
-/* Integers count by their sum, as they do in a slot. */
 static uint16_t meaning_of(const vc_decoder *decoder, const vc_active_arc *active, int state) {
-    uint16_t link = active->states[state].link, number = decoder->graph->arcs[active->arc].output;
-    uint32_t meaning = link == VC_NO_LINK ? 0 : decoder->history.links[link].meaning;
-    if (!number) return (uint16_t)meaning;
-    const vc_output *output = &decoder->graph->outputs[number - 1];
-    uint32_t value = output->kind == VC_VALUE_INTEGER ? (uint32_t)output->integer : output->text + 1;
-    return (uint16_t)(meaning + (2 * output->name + 1) * 40503u * value);
+    return vc_meaning_after(decoder->graph, &decoder->history, active->states[state].link, active->arc);
 }
 
+static int changes_voice(const vc_decoder *decoder, const vc_garbage *garbage, const vc_token *token) {
+    const vc_link *before = token->link == VC_NO_LINK ? NULL : &decoder->history.links[token->link];
+    if (!before || before->is_boundary || vc_arc_role(decoder->graph, before->arc) == VC_ROLE_WAKE_END) return 0;
+    vc_span syllable = {decoder->frames - token->fit.frames[0] - token->fit.frames[1], decoder->frames - 1};
+    return vc_is_change_of_voice(garbage, (vc_span){vc_link_start(before), before->end}, syllable);
+}
+
+/* The score of the path that leaves an active arc in this frame. */
 static int32_t leaving_q8(const vc_decoder *decoder, uint16_t place) {
-    return decoder->arcs[place].states[LAST].score_q8;
+    const vc_active_arc *active = &decoder->arcs[place];
+    return active->states[LAST].score_q8 - (active->changes_voice ? VC_OTHER_VOICE_COST_Q8 : 0);
 }
 
 /* Keep the best arrival, and the best with other slots. */
@@ -239,15 +281,16 @@ static void compete(const vc_decoder *decoder, vc_active_node *active, uint16_t 
     }
 }
 
-static void arrive_at_nodes(vc_decoder *decoder, int32_t cutoff_q8) {
+static void arrive_at_nodes(vc_decoder *decoder, const vc_garbage *garbage, int32_t cutoff_q8) {
     for (uint32_t n = 0; n < decoder->arc_count; n++) {
         const vc_token *token = &decoder->arcs[n].states[LAST];
         uint32_t node = decoder->graph->arcs[decoder->arcs[n].arc].target;
         uint16_t *place = &decoder->node_places[node];
         if (token->score_q8 <= cutoff_q8) continue;
+        decoder->arcs[n].changes_voice = changes_voice(decoder, garbage, token) != 0;
         if (*place == NOWHERE) {
             if (decoder->node_count == decoder->graph->head->active_nodes) continue;
-            add_node(decoder, node, DEAD);
+            add_node(decoder, node);
         }
         compete(decoder, &decoder->nodes[*place], (uint16_t)n);
     }
@@ -262,30 +305,30 @@ static void arrive_at_nodes(vc_decoder *decoder, int32_t cutoff_q8) {
 static void collect_links(vc_decoder *decoder) {
     for (const vc_active_arc *active = decoder->arcs; active < decoder->arcs + decoder->arc_count; active++)
         for (int s = 0; s <= LAST; s++)
-            if (active->states[s].score_q8 != DEAD) vc_history_mark(&decoder->history, active->states[s].link);
+            if (active->states[s].score_q8 != VC_DEAD) vc_history_mark(&decoder->history, active->states[s].link);
     for (uint32_t n = 0; n < decoder->node_count; n++) vc_history_mark(&decoder->history, decoder->nodes[n].link);
+    for (int n = 0; n < VC_KEPT_LINKS; n++) vc_history_mark(&decoder->history, decoder->kept[n]);
+    vc_history_mark(&decoder->history, decoder->garbage_link);
     vc_history_sweep(&decoder->history);
 }
 
-static vc_link link_for(const vc_decoder *decoder, const vc_active_arc *active, int state) {
+vc_link vc_decoder_link(const vc_decoder *decoder, const vc_active_arc *active, int state) {
     const vc_token *token = &active->states[state];
-    return (vc_link){active->arc,
-                     token->link,
-                     (uint16_t)decoder->frames,
-                     token->fit,
-                     meaning_of(decoder, active, state),
-                     VC_NO_LINK,
-                     0,
-                     0};
+    return (vc_link){.arc = active->arc & 0xffffff,
+                     .end = (unsigned)decoder->frames & VC_LAST_FRAME,
+                     .previous = token->link,
+                     .fit = token->fit,
+                     .meaning = meaning_of(decoder, active, state),
+                     .rival = VC_NO_LINK};
 }
 
-/* Rivals get only the room that is left when every node has a link. */
+/* Rivals get only the room that is left when every node, and a boundary, has a link. */
 static uint16_t add_arrival(vc_decoder *decoder, vc_active_node active) {
-    vc_link link = link_for(decoder, &decoder->arcs[active.arriving], LAST);
+    vc_link link = vc_decoder_link(decoder, &decoder->arcs[active.arriving], LAST);
     int32_t lead_q8 =
         active.second == NOWHERE ? VC_CLEAR_LEAD_Q8 : active.score_q8 - leaving_q8(decoder, active.second);
-    if (lead_q8 < VC_CLEAR_LEAD_Q8 && decoder->history.spare > decoder->node_count) {
-        link.rival = vc_history_add(&decoder->history, link_for(decoder, &decoder->arcs[active.second], LAST));
+    if (lead_q8 < VC_CLEAR_LEAD_Q8 && decoder->history.spare > decoder->node_count + 1) {
+        link.rival = vc_history_add(&decoder->history, vc_decoder_link(decoder, &decoder->arcs[active.second], LAST));
         link.lead_q3 = (uint8_t)(lead_q8 / 32);
     }
     return vc_history_add(&decoder->history, link);
@@ -297,18 +340,20 @@ static void record_arrivals(vc_decoder *decoder, int32_t best_q8) {
     vc_beam_start(&arrivals, decoder->model->search->beam_q8, best_q8);
     for (uint32_t n = 0; n < decoder->node_count; n++)
         if (decoder->nodes[n].arriving != NOWHERE) vc_beam_add(&arrivals, decoder->nodes[n].score_q8);
-    if (decoder->history.spare < 2 * decoder->node_count) collect_links(decoder);
+    if (decoder->history.spare <= 2 * decoder->node_count) collect_links(decoder);
     int32_t cutoff_q8 = vc_beam_cutoff(&arrivals, decoder->history.spare);
     uint32_t kept = 0;
     for (uint32_t n = 0; n < decoder->node_count; n++) {
         vc_active_node active = decoder->nodes[n];
         if (active.arriving != NOWHERE) {
-            if (active.score_q8 > cutoff_q8 && decoder->history.spare)
+            if (active.score_q8 > cutoff_q8 && decoder->history.spare > 1) {
                 active.link = add_arrival(decoder, active);
-            else
+                active.is_spent = 0;
+            } else {
                 active.score_q8 = active.rest_q8;
+            }
         }
-        int alive = active.score_q8 != DEAD;
+        int alive = active.score_q8 != VC_DEAD || is_before_command(decoder, active.node);
         decoder->node_places[active.node] = (uint16_t)(alive ? kept : NOWHERE);
         if (alive) decoder->nodes[kept++] = active;
     }
@@ -317,7 +362,8 @@ static void record_arrivals(vc_decoder *decoder, int32_t best_q8) {
 
 /* Returns the best score, which no token of this frame exceeds. */
 static int32_t step_arcs(vc_decoder *decoder, const vc_scores *scores) {
-    int32_t best_q8 = best_node(decoder, 0)->score_q8;
+    int32_t best_q8 = decoder->garbage_q8;
+    for (uint32_t n = 0; n < decoder->node_count; n++) best_q8 = vc_max(best_q8, decoder->nodes[n].score_q8);
     for (uint32_t n = 0; n < decoder->arc_count; n++) {
         best_q8 = vc_max(best_q8, advance_arc(decoder, &decoder->arcs[n], scores));
         enter_again(decoder, &decoder->arcs[n], scores);
@@ -333,8 +379,8 @@ static int32_t step_arcs(vc_decoder *decoder, const vc_scores *scores) {
     return best_q8;
 }
 
-static void step_nodes(vc_decoder *decoder, const vc_scores *scores, int32_t best_q8) {
-    pause_at_nodes(decoder, scores, best_q8);
+static void step_nodes(vc_decoder *decoder, const vc_garbage *garbage, int32_t best_q8) {
+    pause_at_nodes(decoder, garbage);
     vc_beam nodes;
     vc_beam_start(&nodes, decoder->model->search->beam_q8, best_q8);
     for (uint32_t n = 0; n < decoder->node_count; n++) vc_beam_add(&nodes, decoder->nodes[n].score_q8);
@@ -343,90 +389,95 @@ static void step_nodes(vc_decoder *decoder, const vc_scores *scores, int32_t bes
         int32_t score_q8 = active->states[LAST].score_q8;
         if (place == NOWHERE || score_q8 > decoder->nodes[place].score_q8) vc_beam_add(&nodes, score_q8);
     }
-    int32_t cutoff_q8 = vc_beam_cutoff(&nodes, decoder->graph->head->active_nodes - 2); /* less those spared */
+    int32_t cutoff_q8 =
+        vc_beam_cutoff(&nodes, (uint32_t)vc_max((int32_t)decoder->graph->head->active_nodes - SPARED_NODES, 0));
     prune_nodes(decoder, cutoff_q8);
-    arrive_at_nodes(decoder, cutoff_q8);
+    arrive_at_nodes(decoder, garbage, cutoff_q8);
     record_arrivals(decoder, best_q8);
 }
 
-void vc_decoder_step(vc_decoder *decoder, const vc_scores *scores) {
+static void return_to_garbage(vc_decoder *decoder, vc_link last, int32_t score_q8) {
+    if (score_q8 - VC_COMMAND_COST_Q8 <= decoder->garbage_q8 || !decoder->history.spare) return;
+    last.is_boundary = 1;
+    decoder->garbage_link = vc_history_add(&decoder->history, last);
+    decoder->garbage_q8 = score_q8 - VC_COMMAND_COST_Q8;
+}
+
+static void lower(int32_t *score_q8, int32_t by_q8) {
+    if (*score_q8 != VC_DEAD) *score_q8 -= by_q8;
+}
+
+/* Only differences matter, so bring the garbage path's score back to 0 before it can overflow. */
+static void renormalize(vc_decoder *decoder) {
+    int32_t by_q8 = decoder->garbage_q8;
+    for (vc_active_arc *active = decoder->arcs; active < decoder->arcs + decoder->arc_count; active++)
+        for (int s = 0; s <= LAST; s++) lower(&active->states[s].score_q8, by_q8);
+    for (vc_active_node *active = decoder->nodes; active < decoder->nodes + decoder->node_count; active++) {
+        lower(&active->score_q8, by_q8);
+        lower(&active->rest_q8, by_q8);
+    }
+    decoder->garbage_q8 = 0;
+}
+
+void vc_decoder_step(vc_decoder *decoder, const vc_scores *scores, const vc_garbage *garbage, int is_awake) {
+    if (vc_abs(decoder->garbage_q8) > FARTHEST_Q8) renormalize(decoder);
     decoder->frames++;
     decoder->best_q8 = step_arcs(decoder, scores);
-    step_nodes(decoder, scores, decoder->best_q8);
+    step_nodes(decoder, garbage, decoder->best_q8);
+    decoder->garbage_q8 += garbage->frame_q8;
+    const vc_active_node *end = best_end(decoder);
+    if (end && decoder->history.links[end->link].end == decoder->frames)
+        return_to_garbage(decoder, decoder->history.links[end->link], end->score_q8);
+    leave_garbage(decoder, is_awake);
+}
+
+int32_t vc_cut_off_score_q8(const vc_decoder *decoder, const vc_active_arc *active, int state) {
+    const vc_token *token = &active->states[state];
+    int is_in_last_final = token->score_q8 != VC_DEAD && token->fit.frames[1] &&
+                           vc_node_is_end(decoder->graph, decoder->graph->arcs[active->arc].target);
+    return is_in_last_final ? token->score_q8 - (LAST - state) * VC_UNHEARD_STATE_Q8 : VC_DEAD;
+}
+
+void vc_decoder_cut_off(vc_decoder *decoder) {
+    const vc_active_arc *best = NULL;
+    int32_t best_q8 = VC_DEAD, best_state = 0;
+    for (const vc_active_arc *active = decoder->arcs; active < decoder->arcs + decoder->arc_count; active++) {
+        for (int s = 0; s < LAST; s++) {
+            if (vc_cut_off_score_q8(decoder, active, s) <= best_q8) continue;
+            best_q8 = vc_cut_off_score_q8(decoder, active, s);
+            best = active;
+            best_state = s;
+        }
+    }
+    if (!decoder->history.spare) collect_links(decoder);
+    if (best) return_to_garbage(decoder, vc_decoder_link(decoder, best, best_state), best_q8);
+}
+
+void vc_decoder_obey(vc_decoder *decoder, int end) {
+    for (vc_active_node *active = decoder->nodes; active < decoder->nodes + decoder->node_count; active++)
+        if (!is_before_command(decoder, active->node) &&
+            decoder->history.links[active->link].end <= end + VC_EDGE_SLACK)
+            active->is_spent = 1;
+}
+
+void vc_decoder_wake(vc_decoder *decoder) {
+    decoder->garbage_q8 = vc_max(decoder->garbage_q8, start_node(decoder, VC_START)->score_q8);
 }
 
 void vc_decoder_needs(const vc_decoder *decoder, uint8_t *needs) {
-    const vc_model *model = decoder->model;
     int32_t needless_q8 = decoder->best_q8 - 32 * VC_MOST_NEED;
     for (const vc_active_arc *active = decoder->arcs; active < decoder->arcs + decoder->arc_count; active++) {
         if (best_state_q8(active) <= needless_q8) continue;
-        const vc_syllable *syllable = vc_arc_syllable(decoder->graph, active->arc);
-        int initial = syllable->initial, final = syllable->final, split = model->units[initial].state_count;
-        for (int s = 0; s <= LAST; s++) {
-            int32_t score_q8 = vc_max(active->states[s].score_q8, active->states[s - (s > 0)].score_q8);
-            if (score_q8 <= needless_q8) continue;
-            uint8_t *need =
-                &needs[s < split ? vc_state(model, initial, s, final) : vc_state(model, final, s - split, initial)];
-            *need = (uint8_t)vc_max(*need, (score_q8 - needless_q8) >> 5);
+        const vc_syllable_states chain = vc_arc_states(decoder->graph, decoder->model, active->arc);
+        for (int s = chain.first; s <= LAST; s++) {
+            int32_t score_q8 = vc_max(active->states[s].score_q8, s ? active->states[s - 1].score_q8 : VC_DEAD);
+            uint8_t *need = &needs[chain.states[s]];
+            if (score_q8 > needless_q8) *need = (uint8_t)vc_max(*need, (score_q8 - needless_q8) >> 5);
         }
     }
-}
-
-vc_progress vc_decoder_progress(const vc_decoder *decoder) {
-    uint32_t node = best_node(decoder, 0)->node;
-    if (is_before_command(decoder, node)) return VC_NOT_BEGUN;
-    if (!ends_command(decoder, node)) return VC_UNFINISHED;
-    return vc_node_goes_on(decoder->graph, node) ? VC_MAY_GO_ON : VC_FINISHED;
-}
-
-/* Of two homophones, the earlier in the grammar. */
-static int beats(const vc_hypothesis *a, const vc_hypothesis *b) {
-    return a->score_q8 > b->score_q8 || (a->score_q8 == b->score_q8 && a->intent < b->intent);
-}
-
-/* Insert in order of score, in place of a worse one with the same meaning. Returns the new count. */
-static int rank(vc_hypothesis *nbest, int count, vc_hypothesis hypothesis) {
-    int at = 0;
-    while (at < count && (nbest[at].intent != hypothesis.intent || nbest[at].last.meaning != hypothesis.last.meaning))
-        at++;
-    if (at == count && count < VC_NBEST)
-        count++;
-    else if (!beats(&hypothesis, &nbest[at -= at == count]))
-        return count;
-    for (; at && beats(&hypothesis, &nbest[at - 1]); at--) nbest[at] = nbest[at - 1];
-    nbest[at] = hypothesis;
-    return count;
-}
-
-int vc_decoder_nbest(const vc_decoder *decoder, int cut_off, vc_hypothesis nbest[VC_NBEST]) {
-    const vc_node *nodes = decoder->graph->nodes;
-    int count = 0;
-    for (const vc_active_node *active = decoder->nodes; active < decoder->nodes + decoder->node_count; active++) {
-        if (!ends_command(decoder, active->node)) continue;
-        count =
-            rank(nbest, count,
-                 (vc_hypothesis){active->score_q8, nodes[active->node].intent, decoder->history.links[active->link]});
-    }
-    for (const vc_active_arc *active = decoder->arcs; cut_off && active < decoder->arcs + decoder->arc_count;
-         active++) {
-        int32_t intent = nodes[decoder->graph->arcs[active->arc].target].intent;
-        for (int s = 0; s < LAST && intent >= 0; s++) {
-            if (active->states[s].score_q8 == DEAD || !active->states[s].fit.frames[1]) continue;
-            int32_t score_q8 = active->states[s].score_q8 - (LAST - s) * UNHEARD_STATE_COST_Q8;
-            count = rank(nbest, count, (vc_hypothesis){score_q8, intent, link_for(decoder, active, s)});
-        }
-    }
-    return count;
 }
 
 const vc_link *vc_decoder_at_start(const vc_decoder *decoder) {
-    uint16_t place = decoder->node_places[VC_START], link = place == NOWHERE ? VC_NO_LINK : decoder->nodes[place].link;
+    uint16_t link = start_node(decoder, VC_START)->link;
     return link == VC_NO_LINK ? NULL : &decoder->history.links[link];
-}
-
-int vc_decoder_in_wake(const vc_decoder *decoder) {
-    int32_t waiting_q8 = decoder->nodes[decoder->node_places[decoder->graph->asleep]].score_q8;
-    for (const vc_active_arc *active = decoder->arcs; active < decoder->arcs + decoder->arc_count; active++)
-        if (vc_arc_role(decoder->graph, active->arc) >= VC_ROLE_WAKE && best_state_q8(active) > waiting_q8) return 1;
-    return 0;
 }

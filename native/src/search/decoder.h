@@ -1,12 +1,33 @@
-/* The grammar decoder: a beam Viterbi search in fixed memory. Each arc is five states, those of its initial and
- * then of its final; each node is a pause of any length, none included. */
+/* The grammar decoder: a continuous beam Viterbi search in fixed memory.
+ *
+ * An arc of the graph is a syllable: a left-to-right HMM of up to five states, each with a loop. A node is a pause,
+ * which may take no frames at all.
+ *
+ *         pause        initial              final, with its tone        pause
+ *          .-.       .-.     .-.       .-.     .-.     .-.               .-.
+ *          v |       v |     v |       v |     v |     v |               v |
+ *         (node) --> [0] --> [1] ----> [2] --> [3] --> [4] -----------> (node) --> the node's arcs
+ *
+ * All that is not a command is heard by the garbage path. It leads to the graph's start in every frame, and the end of
+ * every command leads back to it:
+ *
+ *         .-> (garbage) --> (start) --> the grammar --> (end) --.
+ *         |    |     ^                                          |
+ *         |    '-----'                                          |
+ *         '------------------------ boundary <------------------'
+ *
+ * So the garbage path's history is the best reading of the stream so far, as commands among other sounds. Each command
+ * in it is a candidate, which the decision stage judges. */
 #ifndef VC_DECODER_H
 #define VC_DECODER_H
 
-#include "frame_log.h"
+#include "garbage.h"
 #include "history.h"
 
-enum { VC_NBEST = 4 };
+enum {
+    VC_DEAD = -(1 << 30), /* the score of no path: below any other, with room to add a frame's score */
+    VC_KEPT_LINKS = 6
+};
 
 typedef struct {
     int32_t score_q8;
@@ -15,15 +36,19 @@ typedef struct {
 } vc_token;
 
 typedef struct {
-    uint32_t arc, source; /* the node that it leaves */
+    uint32_t arc;
+    unsigned source : 31;       /* the node that it leaves */
+    unsigned changes_voice : 1; /* the token that leaves it in this frame: see vc_is_change_of_voice */
     vc_token states[VC_SYLLABLE_STATES];
 } vc_active_arc;
 
+/* A path pays to pause, so the best one that may go on at once need not be the best one that pauses. */
 typedef struct {
-    uint32_t node;
-    int32_t score_q8, rest_q8; /* of the best path to go on, and of the best to pause: an arrival must pay for that */
+    unsigned node : 31;
+    unsigned is_spent : 1;     /* its path is a whole command that may no longer go on */
+    int32_t score_q8, rest_q8; /* of the best path that may go on, and of the best that pauses */
     uint16_t link, rest_link;
-    uint16_t arriving; /* the active arc that the first comes out of in this frame, if any */
+    uint16_t arriving; /* the active arc out of which the first comes in this frame, if any */
     uint16_t second;   /* and that of its rival */
 } vc_active_node;
 
@@ -36,34 +61,38 @@ typedef struct {
     uint8_t *arc_bits;     /* whether each arc of the graph is in that list */
     uint16_t *node_places; /* where each node is in its own */
     uint32_t arc_count, node_count;
-    int frames;
+    int frames; /* the number of the next frame */
     int32_t best_q8;
+    int32_t garbage_q8;
+    uint16_t garbage_link;        /* a boundary */
+    uint16_t kept[VC_KEPT_LINKS]; /* the caller's own links, which must outlive their paths */
 } vc_decoder;
 
-/* Where the best path that is in a pause has got to. */
-typedef enum { VC_NOT_BEGUN, VC_UNFINISHED, VC_MAY_GO_ON, VC_FINISHED } vc_progress;
-
-/* A path that ends a command. */
-typedef struct {
-    int32_t score_q8, intent;
-    vc_link last;
-} vc_hypothesis;
-
 void vc_decoder_place(vc_decoder *decoder, const vc_model *model, const vc_graph *graph, vc_arena *arena);
-void vc_decoder_start(vc_decoder *decoder, int woken); /* at most VC_MAX_FRAMES steps may follow */
-void vc_decoder_step(vc_decoder *decoder, const vc_scores *scores);
-vc_progress vc_decoder_progress(const vc_decoder *decoder);
+
+/* With `is_awake` 0, only the wake phrase may begin. */
+void vc_decoder_start(vc_decoder *decoder, int frame, int is_awake);
+void vc_decoder_step(vc_decoder *decoder, const vc_scores *scores, const vc_garbage *garbage, int is_awake);
+
+/* At the end of a stream: let a command end in the middle of its last final. */
+void vc_decoder_cut_off(vc_decoder *decoder);
+
+/* A command that ended by this frame has been obeyed, so no path may go on from a pause that began by then. */
+void vc_decoder_obey(vc_decoder *decoder, int end);
+
+/* The wake phrase that stands at VC_START is genuine, so the garbage path takes its score. */
+void vc_decoder_wake(vc_decoder *decoder);
 
 /* Raise the need of each state that a path may be in next: to VC_MOST_NEED for the best, less 8 for each nat behind. */
 void vc_decoder_needs(const vc_decoder *decoder, uint8_t *needs);
 
-/* The best few, each with another meaning, best first. With `cut_off`, the last final need not have ended. */
-int vc_decoder_nbest(const vc_decoder *decoder, int cut_off, vc_hypothesis nbest[VC_NBEST]);
-
 /* The last syllable of the best path that stands at VC_START, or NULL. */
 const vc_link *vc_decoder_at_start(const vc_decoder *decoder);
 
-/* Whether some path is doing better inside the wake phrase than by waiting for it. */
-int vc_decoder_in_wake(const vc_decoder *decoder);
+/* The link that a token would have if its syllable ended now. */
+vc_link vc_decoder_link(const vc_decoder *decoder, const vc_active_arc *active, int state);
+
+/* For a token inside the last final of a command; otherwise VC_DEAD. */
+int32_t vc_cut_off_score_q8(const vc_decoder *decoder, const vc_active_arc *active, int state);
 
 #endif

@@ -1,42 +1,63 @@
 #include "frame_log.h"
 
 #include "fixed.h"
+#include "tuning.h"
 
-/* The pitch is the lowest byte, in steps of 1/64 octave. Then come four bits for each loss, in half nats. */
-enum { LOWEST_LOG_HZ_Q8 = 5 * 256 + 128, FREE_LOOP = VC_MAX_TONES };
+/* A word of `frames` has the pitch in its lowest byte, in steps of 1/64 octave, and then four bits for the loss of each
+ * tone and of the free loop, in half nats. A byte of `sounds` has six bits of loudness over two of vc_speechiness. */
+enum { LOWEST_LOG_HZ_Q8 = 5 * 256 + 128, FREE_LOOP = VC_MAX_TONES, SPEECH_BITS = 2, SPEECH_MASK = 3 };
 
 static int place_of(int loss) { return 8 + 4 * loss; }
 
-void vc_log_frame(vc_frame_log *log, int frame, const vc_scores *scores, int tones, int32_t free_loss_q4) {
-    uint32_t bits = scores->log_hz_q8 ? (uint32_t)vc_clamp((scores->log_hz_q8 - LOWEST_LOG_HZ_Q8) / 4, 1, 255) : 0;
-    for (int tone = 0; tone < tones; tone++)
-        bits |= (uint32_t)vc_min((64 - scores->tone_q8[tone]) / 128, 15) << place_of(tone);
-    int32_t owed = (frame ? log->owed_q4 : 0) + free_loss_q4, paid = vc_min(owed / 8, 15);
-    log->owed_q4 = owed - 8 * paid;
-    log->frames[frame] = bits | (uint32_t)paid << place_of(FREE_LOOP);
-    int level = vc_clamp(((scores->level_q8 + 128) >> 8) + 15, 0, 31);
-    log->sounds[frame] = (uint8_t)(level << 3 | vc_clamp(((scores->speech_q8 + 128) >> 8) - 2, 0, VC_SURELY_SPEECH));
+static unsigned slot_of(int frame) { return (unsigned)frame % VC_LOGGED_FRAMES; }
+
+void vc_log_start(vc_frame_log *log) { log->count = log->owed_q4 = 0; }
+
+static int speechiness(int32_t speech_q8) {
+    return (speech_q8 > 0) + (speech_q8 >= VC_MILLINATS(2500)) + (speech_q8 >= VC_MILLINATS(4500));
 }
 
-int vc_logged_level(const vc_frame_log *log, int frame) { return log->sounds[frame] >> 3; }
+void vc_log_frame(vc_frame_log *log, const vc_scores *scores, int tones, int32_t free_loss_q4) {
+    uint32_t bits = scores->log_hz_q8 ? (uint32_t)vc_clamp((scores->log_hz_q8 - LOWEST_LOG_HZ_Q8) / 4, 1, 255) : 0;
+    for (int tone = 0; tone < tones; tone++) bits |= (uint32_t)vc_min((64 - scores->tone_q8[tone]) / 128, 15) << place_of(tone);
+    int32_t owed = log->owed_q4 + free_loss_q4, paid = vc_min(owed / 8, 15);
+    log->owed_q4 = vc_min(owed - 8 * paid, 8 * 15);
+    log->frames[slot_of(log->count)] = bits | (uint32_t)paid << place_of(FREE_LOOP);
+    int loudness = vc_clamp((scores->loudness_q8 - VC_LEAST_LOUDNESS_Q8 + 64) >> 7, 0, 63);
+    log->sounds[slot_of(log->count++)] = (uint8_t)(loudness << SPEECH_BITS | speechiness(scores->speech_q8));
+}
 
-int vc_logged_sureness(const vc_frame_log *log, int frame) { return log->sounds[frame] & 7; }
+void vc_log_silence(vc_frame_log *log) {
+    log->frames[slot_of(log->count)] = 0;
+    log->sounds[slot_of(log->count)] = log->count ? (uint8_t)(log->sounds[slot_of(log->count - 1)] & ~SPEECH_MASK) : 0;
+    log->count++;
+}
+
+int vc_log_oldest(const vc_frame_log *log) { return vc_max(log->count - VC_LOGGED_FRAMES, 0); }
+
+int32_t vc_logged_loudness_q8(const vc_frame_log *log, int frame) {
+    return VC_LEAST_LOUDNESS_Q8 + 128 * (log->sounds[slot_of(frame)] >> SPEECH_BITS);
+}
+
+vc_speechiness vc_logged_speech(const vc_frame_log *log, int frame) { return (vc_speechiness)(log->sounds[slot_of(frame)] & SPEECH_MASK); }
+
+int vc_logged_speech_frames(const vc_frame_log *log, int start, int end) {
+    int count = 0;
+    for (int frame = start; frame < end; frame++) count += vc_logged_speech(log, frame) != VC_NO_SPEECH;
+    return count;
+}
 
 int32_t vc_logged_log_hz_q8(const vc_frame_log *log, int frame) {
-    int32_t steps = (int32_t)(log->frames[frame] & 255);
+    int32_t steps = (int32_t)(log->frames[slot_of(frame)] & 255);
     return steps ? LOWEST_LOG_HZ_Q8 + 4 * steps : 0;
 }
 
 static int32_t sum_q8(const vc_frame_log *log, int loss, int start, int end) {
     int32_t sum = 0;
-    for (int frame = start; frame < end; frame++) sum += (int32_t)(log->frames[frame] >> place_of(loss) & 15);
+    for (int frame = start; frame < end; frame++) sum += (int32_t)(log->frames[slot_of(frame)] >> place_of(loss) & 15);
     return -128 * sum;
 }
 
-int32_t vc_logged_tone_q8(const vc_frame_log *log, int tone, int start, int end) {
-    return sum_q8(log, tone, start, end);
-}
+int32_t vc_logged_tone_q8(const vc_frame_log *log, int tone, int start, int end) { return sum_q8(log, tone, start, end); }
 
-int32_t vc_logged_free_loop_q8(const vc_frame_log *log, int start, int end) {
-    return sum_q8(log, FREE_LOOP, start, end);
-}
+int32_t vc_logged_free_loop_q8(const vc_frame_log *log, int start, int end) { return sum_q8(log, FREE_LOOP, start, end); }

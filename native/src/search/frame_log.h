@@ -1,31 +1,42 @@
-/* What is kept of each frame of an utterance until its end, in five bytes. */
+/* What is kept of each of the last 20 s of frames, in five bytes, for the stages that judge a command. */
 #ifndef VC_FRAME_LOG_H
 #define VC_FRAME_LOG_H
 
 #include "scores.h"
 
-enum {
-    VC_MAX_FRAMES = 1000, /* of an utterance; it keeps scores and frame numbers in range */
-    VC_SURELY_SPEECH = 4
-};
+enum { VC_LOGGED_FRAMES = 1024 };
+
+/* How far the best state of speech is above silence. */
+typedef enum { VC_NO_SPEECH, VC_BARELY_SPEECH, VC_LIKELY_SPEECH, VC_SURELY_SPEECH } vc_speechiness;
+
+enum { VC_LEAST_LOUDNESS_Q8 = -12 * 256 };
 
 typedef struct {
-    uint32_t frames[VC_MAX_FRAMES];
-    uint8_t sounds[VC_MAX_FRAMES];
+    uint32_t frames[VC_LOGGED_FRAMES];
+    uint8_t sounds[VC_LOGGED_FRAMES];
+    int count;       /* the number of the next frame */
     int32_t owed_q4; /* of the free loop's loss, by rounding */
 } vc_frame_log;
 
-/* Frames come in order from 0. */
-void vc_log_frame(vc_frame_log *log, int frame, const vc_scores *scores, int tones, int32_t free_loss_q4);
+void vc_log_start(vc_frame_log *log);
+void vc_log_frame(vc_frame_log *log, const vc_scores *scores, int tones, int32_t free_loss_q4);
+
+/* For a frame that was not scored: silence, as loud as the frame before. */
+void vc_log_silence(vc_frame_log *log);
+
+/* The first frame that the log still holds. The calls below take frames from there on. */
+int vc_log_oldest(const vc_frame_log *log);
 
 /* 0 if unvoiced. */
 int32_t vc_logged_log_hz_q8(const vc_frame_log *log, int frame);
 
-/* log2 of the power, to the nearest whole. */
-int vc_logged_level(const vc_frame_log *log, int frame);
+/* log2 of the power, to the nearest half. */
+int32_t vc_logged_loudness_q8(const vc_frame_log *log, int frame);
 
-/* How surely it is speech: from 0, if no more than 2 nats above silence, to VC_SURELY_SPEECH. */
-int vc_logged_sureness(const vc_frame_log *log, int frame);
+vc_speechiness vc_logged_speech(const vc_frame_log *log, int frame);
+
+/* The frames of any speech from `start` up to `end`. */
+int vc_logged_speech_frames(const vc_frame_log *log, int start, int end);
 
 /* Sums from `start` up to `end`, in nats and never above 0. */
 int32_t vc_logged_tone_q8(const vc_frame_log *log, int tone, int start, int end);

@@ -63,9 +63,9 @@ static int read_roles(vc_graph *graph, const void *data, counts count) {
 static int read_states(vc_graph *graph, const void *data, counts count, const vc_model *model) {
     uint32_t records, flags;
     graph->states = vc_container_section(data, "STAT", sizeof *graph->states, &records);
-    graph->joined = vc_container_section(data, "JOIN", 1, &flags);
+    graph->flags = vc_container_section(data, "JOIN", 1, &flags);
     if (!records) graph->states = NULL;
-    if (!flags) graph->joined = NULL;
+    if (!flags) graph->flags = NULL;
     for (uint32_t n = 0; n < records; n++) {
         vc_syllable_states s = graph->states[n];
         if (s.first >= s.split || s.split >= VC_SYLLABLE_STATES || VC_SYLLABLE_STATES - s.split > VC_MAX_UNIT_STATES)

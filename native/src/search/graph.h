@@ -41,6 +41,11 @@ typedef struct {
     uint8_t first, split;                /* the places in `states` at which the initial and the final begin */
 } vc_syllable_states;
 
+enum {
+    VC_SYLLABLE_JOINED = 1,     /* no pause may follow it */
+    VC_SYLLABLE_DISTINCTIVE = 2 /* it fills no slot, but another in its place changes the meaning, as a digit does */
+};
+
 /* An output's kind is a vc_value_kind, or this: the number is outside its range, so the command must be rejected. */
 enum { VC_OUTPUT_OUT_OF_RANGE = VC_VALUE_LITERAL + 1 };
 
@@ -84,7 +89,7 @@ typedef struct {
     const uint8_t *roles;             /* of the syllables; NULL if all are of the command */
     uint32_t asleep;                  /* the node from which only the wake phrase leads on; VC_START if there is none */
     const vc_syllable_states *states; /* of the syllables, or NULL */
-    const uint8_t *joined;            /* 1 for each syllable that no pause may follow; or NULL */
+    const uint8_t *flags; /* of the syllables, or NULL */
     const vc_intent_options *options; /* of the intents, or NULL */
     vc_timing timing;
     uint32_t node_count, arc_count, intent_count;
@@ -121,6 +126,18 @@ static inline vc_ending_slots vc_ending_of(const vc_graph *graph, int32_t ending
 static inline vc_role vc_arc_role(const vc_graph *graph, uint32_t arc) {
     return graph->roles ? (vc_role)graph->roles[graph->arcs[arc].syllable] : VC_ROLE_COMMAND;
 }
+
+static inline int vc_arc_has(const vc_graph *graph, uint32_t arc, int flag) {
+    return graph->flags && graph->flags[graph->arcs[arc].syllable] & flag;
+}
+
+/* NULL if it fills no slot. */
+static inline const vc_output *vc_arc_output(const vc_graph *graph, uint32_t arc) {
+    return graph->arcs[arc].output ? &graph->outputs[graph->arcs[arc].output - 1] : NULL;
+}
+
+/* Whether a command ends at the node. */
+static inline int vc_node_is_end(const vc_graph *graph, uint32_t node) { return graph->nodes[node].intent >= 0; }
 
 static inline int vc_node_goes_on(const vc_graph *graph, uint32_t node) {
     uint32_t first = graph->nodes[node].first_arc;

@@ -20,9 +20,9 @@ uint16_t vc_history_add(vc_history *history, vc_link link) {
     return index;
 }
 
-static void mark(vc_history *history, uint16_t link, uint8_t kind) {
+static void mark(vc_history *history, uint16_t link, unsigned kind) {
     for (; link != VC_NO_LINK && !history->links[link].marked; link = history->links[link].previous) {
-        history->links[link].marked = kind;
+        history->links[link].marked = kind & 3;
         if (kind == RIVAL) history->links[link].rival = VC_NO_LINK;
     }
 }
@@ -44,9 +44,19 @@ void vc_history_sweep(vc_history *history) {
     }
 }
 
+const vc_link *vc_history_first(const vc_history *history, const vc_link *last) {
+    for (const vc_link *before; (before = vc_link_before(history, last)) != NULL;) last = before;
+    return last;
+}
+
+int vc_history_boundary(const vc_history *history, uint16_t link) {
+    while (link != VC_NO_LINK && !history->links[link].is_boundary) link = history->links[link].previous;
+    return link == VC_NO_LINK ? 0 : history->links[link].end;
+}
+
 void vc_history_trace(const vc_history *history, const vc_link *last, vc_path *path) {
     int length = 1;
-    for (uint16_t at = last->previous; at != VC_NO_LINK; at = history->links[at].previous) length++;
+    for (const vc_link *link = last; (link = vc_link_before(history, link)) != NULL;) length++;
     path->length = length <= VC_LONGEST_PATH ? length : 0;
     if (!path->length) return;
     path->links[--length] = *last;

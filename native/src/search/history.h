@@ -7,8 +7,8 @@
 
 enum {
     VC_NO_LINK = 0xffff,
-    VC_LONGEST_PATH = 84,       /* a command of 64 syllables, a wake phrase and some fillers */
-    VC_CLEAR_LEAD_Q8 = 16 * 256 /* a path that is this far behind is no rival */
+    VC_LONGEST_PATH = 84,          /* a command of 64 syllables, a wake phrase and some fillers */
+    VC_LAST_FRAME = (1 << 27) - 1 /* that a link can name: a month */
 };
 
 /* How a syllable's initial [0] and final [1] fitted: their frames, and the sum of their scores. */
@@ -17,17 +17,21 @@ typedef struct {
     uint8_t frames[2];
 } vc_fit;
 
+/* A syllable. Where a path returns to the garbage model, a copy of its last link marks the boundary. */
 typedef struct {
-    uint32_t arc;
-    uint16_t previous, end; /* `end` is the frame after its last */
+    unsigned arc : 24;
+    unsigned lead_q3 : 8; /* over its rival, in nats */
+    unsigned end : 27;    /* the frame after its last */
+    unsigned is_boundary : 1;
+    unsigned is_judged : 1; /* of a boundary: the command before it has been judged */
+    unsigned marked : 2;    /* only during a collection */
+    uint16_t previous;
     vc_fit fit;
-    uint16_t meaning; /* a hash of the slots so far */
-    uint16_t rival;   /* the best path with other slots that reached the same node in the same frame */
-    uint8_t lead_q3;  /* over that one */
-    uint8_t marked;
+    uint16_t meaning; /* a hash of the command's slots so far */
+    uint16_t rival;   /* the best path with another meaning that reached the same node in the same frame */
 } vc_link;
 
-/* One path from the start, in spoken order. */
+/* The links between two boundaries, in spoken order. */
 typedef struct {
     int length;
     vc_link links[VC_LONGEST_PATH];
@@ -49,9 +53,20 @@ uint16_t vc_history_add(vc_history *history, vc_link link);
 void vc_history_mark(vc_history *history, uint16_t link);
 void vc_history_sweep(vc_history *history);
 
+/* The link before this one; NULL if a boundary comes between them, or there is none. */
+static inline const vc_link *vc_link_before(const vc_history *history, const vc_link *link) {
+    return link->previous == VC_NO_LINK || history->links[link->previous].is_boundary ? NULL : &history->links[link->previous];
+}
+
+/* The first link of the path that ends in `last`. */
+const vc_link *vc_history_first(const vc_history *history, const vc_link *last);
+
+/* The frame of the last boundary at or before a link, which may be VC_NO_LINK; 0 if there is none. */
+int vc_history_boundary(const vc_history *history, uint16_t link);
+
 /* The path that ends in `last`. It is empty if that would not fit. */
 void vc_history_trace(const vc_history *history, const vc_link *last, vc_path *path);
 
-static inline int vc_link_start(const vc_link *link) { return link->end - link->fit.frames[0] - link->fit.frames[1]; }
+static inline int vc_link_start(const vc_link *link) { return (int)link->end - link->fit.frames[0] - link->fit.frames[1]; }
 
 #endif

@@ -1,15 +1,36 @@
-/* What the stages that judge a finished path read. */
+/* The search through one utterance: a stretch of sound between two silences, however long, which may hold any number
+ * of commands. Its frames are numbered as in the log, which runs on from one utterance to the next. */
 #ifndef VC_UTTERANCE_H
 #define VC_UTTERANCE_H
 
 #include "endpoint.h"
+#include "frame_log.h"
+#include "nbest.h"
 
 typedef struct {
     const vc_model *model;
     const vc_graph *graph;
-    const vc_frame_log *log;
-    const vc_endpoint *endpoint;
+    vc_decoder decoder;
+    vc_garbage garbage;
+    vc_endpoint endpoint;
+    vc_frame_log log;
+    int64_t origin;  /* the log's frame 0, in frames of the stream */
+    int is_open;     /* an utterance is under way */
+    int is_cut_off;  /* by the end of the stream */
     int32_t mean_hz; /* of the speaker's pitch */
 } vc_utterance;
+
+/* Begin a stream. */
+void vc_utterance_reset(vc_utterance *utterance);
+
+/* Between utterances: the next frame is this one of the stream. */
+void vc_utterance_skip_to(vc_utterance *utterance, int64_t frame);
+
+/* Take a frame. Returns 1 if an utterance begins with it. With `is_awake` 0, only the wake phrase may begin. */
+int vc_utterance_step(vc_utterance *utterance, const vc_scores *scores, int is_awake);
+
+/* The number of the next frame, in the log and in the stream. */
+static inline int vc_now(const vc_utterance *utterance) { return utterance->log.count; }
+static inline int64_t vc_stream_now(const vc_utterance *utterance) { return utterance->origin + utterance->log.count; }
 
 #endif

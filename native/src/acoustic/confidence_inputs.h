@@ -1,0 +1,50 @@
+/* What a model's confidence is computed from, in Q8. Models store weights in this order, so it never changes.
+ * softened(n, u) is log2(1 + (n / u)^2). Loudness is log2 of the power, less the command's own level. */
+#ifndef VC_CONFIDENCE_INPUTS_H
+#define VC_CONFIDENCE_INPUTS_H
+
+/* The confidence features of a whole command. */
+enum {
+    VC_CONFIDENCE_MEAN,        /* of the normalized ratios: equation 5-19 */
+    VC_CONFIDENCE_WEAKEST,     /* the lowest of them */
+    VC_CONFIDENCE_LENGTH,      /* log2 of the number of syllables: talk seldom fits a long command by chance */
+    VC_CONFIDENCE_UNEXPLAINED, /* softened(frames of the speaker's other speech, 4) */
+    VC_CONFIDENCE_PACE,        /* log2 of the frames in a syllable: a forced fit hurries through its states */
+    VC_CONFIDENCE_FREE_LOOP,   /* what the free loop loses in a frame: where nothing fits well, less can be asked */
+    VC_CONFIDENCE_TONES,       /* the mean of the tone classifier's log odds */
+    VC_CONFIDENCE_LEAD,        /* the root of the lead over the next command, less that of a clear lead */
+    VC_CONFIDENCE_INTRUSION,   /* softened(frames of other words, 2): see vc_intrusion_q8 */
+    VC_CONFIDENCE_EARLIER,     /* softened(the same in the seconds before it, 10) */
+    VC_CONFIDENCE_BORROWED, /* how far below the command its faintest syllable is, if that is no louder than the talk */
+    VC_CONFIDENCE_BEFORE,   /* softened(those that join on to its start, 2) */
+    VC_CONFIDENCE_AFTER,    /* and after it */
+    VC_CONFIDENCE_PEAK_BEFORE, /* the loudness of the speech just before it */
+    VC_CONFIDENCE_PEAK_AFTER,  /* and just after it */
+    VC_CONFIDENCE_TALK,        /* the loudness of the talk in the seconds before it */
+    VC_CONFIDENCE_NOISE,       /* and of the quietest frame near it */
+    VC_CONFIDENCE_NEIGHBOUR,   /* the root of the most that a change of one syllable would gain */
+    VC_CONFIDENCE_FILLERS,     /* log2(1 + their syllables) */
+    VC_CONFIDENCE_IS_WAKE,     /* 1 for a wake phrase */
+    VC_CONFIDENCE_FEATURES
+};
+
+/* The verifier's inputs for each syllable. */
+enum {
+    VC_SYLLABLE_INITIAL_FIT, /* the normalized ratio of its initial */
+    VC_SYLLABLE_FINAL_FIT,
+    VC_SYLLABLE_INITIAL_LENGTH, /* log2 of the frames */
+    VC_SYLLABLE_FINAL_LENGTH,
+    VC_SYLLABLE_CHANGED,  /* the root of what another syllable in its place would gain */
+    VC_SYLLABLE_INSERTED, /* and of what another between it and the next would */
+    VC_SYLLABLE_FREE_LOOP,
+    VC_SYLLABLE_TONE_ODDS,
+    VC_SYLLABLE_TONE_LOSS, /* in the search, a frame */
+    VC_SYLLABLE_LOUDNESS,
+    VC_SYLLABLE_SPEECH, /* the share of its frames that are speech */
+    VC_SYLLABLE_PAUSE,  /* log2(1 + the frames between it and the next) */
+    VC_SYLLABLE_IS_FIRST,
+    VC_SYLLABLE_IS_LAST,
+    VC_SYLLABLE_INPUTS
+};
+
+#endif

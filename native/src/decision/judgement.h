@@ -1,0 +1,50 @@
+/* Judges one candidate: which command it is, how sure that is, and whether it stands alone. */
+#ifndef VC_JUDGEMENT_H
+#define VC_JUDGEMENT_H
+
+#include "confidence.h"
+#include "enrolled.h"
+#include "negation.h"
+
+typedef struct {
+    vc_status status;
+    vc_reason reason;
+    int32_t intent, confidence;
+    int32_t confidence_in_series; /* if what follows it is another command; -1 if it would be rejected even so */
+    int32_t log_odds_q8;          /* with no regard to rivals or negations: it ranks rejections */
+    vc_link last;                 /* of its path in the history; it ends at 0 if there is none */
+    const vc_word *word;          /* the enrolled word in place of a path, or NULL */
+    int32_t level_q8;             /* its loudness */
+    vc_span span, with_fillers;
+    int16_t features_q8[VC_CONFIDENCE_FEATURES];
+} vc_judgement;
+
+/* What a judgement goes by. */
+typedef struct {
+    vc_utterance *utterance;
+    vc_enrolled *enrolled;
+    vc_path path; /* room to work in */
+    vc_negations negations;
+    int32_t threshold;
+    int32_t prior_q8;           /* added to a command's log odds */
+    int explained;              /* the speech before this frame was a command or the wake phrase */
+    int32_t explained_level_q8; /* its loudness */
+    int reply_may_follow;       /* it was the wake phrase */
+} vc_judge;
+
+/* A rejection of no command. */
+vc_judgement vc_no_command(vc_reason reason);
+
+/* The grammar's best command for the speech from the frame `start` on. `candidate` is the decoder's own, or NULL. */
+vc_judgement vc_judge_command(vc_judge *judge, int start, const vc_link *candidate);
+
+/* The enrolled word nearest to `words`, taking no account of what came before the frame `start`. */
+vc_judgement vc_judge_enrolled(vc_judge *judge, vc_span words, int start);
+
+/* The wake phrase that ends in `last`. Its status is VC_WAKE if it is sure enough. It leaves the phrase in the path. */
+vc_judgement vc_judge_wake(vc_judge *judge, const vc_link *last);
+
+/* Keep only the links of one role. */
+void vc_keep_role(const vc_graph *graph, vc_path *path, vc_role role);
+
+#endif

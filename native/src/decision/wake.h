@@ -1,0 +1,26 @@
+/* Whether the recognizer is awake: the wake phrase, and the windows in which a command may begin. */
+#ifndef VC_WAKE_H
+#define VC_WAKE_H
+
+#include "judgement.h"
+
+enum { VC_LONGEST_WAKE = 24 }; /* arcs that are kept to spell the phrase */
+
+typedef struct {
+    int is_needed;
+    int64_t until; /* a command that begins before this frame of the stream needs no wake phrase */
+    int judged_end; /* of the last would-be wake phrase of this utterance */
+
+    /* The last one that was heard. */
+    const vc_word *word; /* an enrolled word, or else NULL and these arcs */
+    uint32_t arcs[VC_LONGEST_WAKE];
+    int arc_count;
+} vc_wake;
+
+static inline int vc_is_awake(const vc_wake *wake, int64_t frame) { return !wake->is_needed || frame < wake->until; }
+
+/* Judge a wake phrase that has just ended, if there is one; its span is otherwise empty. One that is sure enough opens
+ * the window. */
+vc_judgement vc_hear_wake(vc_wake *wake, vc_judge *judge);
+
+#endif

@@ -1,0 +1,28 @@
+#include "garbage.h"
+
+#include "fixed.h"
+#include "tuning.h"
+
+void vc_garbage_start(vc_garbage *garbage, const vc_frame_log *log) {
+    garbage->log = log;
+    vc_free_loop_start(&garbage->free_loop);
+    garbage->peak_q8 = INT16_MIN;
+}
+
+void vc_garbage_step(vc_garbage *garbage, const vc_scores *scores) {
+    garbage->free_loss_q4 = vc_free_loop_step_q4(&garbage->free_loop, scores);
+    garbage->peak_q8 =
+        vc_max(garbage->peak_q8 - VC_PEAK_DECAY_Q8, scores->speech_q8 > 0 ? scores->loudness_q8 : INT16_MIN);
+    int is_background = scores->loudness_q8 < garbage->peak_q8 - VC_BACKGROUND_DEPTH_Q8;
+    garbage->frame_q8 = vc_max(scores->pause_q8, -16 * garbage->free_loss_q4 - VC_GARBAGE_MARGIN_Q8);
+    garbage->pause_q8 = is_background ? garbage->frame_q8 : scores->pause_q8;
+    garbage->talk_q8 = vc_talk_q8(garbage->log, garbage->log->count - VC_BACKGROUND_BLOCK / 2);
+}
+
+int vc_is_change_of_voice(const vc_garbage *garbage, vc_span before, vc_span after) {
+    if (garbage->talk_q8 == VC_LEAST_LOUDNESS_Q8 || before.start < vc_log_oldest(garbage->log)) return 0;
+    int32_t a_q8 = vc_speech_peak_q8(garbage->log, before), b_q8 = vc_speech_peak_q8(garbage->log, after);
+    int32_t quieter_q8 = vc_min(a_q8, b_q8), louder_q8 = vc_max(a_q8, b_q8);
+    return quieter_q8 <= garbage->talk_q8 + VC_OVER_BACKGROUND_Q8 &&
+           louder_q8 >= garbage->talk_q8 + VC_OTHER_VOICE_Q8 / 2 && louder_q8 - quieter_q8 >= VC_OTHER_VOICE_Q8;
+}

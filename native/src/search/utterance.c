@@ -1,0 +1,40 @@
+#include "utterance.h"
+
+#include "tuning.h"
+
+enum { REMEMBERED = VC_BACKGROUND_BLOCKS * VC_BACKGROUND_BLOCK }; /* after a longer silence, the log begins again */
+
+static void restart_log(vc_utterance *utterance, int64_t frame) {
+    utterance->origin = frame;
+    vc_log_start(&utterance->log);
+}
+
+void vc_utterance_reset(vc_utterance *utterance) {
+    restart_log(utterance, 0);
+    utterance->is_open = utterance->is_cut_off = 0;
+}
+
+void vc_utterance_skip_to(vc_utterance *utterance, int64_t frame) {
+    if (frame < utterance->origin || frame - vc_stream_now(utterance) > REMEMBERED) restart_log(utterance, frame);
+    while (vc_stream_now(utterance) < frame) vc_log_silence(&utterance->log);
+    utterance->log.count = (int)(frame - utterance->origin); /* the gate's pre-roll may reach back into the log */
+}
+
+int vc_utterance_step(vc_utterance *utterance, const vc_scores *scores, int is_awake) {
+    int begins = !utterance->is_open && scores->speech_q8 >= -VC_DEEP_SILENCE_Q8;
+    if (!utterance->is_open && vc_now(utterance) > VC_LAST_FRAME / 2) restart_log(utterance, vc_stream_now(utterance));
+    if (begins) {
+        utterance->is_open = 1;
+        vc_decoder_start(&utterance->decoder, vc_now(utterance), is_awake);
+        vc_garbage_start(&utterance->garbage, &utterance->log);
+        vc_endpoint_start(&utterance->endpoint, vc_now(utterance));
+    }
+    if (utterance->is_open) {
+        vc_garbage_step(&utterance->garbage, scores);
+        vc_decoder_step(&utterance->decoder, scores, &utterance->garbage, is_awake);
+        vc_endpoint_step(&utterance->endpoint, vc_now(utterance), scores->speech_q8 > 0);
+    }
+    vc_log_frame(&utterance->log, scores, utterance->model->tones,
+                 utterance->is_open ? utterance->garbage.free_loss_q4 : 0);
+    return begins;
+}
