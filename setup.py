@@ -1,5 +1,8 @@
 """pyproject.toml has the metadata; cffi's hook can only be named here."""
 
-from setuptools import setup
+from setuptools import find_packages, setup
 
-setup(cffi_modules=["native/bindings/build.py:builder"])
+setup(
+    packages=[*find_packages(include=["voicecmd*"]), "voicecmd.models", "voicecmd.native"],
+    cffi_modules=["native/bindings/build.py:builder"],
+)

@@ -99,7 +99,7 @@ def test_it_outlives_a_change_of_grammar(asleep):
 
 
 @pytest.mark.parametrize(
-    ("wake", "message"), [("", "no words"), ("小智" * 7, "12 syllables"), ("Siri", "no Mandarin reading")]
+    ("wake", "message"), [("", "no words"), ("小智" * 7, "12 syllables"), ("シリ", "no Mandarin reading")]
 )
 def test_a_bad_one_is_explained(wake, message):
     with pytest.raises(GrammarError, match=f"the wake phrase: .*{message}"):

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 
 from ..diagnosis.explanation import Explanation, explain_recording
 from ..diagnosis.plots import check_image, plot_explanations
-from .loading import tables_of
+from .loading import audio_options, tables_of
 from .recognize import samples_of
 from .report import in_words, say, show_json
 
@@ -13,7 +13,7 @@ from .report import in_words, say, show_json
 def explain(args: argparse.Namespace) -> int:
     if args.plot:
         check_image(args.plot)
-    tables, samples = tables_of(args), samples_of(args.file)
+    tables, samples = tables_of(args), samples_of(args.file, audio_options(args))
     explanations = explain_recording(tables, args.threshold, samples)
     for n, explanation in enumerate(explanations):
         explanation.result = replace(explanation.result, file=args.file)

@@ -11,7 +11,7 @@ from ..core import container
 from ..core.engine import Engine, Tables
 from ..core.evidence import evidence_of
 from ..core.features import FRAME
-from ..grammar.free import everyday_syllables, free_graph
+from ..grammar.free import free_loop
 from ..profile.templates import UNMATCHED
 from ..result import Result
 
@@ -45,7 +45,7 @@ class Explanation:
 
 def explain_recording(tables: Tables, threshold: float, samples: Samples) -> list[Explanation]:
     """A recording with no speech gets one, whose status is no_speech."""
-    loop = Engine(tables.model, free_graph(everyday_syllables().items(), tables.model), 0)
+    loop = Engine(tables.model, free_loop(tables.model), 0)
     free = [syllable for _ in loop.hear([samples]) for syllable in _syllables(loop)]
     engine, found = Engine.of(tables, threshold), []
     for result in engine.hear([samples]):

@@ -11,8 +11,8 @@ from .._core import lib
 from ..core import container
 from ..core.features import Methods
 from ..core.model import MAGIC, VERSION, Model
-from ..lang.zh.units import STATES_PER_UNIT, UNITS
-from .data.states import CONTEXT_OF, FIRST_STATE, States
+from ..lang.phonology import Phonology, phonology
+from .data.states import States
 from .packing import fixed, packed
 
 CONFIDENCE_FEATURES: int = lib.VC_CONFIDENCE_FEATURES
@@ -39,8 +39,8 @@ class PitchGroup(NamedTuple):
 class Confidence:
     """The defaults stand where there is too little speech to fit them."""
 
-    means: NDArray[np.float64] = field(default_factory=lambda: np.full(len(UNITS), -0.75))
-    deviations: NDArray[np.float64] = field(default_factory=lambda: np.full(len(UNITS), 1.2))
+    means: NDArray[np.float64] = field(default_factory=lambda: np.array([-0.75]))  # for each unit, or for all
+    deviations: NDArray[np.float64] = field(default_factory=lambda: np.array([1.2]))
     groups: Sequence[PitchGroup] = ()
     weights: Sequence[float] = (
         1.5,
@@ -55,9 +55,12 @@ class Confidence:
         -3.0,
     )  # of confidence.h's features, then the bias
 
-    def sections(self) -> dict[bytes, bytes]:
+    def sections(self, language: Phonology | None = None) -> dict[bytes, bytes]:
+        language = language or phonology()
         statistics = fixed(self.means, 8), np.maximum(fixed(self.deviations, 8), 1)
-        units = np.column_stack([list(FIRST_STATE.values()), STATES_PER_UNIT, *statistics])
+        units = np.column_stack(
+            np.broadcast_arrays([*language.first_state.values()], language.states_per_unit, *statistics)
+        )
         groups = [(hz, round(256 * mean), max(round(256 * deviation), 1)) for hz, mean, deviation in self.groups]
         return {
             b"CONF": fixed(self.weights, 8).clip(-32767, 32767).tobytes(),
@@ -71,11 +74,9 @@ def new_model(methods: Methods, states: States, search: Search, scorer: dict[byt
     sections = {
         b"FRNT": methods.pack(),
         b"SRCH": fixed(search, 8).tobytes(),
-        b"NAME": " ".join(UNITS).encode(),
-        b"TIES": states.ties.astype("<u2").tobytes(),
-        b"CTXT": bytes(CONTEXT_OF[unit] for unit in UNITS),
+        **states.language.sections(states.ties),
     }
-    return _checked(sections | scorer | Confidence().sections())
+    return _checked(sections | scorer | Confidence().sections(states.language))
 
 
 def changed(model: Model, sections: dict[bytes, bytes]) -> Model:

@@ -59,6 +59,15 @@ static int read_search(vc_model *model, const void *data) {
            vc_within(search->beam_q8, 256, MAX_BEAM_Q8);
 }
 
+static int read_verifier(vc_model *model, const void *data) {
+    static const int own_inputs[VC_VERIFIER_LAYERS] = {VC_SYLLABLE_INPUTS, VC_CONFIDENCE_FEATURES, 0};
+    static const int per_unit_before[VC_VERIFIER_LAYERS] = {0, 2, 1}; /* the maximum and the mean; the unit itself */
+    const vc_affine *layers = model->verifier;
+    return vc_read_affines(data, "VERI", VC_VERIFIER_LAYERS, own_inputs, per_unit_before, model->verifier) &&
+           layers[VC_SYLLABLE_LAYER].rows <= VC_MOST_VERIFIER_UNITS &&
+           layers[VC_COMMAND_LAYER].rows <= VC_MOST_VERIFIER_UNITS && layers[VC_OUTPUT_LAYER].rows <= 1;
+}
+
 static int read_confidence(vc_model *model, const void *data) {
     uint32_t weights;
     model->confidence_q8 = vc_container_section(data, "CONF", sizeof(int32_t), &weights);
@@ -76,7 +85,7 @@ vc_error vc_model_load(vc_model *model, const void *data, size_t size) {
     *model = (vc_model){0};
     int sound = status == VC_CONTAINER_OK && vc_read_scorer(model, data) && read_units(model, data) &&
                 read_methods(model, data) && read_search(model, data) && read_confidence(model, data) &&
-                vc_read_rhythm(model, data) && vc_read_tone_classifier(model, data);
+                read_verifier(model, data) && vc_read_rhythm(model, data) && vc_read_tone_classifier(model, data);
     if (sound) model->checksum = vc_container_checksum(data);
     return sound ? VC_OK : VC_ERROR_MODEL;
 }

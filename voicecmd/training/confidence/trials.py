@@ -9,9 +9,9 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from ..._core import ffi, lib
 from ...audio.convert import Samples
 from ...core.engine import Engine
+from ...core.evidence import evidence_of
 from ...core.model import Model
 from ...grammar import as_spoken
 from ...grammar.automaton import LONGEST, Automaton, Label
@@ -25,7 +25,6 @@ from ..data.corpus import Clip, Corpus
 from ..data.examples import excerpt, trusted_places
 from ..data.transcripts import UNKNOWN_TONE
 from ..data.voices import revoiced
-from ..model_file import CONFIDENCE_FEATURES
 
 TONE_INPUTS = 31  # VC_TONE_INPUTS
 _LENGTHS = (2, 2, 2, 3, 3, 4, 4, 5, 6, 7, 9)  # syllables
@@ -119,15 +118,9 @@ def _graph(commands: list[Command], model: Model) -> bytes:
 
 def _evidence(engine: Engine, samples: Samples, said: Stretch) -> list[Evidence]:
     found, spelling = [], " ".join(reading.pinyin for reading in said.command)
-    units, features = np.zeros((2 * lib.VC_LONGEST_PATH, 3), np.int32), np.zeros(CONFIDENCE_FEATURES + 1, np.int32)
-    tones = np.zeros((lib.VC_LONGEST_PATH, TONE_INPUTS), np.int16)
-    buffers = [ffi.from_buffer(f"{array.dtype.name}_t[]", array) for array in (units, features, tones)]
     for result in engine.hear([samples]):
-        if count := lib.vc_probe_evidence(engine.handle, *buffers):
-            inputs = (tones[: count // 2] / 256).astype(np.float32)
+        if e := evidence_of(engine):
             found.append(
-                Evidence(
-                    said, result.pinyin == spelling, units[:count].copy(), features[:-1] / 256, features[-1], inputs
-                )
+                Evidence(said, result.pinyin == spelling, e.units, e.features.astype(float), e.mean_hz, e.tone_inputs)
             )
     return found
