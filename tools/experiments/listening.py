@@ -14,6 +14,7 @@ from voicecmd.core.engine import DEFAULT_THRESHOLD, Engine
 from voicecmd.core.features import FRAME
 from voicecmd.diagnosis.plots import figure
 from voicecmd.grammar import compile_grammar
+from voicecmd.training.data.augment import frame_powers
 
 from .data import WAKE_WORDS, ExperimentData, best_guess, samples_of
 
@@ -22,20 +23,16 @@ _GAPS = {"in the same breath": 0.0, "after 2 s": 2.0}
 _THRESHOLDS = (0.3, DEFAULT_THRESHOLD, 0.7)
 
 
-def _powers(samples: Samples) -> NDArray[np.float64]:
-    return np.asarray(np.square(samples[: len(samples) // FRAME * FRAME].reshape(-1, FRAME), dtype=float).mean(axis=1))
-
-
 def _loud(samples: Samples) -> NDArray[np.intp]:
     """The frames within 25 dB of the loudest."""
-    powers = _powers(samples)
+    powers = frame_powers(samples.astype(np.float32))
     loud = np.flatnonzero(powers > max(powers.max() / 316, 4 * np.quantile(powers, 0.1)))
     return loud if len(loud) else np.arange(len(powers))
 
 
 def _word(samples: Samples) -> slice:
     """The stretch with the most energy. A click or a breath that stands 0.3 s apart is no part of it."""
-    loud, powers = _loud(samples), _powers(samples)
+    loud, powers = _loud(samples), frame_powers(samples.astype(np.float32))
     frames = max(np.split(loud, np.flatnonzero(np.diff(loud) > 15) + 1), key=lambda some: powers[some].sum())
     return slice(frames[0] * FRAME, (frames[-1] + 1) * FRAME)
 
