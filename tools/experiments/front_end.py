@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from typing import cast
 
 import numpy as np
 import soxr
@@ -10,11 +11,11 @@ from voicecmd.audio.convert import RATE, Samples
 from voicecmd.core.engine import Engine
 from voicecmd.core.features import FOLD_FADE, NO_WARP, Features, Methods, extract, pitch_hz
 from voicecmd.grammar import compile_grammar
+from voicecmd.lang.zh.phonology import PHONOLOGY as MANDARIN
 from voicecmd.lang.zh.units import Syllable
 from voicecmd.training.data.corpus import Clip
 from voicecmd.training.data.examples import whole_clip
 from voicecmd.training.data.frames import Frames
-from voicecmd.training.data.transcripts import transcribe
 from voicecmd.training.gmm import classic
 from voicecmd.training.gmm.mixtures import DELAY, Design, fit_mixtures
 from voicecmd.training.model_file import changed, new_model
@@ -55,8 +56,8 @@ def warp(data: ExperimentData) -> Iterator[str]:
         return streaming._replace(warp=(factor, factor))
 
     tests = [
-        [(transcribe(row)[1], samples) for row, samples in data.dev("sentences")],
-        [(clip.syllables, corpus.speech[clip.sound]) for clip in women],
+        [(MANDARIN.transcribe(row.text, row.pinyin)[1], samples) for row, samples in data.dev("sentences")],
+        [(cast(list[Syllable], clip.tokens), corpus.speech[clip.sound]) for clip in women],
     ]
     off = _trained_and_tested(data, men, tests, lambda _: streaming._replace(warp=NO_WARP))
     for form, methods in (("streaming", lambda _: streaming), ("by each utterance's mean", per_utterance)):

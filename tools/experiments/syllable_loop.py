@@ -9,8 +9,9 @@ from rapidfuzz.distance import Levenshtein
 from voicecmd import Result
 from voicecmd.core.model import Model
 from voicecmd.grammar.free import COST, free_graph
+from voicecmd.lang.phonology import UNKNOWN_TONE
+from voicecmd.lang.zh.phonology import PHONOLOGY as MANDARIN
 from voicecmd.lang.zh.units import Syllable, parse_syllable
-from voicecmd.training.data.transcripts import UNKNOWN_TONE, transcribe
 
 from .data import ExperimentData, samples_of
 from .table import Rate
@@ -24,14 +25,14 @@ class Errors(NamedTuple):
 
 def loop_graph(data: ExperimentData, model: Model, cost: float = COST, tonal: bool = False) -> bytes:
     """Of the syllables in the training speech."""
-    known = {parse_syllable(pinyin): pinyin for clip in data.corpus.clips for pinyin in clip.pinyin}
+    known = {parse_syllable(pinyin): pinyin for clip in data.corpus.clips for pinyin in clip.spellings}
     return free_graph(known.items(), model, cost, tonal)
 
 
 def on_sentences(data: ExperimentData, model: Model, cost: float = COST, tonal: bool = False) -> Errors:
     sentences = data.dev("sentences")
     heard = data.hear(model, loop_graph(data, model, cost, tonal), samples_of(sentences))
-    return errors([transcribe(row)[1] for row, _ in sentences], heard)
+    return errors([MANDARIN.transcribe(row.text, row.pinyin)[1] for row, _ in sentences], heard)
 
 
 def errors(said: Sequence[Sequence[Syllable]], heard: Sequence[list[Result]]) -> Errors:
