@@ -133,6 +133,15 @@ class Automaton:
     def unambiguous(self, start: int, renumbered: list[int]) -> int:
         """A text keeps only its way with the lowest intent, which is then renumbered."""
 
+        keeps_numbers = renumbered == list(range(len(renumbered)))
+
+        @cache
+        def is_plain(node: int) -> bool:
+            """No two ways from it have the same text, as in most phrase lists."""
+            arcs = self.nodes[node].arcs
+            is_apart = len(arcs) < 2 or len({self.labels[label].spoken.text for label in arcs}) == len(arcs)
+            return is_apart and all(map(is_plain, arcs.values()))
+
         @cache
         def by_text(peers: tuple[int, ...]) -> dict[str, tuple[int, ...]]:
             found: dict[str, dict[int, None]] = {}
@@ -144,6 +153,8 @@ class Automaton:
 
         @cache
         def kept(node: int, peers: tuple[int, ...]) -> int:
+            if keeps_numbers and peers == (node,) and is_plain(node):
+                return node
             arcs, intent, *_ = self.nodes[node]
             following = by_text(peers)
             arcs = {label: kept(target, following[self.labels[label].spoken.text]) for label, target in arcs.items()}

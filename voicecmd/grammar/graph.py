@@ -3,7 +3,7 @@
 import struct
 from collections.abc import Hashable
 from functools import cache
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from .._core import lib
 from ..core import container
@@ -76,7 +76,9 @@ def write_graph(net: Net, model: Model, room: tuple[int, int, int] | None = None
         return struct.pack("<IIii", strings(output.slot), strings(output.text), output.kind, output.integer)
 
     @cache
-    def numbers(label: Arc) -> tuple[int, int]:
+    def numbers(fields: tuple[Any, ...]) -> tuple[int, int]:
+        """Of the syllable and the output, from all of an arc but its target."""
+        label = Arc(START, *fields)
         sound = *(model.units[unit] for unit in label.sound), sum(1 << tone - 1 for tone in label.tones)
         record = struct.pack("<II4B", strings(label.text), strings(label.pinyin), *sound, round(16 * label.cost))
         flags = _JOINED * label.joined | _DISTINCTIVE * label.distinctive
@@ -85,7 +87,7 @@ def write_graph(net: Net, model: Model, room: tuple[int, int, int] | None = None
 
     for leaving, intent in zip(counting("Writing the graph", net.arcs), net.intents, strict=True):
         nodes.append(struct.pack("<Ii", len(arcs), intent))
-        arcs += [(arc.target, *numbers(Arc(0, *arc[1:]))) for arc in sorted(leaving, key=lambda arc: arc.role)]
+        arcs += [(arc.target, *numbers(arc[1:])) for arc in sorted(leaving, key=lambda arc: arc.role)]
     if max(len(syllables.numbers), len(outputs.numbers)) > MOST_VALUES:
         raise GrammarError(f"{net.name}: there are over {MOST_VALUES:,} distinct values. Use smaller lists.")
     records, endings = list(outputs.numbers), []

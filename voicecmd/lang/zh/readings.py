@@ -6,9 +6,10 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from pypinyin import Style, lazy_pinyin, pinyin
+from pypinyin import Style, lazy_pinyin
 from pypinyin.constants import PHRASES_DICT, PINYIN_DICT
 from pypinyin.contrib.tone_convert import to_tone3
+from pypinyin.core import Pinyin
 
 from ...errors import GrammarError
 from ...grammar.spec import Text
@@ -38,6 +39,7 @@ _IN_COMMANDS = re.compile(
     "(?P<tiao2>(?<![单單强強低高语語声聲音曲色])[调調](?![查研度动動用子])|[调調](?=[到成为為至高低大小节節整亮暗]))|(?P<chang2>[长長](?=[按度]))|(?P<chong2>重(?=[启啟播置拨撥试試连連设設]))"
     "|(?P<hang2>(?<=[一二两兩三四五六七八九十首末换換])行$)|(?P<gan1>干(?=[衣燥]))|(?P<yue4>(?<=音)樂)|(?P<qu3>曲$)"
 )
+_SEGMENTER = Pinyin()
 _COMMON = 0.1  # of the dictionary's words with a character, that have a reading of it which is worth showing
 _CURE = (
     "Write it in Chinese characters, give its numbered pinyin in a YAML grammar under `pronunciations`, "
@@ -166,8 +168,13 @@ def _numbered(marked: str) -> str:
 
 def _in_context(text: str) -> list[str]:
     """A reading for each character; an empty one if it has none."""
-    found = map(_numbered, lazy_pinyin(text, Style.TONE, errors=_blanks))
-    return [_CITED.get(character, reading) for character, reading in zip(text, found, strict=True)]
+    return [reading for word in _SEGMENTER.seg(text) for reading in _in_word(word)]
+
+
+@cache
+def _in_word(word: str) -> list[str]:
+    found = map(_numbered, lazy_pinyin([word], Style.TONE, errors=_blanks))
+    return [_CITED.get(character, reading) for character, reading in zip(word, found, strict=True)]
 
 
 def _read(text: str, source: Text) -> tuple[Spoken, ...]:
@@ -194,7 +201,7 @@ def _spoken(character: str, chosen: str) -> Spoken:
 def _plausible(character: str) -> list[str]:
     """The character dictionary also has ancient readings, so keep those that some word uses. Its words are in
     simplified characters, so a traditional one keeps its first three."""
-    listed = pinyin(character, Style.TONE3, heteronym=True, neutral_tone_with_five=True)[0]
+    listed = list(dict.fromkeys(map(_numbered, PINYIN_DICT.get(ord(character), "").split(","))))
     in_words = _readings_in_words(character)
     kept = listed[: 1 if character.encode("gb2312", "ignore") else 3]
     return [r for r in dict.fromkeys([*kept, *sorted(in_words), *_ALSO.get(character, ())]) if _is_syllable(r)]
