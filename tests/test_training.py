@@ -127,7 +127,6 @@ def test_fine_tuning_keeps_the_correction_for_the_priors(tmp_path, model):
     seen = np.isin(np.arange(states.count), np.concatenate([corpus.chain(c).states for c in corpus.clips]))
     before, after = (core_scores(m, inputs, states.count + 5)[0] for m in (model, load_model(tmp_path / "m.vcm")))
     change = (after - before).mean(axis=0)[: states.count]
-    print(change[seen].mean() - change[~seen].mean())
     assert abs(change[seen].mean() - change[~seen].mean()) < 0.5
 
 

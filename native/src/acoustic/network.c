@@ -3,14 +3,14 @@
 #include "fixed.h"
 #include "kernels.h"
 
-enum {
-    VALUE_BITS = 24, /* activations saturate at 2048 */
-    SUM_BITS = 20    /* and sums at 128 or more, according to their input's peak; with the bias they stay below 2^30 */
-};
+/* Activations saturate at 2048, and a layer's sums at 128 or more, according to their input's peak. With the bias they
+ * stay below 2^30. */
+enum { VALUE_BITS = 24 };
 
 void vc_network_place(vc_network *network, const vc_layers *layers, vc_arena *arena) {
     size_t widest = (size_t)vc_max(vc_max(2 * layers->channels, VC_FEATURES), layers->last.rows);
     network->layers = layers;
+    network->kernels = vc_choose_kernels();
     network->history = vc_take(arena, (size_t)(layers->block_count * VC_TAPS * layers->channels), sizeof(int16_t));
     network->values = vc_take(arena, widest, sizeof(int32_t));
     network->quantized = vc_take(arena, widest, sizeof(int8_t));
@@ -24,25 +24,17 @@ void vc_network_start(vc_network *network) {
 }
 
 /* Scale the values, whose greatest magnitude is `peak`, to a peak of 127. */
-VC_VECTORIZED static void quantize(const int32_t *restrict values, int count, int32_t peak,
-                                   int8_t *restrict quantized) {
+static void quantize(const int32_t *restrict values, int count, int32_t peak, int8_t *restrict quantized) {
     int shift = vc_max(vc_bit_length((uint32_t)peak) - 15, 0);
     int32_t gain_q23 = (127 << 23) / (peak >> shift);
-    for (int i = 0; i < count; i += 2) {
-        quantized[i] = (int8_t)(((values[i] >> shift) * gain_q23 + (1 << 22)) >> 23);
-        quantized[i + 1] = (int8_t)(((values[i + 1] >> shift) * gain_q23 + (1 << 22)) >> 23);
-    }
+    VC_UNROLLED
+    for (int i = 0; i < count; i++) quantized[i] = (int8_t)(((values[i] >> shift) * gain_q23 + (1 << 22)) >> 23);
 }
 
-/* From sums of products to Q12: times the row's scale and the input's step, plus the bias. */
-VC_VECTORIZED static void rescale(int32_t *restrict values, const vc_dense *layer, int32_t step_q20) {
-    const int32_t *scale_q24 = layer->scale_q24, *bias_q12 = layer->bias_q12;
-    int spare = vc_min(31 - vc_bit_length((uint32_t)step_q20), 17), shift = 17 - spare;
-    int32_t step = step_q20 << spare, half = (1 << shift) >> 1;
-    for (int i = 0, rows = layer->rows; i < rows; i++) {
-        int32_t coarse = vc_high_product(values[i] * 256, vc_high_product(scale_q24[i] << 7, step));
-        values[i] = VC_SATURATED(coarse, SUM_BITS) * (1 << shift) + half + bias_q12[i];
-    }
+/* The step of the layer's input is shifted up as far as it fits, to keep the most bits of the products. */
+static vc_scaling scaling_of(const vc_dense *layer, int32_t step_q20) {
+    int spare = vc_min(31 - vc_bit_length((uint32_t)step_q20), 17);
+    return (vc_scaling){layer->scale_q24, layer->bias_q12, step_q20 << spare, 17 - spare};
 }
 
 /* What dense() must know of its input: the greatest magnitude, and the value that stands for 1.0. */
@@ -55,15 +47,18 @@ static void dense(vc_network *network, const vc_dense *layer, vc_matvec *matvec,
     int32_t peak = vc_max(input.peak, 1);
     quantize(network->values, layer->columns, peak, network->quantized);
     matvec(layer->weights, network->quantized, layer->rows, layer->columns, network->values);
-    rescale(network->values, layer, (int32_t)(((int64_t)peak << 20) / ((int64_t)127 * input.one)));
+    vc_scaling scaling = scaling_of(layer, (int32_t)(((int64_t)peak << 20) / ((int64_t)127 * input.one)));
+    network->kernels->rescale(network->values, layer->rows, &scaling);
 }
 
 /* Layer normalization: remove the mean, and leave the deviation for dense() to divide by. */
-VC_VECTORIZED static spread centre(int32_t *values, int count) {
+static spread centre(int32_t *values, int count) {
     int64_t sum = 0, squares = 0;
     int32_t peak = 0;
+    VC_UNROLLED
     for (int i = 0; i < count; i++) sum += values[i];
     int32_t mean = (int32_t)(sum / count);
+    VC_UNROLLED
     for (int i = 0; i < count; i++) {
         values[i] -= mean;
         squares += (int64_t)values[i] * values[i];
@@ -72,8 +67,9 @@ VC_VECTORIZED static spread centre(int32_t *values, int count) {
     return (spread){peak, vc_max((int32_t)vc_sqrt((uint64_t)(squares / count)), 1)};
 }
 
-VC_VECTORIZED static spread rectify(int32_t *values, int count) {
+static spread rectify(int32_t *values, int count) {
     int32_t peak = 0;
+    VC_UNROLLED
     for (int i = 0; i < count; i++) {
         values[i] = VC_RECTIFIED(values[i], VALUE_BITS - 1);
         peak = vc_max(peak, values[i]);
@@ -87,7 +83,7 @@ static int16_t *past_input(const vc_network *network, int block, int tap) {
 }
 
 /* The depthwise convolution, in two passes that each fit in a small CPU's registers. */
-VC_VECTORIZED static void convolve(const vc_network *network, int n, int32_t *restrict values) {
+static void convolve(const vc_network *network, int n, int32_t *restrict values) {
     const int count = network->layers->channels;
     const int16_t *w = network->layers->blocks[n].taps, *x[VC_TAPS];
     for (int tap = 0; tap < VC_TAPS; tap++) x[tap] = past_input(network, n, tap);
@@ -100,24 +96,26 @@ VC_VECTORIZED static void convolve(const vc_network *network, int n, int32_t *re
 
 /* The output of block `n` for a frame that it skips: its input, plus what it added to the frame before. That needs no
  * room of its own, being the next block's newest input less this block's input for the same frame. */
-VC_VECTORIZED static void repeat_block(const vc_network *network, int n, int32_t *restrict values) {
+static void repeat_block(const vc_network *network, int n, int32_t *restrict values) {
     const vc_block *block = &network->layers->blocks[n];
     const int16_t *input = past_input(network, n, VC_TAPS - 1 - block->lookahead);
     const int16_t *input_before = past_input(network, n, VC_TAPS - 2 - block->lookahead);
     const int16_t *output_before = past_input(network, n + 1, VC_TAPS - 1);
     int32_t input_step = 1 << block->shift, output_step = 1 << block[1].shift;
+    VC_UNROLLED
     for (int i = 0, channels = network->layers->channels; i < channels; i++)
         values[i] = (input[i] - input_before[i]) * input_step + output_before[i] * output_step;
 }
 
 /* Feed block `n` the values, or padding. If that completes a frame, leave its output in the values and return 1.
  * `is_odd` says whether that frame's number is odd. */
-VC_VECTORIZED static int run_block(vc_network *network, const vc_kernels *kernels, int n, int present, int is_odd) {
+static int run_block(vc_network *network, const vc_kernels *kernels, int n, int present, int is_odd) {
     const vc_block *block = &network->layers->blocks[n];
     int channels = network->layers->channels, shift = block->shift;
     int32_t *values = network->values;
     int16_t *newest = past_input(network, n, 0);
     for (int i = 0; i < channels && !present; i++) values[i] = 0;
+    VC_UNROLLED
     for (int i = 0; i < channels; i++) newest[i] = (int16_t)VC_SATURATED((values[i] + (1 << (shift - 1))) >> shift, 16);
     network->oldest[n] = (uint8_t)((network->oldest[n] + 1) % VC_TAPS);
     network->present[n] = (uint8_t)(network->present[n] << 1 | present);
@@ -131,13 +129,25 @@ VC_VECTORIZED static int run_block(vc_network *network, const vc_kernels *kernel
     dense(network, &block->expand, kernels->matvec, centre(values, channels));
     dense(network, &block->project, kernels->rectified, rectify(values, 2 * channels));
     const int16_t *residual = past_input(network, n, VC_TAPS - 1 - block->lookahead);
+    VC_UNROLLED
     for (int i = 0; i < channels; i++) values[i] = VC_SATURATED(values[i], VALUE_BITS) + residual[i] * (1 << shift);
     return 1;
 }
 
-static const int32_t *run_blocks(vc_network *network, int present) {
+/* Feed the network a frame, or padding if `features` is NULL. Returns the logits if that completes a frame. */
+static VC_ALSO_FOR_AVX2(const int32_t *, run_layers,
+                        (const vc_kernels *kernels, vc_network *network, const int16_t *features),
+                        (kernels, network, features)) {
     const vc_layers *layers = network->layers;
-    const vc_kernels *kernels = vc_fastest_kernels();
+    int present = features != NULL;
+    if (present) {
+        int32_t peak = 0;
+        for (int i = 0; i < VC_FEATURES; i++) {
+            network->values[i] = features[i];
+            peak = vc_max(peak, vc_abs(features[i]));
+        }
+        dense(network, &layers->first, kernels->matvec, (spread){peak, 1 << 8});
+    }
     int is_odd = network->clock++ & 1;
     for (int n = 0; n < layers->block_count; n++) {
         is_odd ^= layers->blocks[n].lookahead & 1; /* a block's output is that many frames behind its input */
@@ -149,14 +159,11 @@ static const int32_t *run_blocks(vc_network *network, int present) {
 }
 
 const int32_t *vc_network_push(vc_network *network, const int16_t features[VC_FEATURES]) {
-    int32_t peak = 0;
-    for (int i = 0; i < VC_FEATURES; i++) peak = vc_max(peak, vc_abs(network->values[i] = features[i]));
-    dense(network, &network->layers->first, vc_fastest_kernels()->matvec, (spread){peak, 1 << 8});
-    return run_blocks(network, 1);
+    return run_layers(network->kernels, network, features);
 }
 
 const int32_t *vc_network_drain(vc_network *network) {
     const int32_t *logits = NULL;
-    while (!logits) logits = run_blocks(network, 0);
+    while (!logits) logits = run_layers(network->kernels, network, NULL);
     return logits;
 }

@@ -10,6 +10,7 @@
 
 typedef struct {
     const vc_layers *layers;
+    const vc_kernels *kernels;
     int16_t *history;               /* each block's last VC_TAPS inputs, as a ring */
     uint8_t oldest[VC_MAX_BLOCKS];  /* in that ring */
     uint8_t present[VC_MAX_BLOCKS]; /* a bit for each input, newest lowest: 0 for padding */
