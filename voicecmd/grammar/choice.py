@@ -4,9 +4,10 @@ import warnings
 
 from ..core.model import Model, load_model
 from ..errors import GrammarError, GrammarWarning
-from ..lang import DEFAULT_LANGUAGE, NAMES, code_of
-from ..lang.guessing import written_in
+from ..lang import DEFAULT_LANGUAGE, NAMES, code_of, get_language
+from ..lang.guessing import languages_of, written_in
 from .spec import Spec
+from .spelling import normalized
 
 
 def language_of(spec: Spec) -> str:
@@ -16,7 +17,7 @@ def language_of(spec: Spec) -> str:
     written, declared = _written_in(spec), spec.declared_language
     if not declared:
         return written or DEFAULT_LANGUAGE
-    code = code_of(declared.text)
+    code = code_of(normalized(declared.text))
     if code is None and written == "en":  # any language in Latin letters looks like it
         known = " or ".join(f"{one} for {name}" for one, name in NAMES.items())
         raise GrammarError(f"{declared.place}: there is no model for the language `{declared.text}`. Use {known}.")
@@ -31,9 +32,10 @@ def model_for(spec: Spec, model: Model | None) -> Model:
     """Settles the grammar's language. With no model, the language's shipped one is used."""
     if model is None:
         spec.language = language_of(spec)
-        return load_model(spec.language)
+        model = load_model(spec.language)
     check_language(spec.name, spec.language or _written_in(spec) or model.language, model)
     spec.language = model.language
+    _warn_of_foreign(spec)
     return model
 
 
@@ -45,9 +47,23 @@ def check_language(grammar: str, language: str, model: Model) -> None:
         )
 
 
+def _warn_of_foreign(spec: Spec) -> None:
+    """A foreign name gets the nearest sounds of the grammar's language, which will not do for a whole command."""
+    texts = [command.words for command in spec.commands if len(command.words.text.split()) > 2]
+    for words, code in zip(texts, languages_of((words.text for words in texts), _given(spec)), strict=True):
+        if code not in (None, spec.language) and not get_language(spec.language).spaced:
+            message = f"{words.place}: {words.text.strip()} is not {NAMES[spec.language]}, so it will be heard poorly."
+            warnings.warn(f"{message} Give each language a grammar of its own.", GrammarWarning, stacklevel=2)
+            return
+
+
+def _given(spec: Spec) -> dict[str, list[str]]:
+    return {word: [text.text for text in texts] for word, texts in spec.pronunciations.items()}
+
+
 def _written_in(spec: Spec) -> str | None:
     """Lists often hold foreign names, so they count only where the commands have no words of their own."""
-    given = {word: [text.text for text in texts] for word, texts in spec.pronunciations.items()}
+    given = _given(spec)
     rules = [text.text for texts in spec.rules.values() for text in texts]
     lists = [*spec.lists.values(), *(some for c in spec.commands for some in c.block.lists.values())]
     return written_in([*(command.words.text for command in spec.commands), *rules], given) or written_in(

@@ -1,7 +1,8 @@
 """Which language some text is written in."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from ..grammar.spelling import normalized
 from .zh.letters import letter_readings
@@ -13,21 +14,25 @@ _MOST_FOREIGN = 3  # texts with only English words for each Chinese one, in a Ma
 
 
 def written_in(texts: Iterable[str], pronunciations: Mapping[str, Collection[str]]) -> str | None:
-    """A language's code. None if any could be meant, as with digits, abbreviations, and words given in pinyin."""
+    """The code of the language of all together, or None if any could be meant."""
+    counts = Counter(languages_of(texts, pronunciations))
+    if counts["zh"] and counts["en"] <= _MOST_FOREIGN * counts["zh"]:
+        return "zh"
+    return "en" if counts["en"] else None
+
+
+def languages_of(texts: Iterable[str], pronunciations: Mapping[str, Collection[str]]) -> Iterator[str | None]:
+    """Each text's. Digits, abbreviations and words that are given in pinyin say nothing of it."""
     in_pinyin = [
         re.escape(re.sub(r"[\W_]", "", word))
         for word, spellings in sorted(pronunciations.items(), key=lambda pair: -len(pair[0]))
         if all(_PINYIN.fullmatch(normalized(spelling)) for spelling in spellings)
     ]
     given = re.compile("|".join(filter(None, in_pinyin)) or "(?!)", re.IGNORECASE)
-    chinese = english = 0
     for text in texts:
         text = _NAMES.sub("|", normalized(text))
         if _HAN.search(text):
-            chinese += 1
+            yield "zh"
         else:
             words = re.findall("[A-Za-z]+", given.sub("|", re.sub(r"[\s.'’-]|°[Cc]", "", text)))
-            english += not all(map(letter_readings, words))
-    if chinese and english <= _MOST_FOREIGN * chinese:
-        return "zh"
-    return "en" if english else None
+            yield None if all(map(letter_readings, words)) else "en"
