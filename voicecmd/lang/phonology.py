@@ -36,6 +36,7 @@ class Phonology(ABC):
     contexts: int  # how many a state can be in
     tones: int  # 0 if it has none
     excerpt: range  # how many tokens a training example may have
+    digits: tuple[str, ...]  # the words that a number is read out in, one by one
     # For the rhythm models: classes of the initials, and of the finals and silence. They are empty unless each token is
     # an initial and a final, and then `units` has the initials before the finals.
     onsets: tuple[str, ...] = ()
