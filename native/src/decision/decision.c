@@ -63,9 +63,19 @@ static void explain(vc_decision *d, const vc_judgement *result) {
     brief_judge(d);
 }
 
+/* A rejection that silence parts from the next command was an utterance of its own, and so is still reported. */
+static void report_earlier_miss(vc_decision *d, int start) {
+    const vc_frame_log *log = &d->judge.utterance->log;
+    int pause = start - VC_UTTERANCE_GAP - VC_BESIDE;
+    if (!d->miss.reason || d->held || d->miss.with_fillers.end > pause || pause < vc_log_oldest(log)) return;
+    int is_reply = d->judge.reply_may_follow && start - d->judge.explained <= VC_REPLY_WINDOW;
+    if (!is_reply && !vc_logged_speech_frames(log, pause, start - VC_BESIDE)) report(d, d->miss);
+}
+
 static void obey(vc_decision *d, vc_judgement command) {
     vc_utterance *utterance = d->judge.utterance;
     uint32_t follow_up = utterance->graph->timing.follow_up;
+    report_earlier_miss(d, command.with_fillers.start);
     for (; d->held; d->held--, d->ready++) {
         vc_judgement *earlier = &d->queue[d->ready];
         earlier->status = VC_ACCEPTED;

@@ -54,11 +54,11 @@ static void remember(vc_enrolled *enrolled, int frame, const vc_template_frame *
     enrolled->heard[frame - enrolled->first] = *entry;
 }
 
-/* The distance of a frame from what is not the word. A wake word is spotted in any talk. A command competes with
- * silence, and with other talk once its limit is known. */
+/* The distance of a frame from what is not the word: from silence, or from other talk once the word's limit is known.
+ */
 static int32_t garbage_q4(const vc_word *word, const vc_scores *scores) {
     int32_t silence_q4 = -scores->pause_q8 * VC_DTW_PAUSE_WEIGHT_Q8 >> 12;
-    if (word->kind == VC_WAKE_WORD) return word->limit_q8 / 16;
+    if (word->kind == VC_WAKE_WORD) return vc_clamp(silence_q4, word->limit_q8 / 64, word->limit_q8 / 16);
     return word->limit_q8 ? vc_min(silence_q4, word->limit_q8 * VC_DTW_GARBAGE_Q8 >> 12) : silence_q4;
 }
 
@@ -84,7 +84,8 @@ void vc_enrolled_step(vc_enrolled *enrolled, const vc_scorer *scorer, const vc_s
         const vc_template *pattern = &profile->templates[n];
         const vc_word *word = vc_word_of(profile, n);
         if (!uses_dtw(profile, n) || !(woken || word->kind == VC_WAKE_WORD)) continue;
-        vc_dtw_path found = vc_dtw_step(enrolled->cells + pattern->first, profile->frames + pattern->first, pattern->length, heard, garbage_q4(word, scores));
+        vc_dtw_path found = vc_dtw_step(enrolled->cells + pattern->first, profile->frames + pattern->first,
+                                        pattern->length, heard, garbage_q4(word, scores));
         if (replaces(word, found, enrolled->aligned[n])) enrolled->aligned[n] = found;
     }
 }
@@ -101,8 +102,7 @@ vc_enrolled_match vc_enrolled_wake(const vc_enrolled *enrolled, int frames, int 
         vc_dtw_path aligned = enrolled->aligned[n];
         const vc_word *word = vc_word_of(profile, n);
         if (word->kind != VC_WAKE_WORD || !aligned.end) continue;
-        int32_t confidence =
-            confidence_of(profile, word, 16 * aligned.distance_q4 / (aligned.end - aligned.start));
+        int32_t confidence = confidence_of(profile, word, 16 * aligned.distance_q4 / (aligned.end - aligned.start));
         if (aligned.gain_q4 > 0) latest = vc_max(latest, aligned.end);
         if (confidence > best.confidence)
             best = (vc_enrolled_match){word, confidence, confidence, {aligned.start, aligned.end}};
@@ -113,10 +113,13 @@ vc_enrolled_match vc_enrolled_wake(const vc_enrolled *enrolled, int frames, int 
 
 /* SEVQM cannot spot a word, so it is given whatever has just stood out of other talk. */
 static vc_span just_stood_out(const vc_frame_log *log) {
-    vc_span after = {log->count - VC_WAIT, log->count}, last = {after.start - VC_LOOK_BACK / 2, after.start}, none = {0, 0};
+    vc_span after = {log->count - VC_WAIT, log->count}, last = {after.start - VC_LOOK_BACK / 2, after.start},
+            none = {0, 0};
     if (last.start < 0 || !vc_logged_speech(log, last.end - 1)) return none;
     vc_foreground foreground = vc_foreground_of(log, last, VC_FAINTEST_SOUND_Q8);
-    if (!foreground.has_talk || !vc_is_heeded(log, &foreground, last.end - 1) || vc_heeded_frames(log, &foreground, after)) return none;
+    if (!foreground.has_talk || !vc_is_heeded(log, &foreground, last.end - 1) ||
+        vc_heeded_frames(log, &foreground, after))
+        return none;
     return (vc_span){vc_sentence_start(log, &foreground, (vc_span){last.end - VC_LONGEST_TAKE, last.end}), last.end};
 }
 
@@ -139,26 +142,34 @@ static int are_both_heeded(const vc_frame_log *log, const vc_foreground *foregro
     return vc_heeded_frames(log, foreground, (vc_span){first, first + 2}) == 2;
 }
 
-vc_take_view vc_enrolled_take(const vc_enrolled *enrolled, const vc_frame_log *log, const vc_foreground *foreground, vc_span span) {
+vc_take_view vc_enrolled_take(const vc_enrolled *enrolled, const vc_frame_log *log, const vc_foreground *foreground,
+                              vc_span span) {
     if (span.start < enrolled->first || span.end <= span.start) return (vc_take_view){enrolled->heard, 0};
-    if (kind_of(enrolled) == VC_LPC) return vc_crossing_endpoints((vc_take_view){enrolled->heard + span.start - enrolled->first, span.end - span.start});
+    if (kind_of(enrolled) == VC_LPC)
+        return vc_crossing_endpoints(
+            (vc_take_view){enrolled->heard + span.start - enrolled->first, span.end - span.start});
     while (span.start + 1 < span.end && !are_both_heeded(log, foreground, span.start)) span.start++;
     while (span.end > span.start + 1 && !are_both_heeded(log, foreground, span.end - 2)) span.end--;
     return (vc_take_view){enrolled->heard + span.start - enrolled->first, span.end - span.start};
 }
 
-static void measure_by_dtw(vc_enrolled *enrolled, const vc_frame_log *log, const vc_foreground *foreground, vc_span span) {
+static void measure_by_dtw(vc_enrolled *enrolled, const vc_frame_log *log, const vc_foreground *foreground,
+                           vc_span span) {
     for (uint32_t n = 0; n < enrolled->profile.template_count; n++) {
         vc_dtw_path aligned = enrolled->aligned[n];
         enrolled->distances_q8[n] = VC_UNMATCHED_Q8;
-        if (aligned.end <= span.start || aligned.start >= span.end || vc_word_of(&enrolled->profile, n)->kind == VC_WAKE_WORD) continue;
-        int unexplained = vc_heeded_frames(log, foreground, (vc_span){span.start, aligned.start}) + vc_heeded_frames(log, foreground, (vc_span){aligned.end, span.end});
+        if (aligned.end <= span.start || aligned.start >= span.end ||
+            vc_word_of(&enrolled->profile, n)->kind == VC_WAKE_WORD)
+            continue;
+        int unexplained = vc_heeded_frames(log, foreground, (vc_span){span.start, aligned.start}) +
+                          vc_heeded_frames(log, foreground, (vc_span){aligned.end, span.end});
         int32_t sum_q8 = 16 * aligned.distance_q4 + unexplained * VC_UNEXPLAINED_Q8;
         enrolled->distances_q8[n] = vc_min(sum_q8 / (aligned.end - aligned.start), VC_UNMATCHED_Q8);
     }
 }
 
-vc_enrolled_match vc_enrolled_command(vc_enrolled *enrolled, const vc_frame_log *log, const vc_foreground *foreground, vc_span span) {
+vc_enrolled_match vc_enrolled_command(vc_enrolled *enrolled, const vc_frame_log *log, const vc_foreground *foreground,
+                                      vc_span span) {
     const vc_profile *profile = &enrolled->profile;
     const int32_t *distances_q8 = enrolled->distances_q8;
     vc_enrolled_match match = {NULL, 0, 0, {0, 0}};
@@ -175,12 +186,15 @@ vc_enrolled_match vc_enrolled_command(vc_enrolled *enrolled, const vc_frame_log 
     for (uint32_t n = 1; n < profile->template_count; n++)
         if (distances_q8[n] < distances_q8[best]) best = n;
     if (distances_q8[best] == VC_UNMATCHED_Q8) return match;
-    if (profile->head->matcher == VC_DTW) match.span = (vc_span){enrolled->aligned[best].start, enrolled->aligned[best].end};
+    if (profile->head->matcher == VC_DTW)
+        match.span = (vc_span){enrolled->aligned[best].start, enrolled->aligned[best].end};
     match.word = vc_word_of(profile, best);
     int32_t next_q8 = VC_UNMATCHED_Q8;
     for (uint32_t n = 0; n < profile->template_count; n++)
         if (vc_word_of(profile, n) != match.word) next_q8 = vc_min(next_q8, distances_q8[n]);
     match.unrivalled = confidence_of(profile, match.word, distances_q8[best]);
-    match.confidence = vc_min(match.unrivalled, 2 * vc_logistic_q15(VC_ENROLLED_LEAD_GAIN * (next_q8 - distances_q8[best])) - VC_CONFIDENCE_ONE);
+    match.confidence =
+        vc_min(match.unrivalled,
+               2 * vc_logistic_q15(VC_ENROLLED_LEAD_GAIN * (next_q8 - distances_q8[best])) - VC_CONFIDENCE_ONE);
     return match;
 }

@@ -16,7 +16,10 @@ void vc_garbage_step(vc_garbage *garbage, const vc_scores *scores) {
     int is_background = scores->loudness_q8 < garbage->peak_q8 - VC_BACKGROUND_DEPTH_Q8;
     garbage->frame_q8 = vc_max(scores->pause_q8, -16 * garbage->free_loss_q4 - VC_GARBAGE_MARGIN_Q8);
     garbage->pause_q8 = is_background ? garbage->frame_q8 : scores->pause_q8;
-    garbage->talk_q8 = vc_talk_q8(garbage->log, garbage->log->count - VC_BACKGROUND_BLOCK / 2);
+    int has_heard_enough =
+        garbage->log->count >= VC_BACKGROUND_BLOCKS * VC_BACKGROUND_BLOCK * 3 / 4; /* or it may be the command */
+    garbage->talk_q8 = has_heard_enough ? vc_talk_q8(garbage->log, garbage->log->count - VC_BACKGROUND_BLOCK / 2)
+                                        : VC_LEAST_LOUDNESS_Q8;
 }
 
 int vc_is_change_of_voice(const vc_garbage *garbage, vc_span before, vc_span after) {
