@@ -9,7 +9,7 @@ import voicecmd
 try:
     recognizer = voicecmd.Recognizer(Path(__file__).with_name("lights.yaml"))
     with contextlib.suppress(KeyboardInterrupt):
-        for result in recognizer.listen():
+        for result in recognizer.listen(half_duplex=True):  # deaf while this answers
             if result.intent == "dim":
                 print(f"dimming to {result.slots['percent']}%", flush=True)
             else:

@@ -30,7 +30,7 @@ def test_json_lines_and_one_bad_file_among_good_ones(cli, tmp_path):
     assert (command["file"], command["text"], command["slots"]) == ("./命令.ogg", TEMPERATURE, {"degrees": 26})
     assert quiet == {
         "file": "quiet.wav", "status": "no_speech", "intent": None, "slots": {}, "text": "", "pinyin": "",
-        "confidence": 0, "start": 0, "end": 0, "reason": None,
+        "confidence": 0, "start": 0, "end": 0, "reason": None, "wake": None,
     }  # fmt: skip
     assert (talk["status"], talk["intent"], talk["reason"]) == ("rejected", None, "low_confidence")
 
@@ -91,3 +91,9 @@ def test_a_closed_output_ends_quietly():
     done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+def test_an_enrolled_word_is_removed_in_any_letter_case(cli):
+    cli("enroll", "--profile", "me", "Good Night", clip_path("1-light"))
+    assert cli("enroll", "--profile", "me", "--remove", "good night").stderr == "Removed Good Night.\n"
+    assert cli("enroll", "--profile", "me", "--list").stdout == ""

@@ -3,6 +3,8 @@
 import os
 import signal
 import subprocess
+import sys
+import time
 import types
 
 import numpy as np
@@ -12,7 +14,7 @@ from processes import run_until
 from support import CURTAIN, LIGHT, RATE, ROOT, TEMPERATURE, clip, json_lines, samples, silence
 
 from voicecmd import AudioError, AudioWarning, Recognizer
-from voicecmd.audio import microphone
+from voicecmd.audio import cards, microphone
 
 
 def stereo(audio, rate):
@@ -172,3 +174,93 @@ def test_a_microphone_that_will_not_open(home, card):
     card(11025, None)
     with pytest.raises(AudioError, match="'USB' would not open"):
         next(home.listen())
+
+
+def alsa_card(tmp_path, *channels):
+    """The environment of a machine whose one microphone gives these channels, and cannot give fewer."""
+    np.column_stack([np.concatenate([silence(1), channel, silence(2)]) for channel in channels]).tofile(
+        tmp_path / "in.raw"
+    )
+    wires = " ".join(f"bindings.{n} {{ slave a; channel {n} }}" for n in range(len(channels)))
+    card = f"type multi; slaves.a {{ pcm {{ type null }}; channels {len(channels)} }} {wires}"
+    card = f"type linear; slave {{ format S32_LE; pcm {{ {card} }} }}"  # which interleaves them, as the file does
+    source = f'type file; slave.pcm {{ {card} }}; file /dev/null; infile "{tmp_path}/in.raw"; format raw'
+    absent = "pcm.absent { type hw; card 31 }"  # PortAudio 19.6 aborts if every device opens
+    (tmp_path / "asound.conf").write_text(f"{absent}\npcm.fakemic {{ {source}; hint {{ show on }} }}")
+    return {**os.environ, "ALSA_CONFIG_PATH": str(tmp_path / "asound.conf")}
+
+
+def test_a_microphone_on_the_right_of_a_stereo_only_card(alsa, tmp_path):
+    lines, errors = run_until(LISTEN, alsa_card(tmp_path, 0 * clip("1-light"), clip("1-light")), 1)
+    assert (f"{LIGHT}  ->" in lines[0], "Channel 1 is used" in errors) == (True, True)
+
+
+def test_a_named_channel_of_a_microphone(alsa, cli, tmp_path):
+    env = alsa_card(tmp_path, *[np.resize(clip(name), 3 * RATE) for name in ("2-temperature", "5-talk", "1-light")])
+    assert f"{LIGHT}  ->" in run_until([*LISTEN, "--channel", "2"], env, 1)[0][0]
+    assert "has no channel 3; its last is 2" in cli("listen", "--channel", 3, env=env).stderr
+
+
+@pytest.fixture
+def linux_card(monkeypatch, tmp_path):
+    """What Linux shows of a card, in place of /proc."""
+
+    def show(title, status):
+        for name, text in {
+            "asound/cards": f" 1 [Device         ]: USB-Audio - {title}\n                      {title} at usb-1\n",
+            "asound/card1/pcm0c/info": "card: 1\ndevice: 0\nname: USB Audio\n",
+            "asound/card1/pcm0c/sub0/status": status,
+            "812/comm": "arecord\n",
+        }.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(text)
+
+    monkeypatch.setattr(cards, "PROC", tmp_path)
+    return show
+
+
+@pytest.mark.parametrize(
+    ("listed", "wanted"), [([], None), (["Webcam"], "usb"), (["Webcam"], "hw:1,0"), (["USB: Audio (hw:1,0)"], None)]
+)
+def test_a_busy_microphone_is_not_called_absent(home, card, linux_card, listed, wanted):
+    card(11025, None).names = listed
+    linux_card("USB", "state: RUNNING\nowner_pid   : 812\n")
+    with pytest.raises(AudioError, match=r"\(hw:1,0\)' is busy: arecord \(process 812\) is using it"):
+        next(home.listen(wanted))
+    linux_card("USB", "closed\n")
+    with pytest.raises(AudioError, match=r"No microphone|would not open"):
+        next(home.listen(wanted))
+
+
+def test_waiting_for_a_microphone_leaves_the_programs_other_streams_open(home, card, linux_card, monkeypatch):
+    plays, titles = iter(["1-light", "2-temperature"]), ["Webcam", "Webcam", "USB"]
+    monkeypatch.setattr(
+        microphone,
+        "time",
+        types.SimpleNamespace(monotonic=time.monotonic, sleep=lambda _: linux_card(titles.pop(0), "closed")),
+    )
+    fake = card(48000, lambda fake: fake.play(next(plays)))
+    fake.names, fake._terminate = ["USB: Audio (hw:1,0)"], lambda: pytest.fail("this closes every stream")
+    loudspeaker, commands = fake._StreamBase(), home.listen()
+    assert next(commands).text == LIGHT
+    with pytest.warns(AudioWarning):
+        assert next(commands).text == TEMPERATURE
+    assert (titles, loudspeaker.closed) == ([], False)
+
+
+def test_the_real_sounddevice_shows_its_open_streams(alsa):
+    program = (
+        "import sounddevice; from voicecmd.audio.microphone import _has_open_streams as has\n"
+        "with sounddevice.RawInputStream(device='fakemic', channels=1) as stream: print(has(sounddevice))\n"
+        "print(has(sounddevice))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], env=alsa()).split() == [b"True", b"False"]
+
+
+def test_half_duplex_is_deaf_while_the_caller_answers(home, card):
+    fake = card(48000, lambda fake: fake.play("1-light"))
+    commands, resume = home.listen(half_duplex=True), home.resume
+    home.resume = lambda: (resume(), fake.play("3-curtain"))
+    assert next(commands).text == LIGHT
+    fake.play("2-temperature")
+    assert next(commands).text == CURTAIN

@@ -162,8 +162,6 @@ def test_what_is_unsure_in_a_table_is_named(read, text, warning, meant):
     ids=["ESP-SR", "ESP-SR with spaces", "sherpa-onnx", "sherpa-onnx in characters"],
 )  # fmt: skip
 def test_other_engines_lists_are_heard(saved, text, intents):
-    if intents[0].isdigit():
-        pytest.xfail("a pronunciation cannot yet leave its tones open")
     recognizer = Recognizer(saved(text))
     found = [r.intent for name in ("1-light", "2-temperature", "5-talk") for r in recognizer.recognize(clip_path(name))]
     assert list(filter(None, found)) == intents

@@ -18,7 +18,7 @@ from .audio.convert import AudioOptions, Samples
 from .audio.microphone import Microphone
 from .audio.recordings import Readable, stream_file, stream_object
 from .core.engine import DEFAULT_THRESHOLD, Engine
-from .core.model import DEFAULT_MODEL, load_model
+from .core.model import load_model
 from .result import Result
 
 if TYPE_CHECKING:  # a start from the cache never imports the compiler
@@ -34,7 +34,7 @@ class Recognizer:
         self,
         grammar: GrammarSource | None = None,
         *,
-        model: str | os.PathLike[str] = DEFAULT_MODEL,
+        model: str | os.PathLike[str] | None = None,
         threshold: float | None = None,
         wake: str | None = None,
         profile: ProfileSource | None = None,
@@ -42,6 +42,7 @@ class Recognizer:
     ) -> None:
         """`grammar` is a path or a list of phrases; with none, the profile's words or the built-in grammar are used.
 
+        With no `model`, each grammar gets the shipped one of its language.
         `wake` is a phrase that must come before a command. It takes the place of any in this grammar or a later one.
         `profile` is a file, and `lists` a file or a dict; they also serve later grammars, and are read again for each.
         """
@@ -51,7 +52,7 @@ class Recognizer:
         if threshold is not None and not 0 <= threshold <= 1:
             raise ValueError(f"the threshold must be from 0 to 1, not {threshold}")
         self._threshold = DEFAULT_THRESHOLD if threshold is None else threshold
-        self._model = load_model(model)
+        self._model = None if model is None else load_model(model)
         self._lock = threading.Lock()
         self._paused = False
         self._fed = 0  # samples of the current stream
@@ -99,10 +100,10 @@ class Recognizer:
             return results
 
     def pause(self) -> None:
-        """Be deaf until `resume`, and drop any utterance under way."""
+        """Be deaf until `resume`, and drop any utterance under way. A wake is kept, and its window waits."""
         with self._lock:
             self._paused = True
-            self._engine.reset()
+            self._engine.pause()
 
     def resume(self) -> None:
         with self._lock:

@@ -16,6 +16,7 @@ _FAINT_DB, _FAINT_IN_ARRAY_DB = (
     40,
 )  # below the loudest; an array's playback channel may be far above its microphones
 _ALIKE_DB, _ALIKE_CORRELATION = 10, 0.5
+_IN_STEP_CORRELATION = 0.7
 _SILENT_DB = -90
 
 
@@ -82,10 +83,10 @@ class Mixer:
 
     def _tell(self, first: int, gaps: NDArray[np.float64], peak: NDArray[np.float64]) -> None:
         """Microphones that stand apart have other waveforms but rise and fall together, and are not worth a word."""
-        swings = np.maximum(self._levels, peak - 30)
+        swings = self._levels[self._levels[:, first] > peak[first] - 30]  # from syllable to syllable
         swings = swings - swings.mean(axis=0)
         sizes = np.linalg.norm(swings, axis=0) + 1e-6
-        in_step = swings[:, first] @ swings / (sizes * sizes[first]) > _ALIKE_CORRELATION
+        in_step = swings[:, first] @ swings / (sizes * sizes[first]) > _IN_STEP_CORRELATION
         others = [n for n in range(len(gaps)) if n not in self._chosen and (gaps[n] < -_FAINT_DB or not in_step[n])]
         if not others:
             return

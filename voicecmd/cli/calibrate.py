@@ -7,16 +7,19 @@ from collections.abc import Iterator
 from ..audio.convert import RATE
 from ..audio.microphone import Microphone
 from ..audio.recordings import read_file
-from ..core.model import Model, load_model
-from ..datasets import missing_audio, read_set
+from ..core.model import Model
+from ..datasets import Row, missing_audio, read_set
 from ..errors import AudioError, GrammarError, ProfileError
+from ..grammar import open_grammar
+from ..grammar.choice import model_for
 from ..grammar.compiler import compile_spec
 from ..grammar.sentences import sample
-from ..grammar.source import read_grammar
+from ..grammar.spec import Command, Spec, Text
 from ..grammar.spelling import spoken_part
+from ..lang import get_language
 from ..profile import calibration
 from ..profile.store import Labelled, editing, read_profile
-from .loading import audio_options
+from .loading import audio_options, model_of
 from .prompting import record
 from .report import complain, say, show_json, tell
 
@@ -27,9 +30,15 @@ _FIGURES = ("Accepted and right", "Taken for another, when its own is absent", "
 
 
 def calibrate(args: argparse.Namespace) -> int:
-    model, takes, fits = load_model(args.model), [], []
+    rows, takes, fits = read_set(args.set) if args.set else [], [], []
+    if rows and args.grammar is None:
+        commands = [Command(row.text, Text(row.text, row.place), is_template=False) for row in rows]
+        spec = Spec(str(args.set), commands)
+        model = model_of(args) or model_for(spec, None)
+    else:
+        spec, model = open_grammar(args.grammar, model_of(args), lists=args.lists)
     read_profile(args.profile, may_be_new=True)  # before anyone has to speak
-    for place, take in _from_set(args) if args.set else _prompted(args, model):
+    for place, take in _from_set(args, rows, model) if rows else _prompted(args, spec, model):
         try:
             fit = calibration.fit_of(take, model)
         except GrammarError as error:
@@ -73,8 +82,8 @@ def _skip(place: str, why: str) -> None:
     complain(f"warning: {place}: {why} It is skipped.")
 
 
-def _from_set(args: argparse.Namespace) -> Iterator[tuple[str, Labelled]]:
-    for row in read_set(args.set):
+def _from_set(args: argparse.Namespace, rows: list[Row], model: Model) -> Iterator[tuple[str, Labelled]]:
+    for row in rows:
         try:
             if problem := missing_audio(row) or "the row has no text." * (not spoken_part(row.text)):
                 raise AudioError(problem)
@@ -82,15 +91,19 @@ def _from_set(args: argparse.Namespace) -> Iterator[tuple[str, Labelled]]:
             samples = samples[round(row.span[0] * RATE) : round(row.span[1] * RATE)] if row.span else samples
             if len(samples) > _LONGEST_SECONDS * RATE:
                 raise AudioError(f"the recording is over {_LONGEST_SECONDS} s long.")
-            yield row.place, Labelled(samples, spoken_part(row.text), row.pinyin)
+            yield row.place, Labelled(samples, get_language(model.language).spelling(row.text), row.pinyin)
         except AudioError as error:
             _skip(row.place, str(error))
 
 
-def _prompted(args: argparse.Namespace, model: Model) -> Iterator[tuple[str, Labelled]]:
-    compiled = compile_spec(read_grammar(args.grammar, args.lists))
+def _prompted(args: argparse.Namespace, spec: Spec, model: Model) -> Iterator[tuple[str, Labelled]]:
+    compiled = compile_spec(spec)
     with Microphone(args.device, audio_options(args)) as microphone:
         for n, sentence in enumerate(sample(compiled.automaton, compiled.start, args.takes), 1):
-            samples = record(microphone, model, f"Say {sentence.text} ({n} of {args.takes})")
-            pinyin = sentence.pinyin if any(c.isascii() for c in sentence.text) else ""  # it may be the grammar's own
-            yield f"take {n}", Labelled(samples, sentence.text, pinyin)
+            text = sentence.text.strip()
+            samples = record(microphone, model, f"Say {text} ({n} of {args.takes})")
+            # Letters and digits in Mandarin may be said as only the grammar knows.
+            pinyin = (
+                sentence.pinyin if not get_language(model.language).spaced and any(c.isascii() for c in text) else ""
+            )
+            yield f"take {n}", Labelled(samples, text, pinyin)

@@ -8,13 +8,13 @@ from pathlib import Path
 from ..assembly import build_tables
 from ..audio.convert import Samples
 from ..audio.microphone import Microphone
-from ..core.model import Model, load_model
+from ..core.model import DEFAULT_MODEL, Model, load_model
 from ..errors import AudioError, ProfileError
 from ..files import NO_FOLDER
 from ..profile.enrolment import checked_name, enrol, judge_take
 from ..profile.store import editing, read_profile
 from ..profile.templates import Matcher
-from .loading import audio_options
+from .loading import audio_options, model_of
 from .prompting import record
 from .recognize import samples_of
 from .report import complain, counted, say, show_json, tell
@@ -61,10 +61,11 @@ def _warn(message: str) -> None:
 
 
 def _add(args: argparse.Namespace, name: str) -> int:
-    model, before = load_model(args.model), read_profile(args.profile, may_be_new=True)  # before anyone has to speak
+    before = read_profile(args.profile, may_be_new=True)  # before anyone has to speak
     if not args.files and not args.profile.resolve().parent.is_dir():
         raise ProfileError(f"{args.profile}: {NO_FOLDER}")
-    graph = build_tables(args.grammar, model, lists=args.lists).graph if args.grammar else None
+    tables = build_tables(args.grammar, model_of(args), lists=args.lists) if args.grammar else None
+    model, graph = (tables.model, tables.graph) if tables else (model_of(args) or load_model(DEFAULT_MODEL), None)
     matcher, failed = Matcher(model, args.method or before.method), False
     takes = {} if args.files else _recorded(args, name, model, matcher)
     for file in args.files:

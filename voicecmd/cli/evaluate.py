@@ -2,41 +2,37 @@
 
 import argparse
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..audio.convert import RATE, AudioOptions, Samples
+from ..audio.convert import RATE, Samples
 from ..audio.recordings import stream_file
-from ..core.engine import Engine
+from ..core.engine import Engine, Tables
 from ..datasets import Row, missing_audio, read_set
 from ..diagnosis.evaluation import Evaluation, Trial
+from ..diagnosis.labels import Labels, distinct
 from ..diagnosis.plots import check_image, plot_trade_off
-from ..errors import AudioError, GrammarError
-from .loading import audio_options, tables_of
+from ..errors import AudioError, GrammarError, GrammarWarning
+from ..grammar import open_grammar
+from ..grammar.compiler import compile_spec
+from ..lang import get_language
+from ..profile.store import read_profile
+from .loading import audio_options, model_of, tables_of
 from .report import BAD_INPUT, complain, counted, say, show_json, tell
+from .workers import Workers, cores
 
 _SHOWN = 15  # --json has them all
-_LIKE_AN_INTENT = re.compile(r"[A-Za-z][\w .-]*", re.ASCII)
+_LIKE_AN_INTENT = re.compile(r"[A-Za-z][\w.-]*", re.ASCII)
 _FEWEST_EXPECTED = 3  # false accepts at the target rate, for a set to say anything of it
 
 
 def evaluate(args: argparse.Namespace) -> int:
     if args.plot:
         check_image(args.plot)
-    rows, trials = read_set(args.set), []
-    if args.grammar is None and args.profile is None and (texts := [row.text for row in rows if row.text]):
-        tell("With no --grammar, the set's own texts are the commands.")
-        args.grammar = texts
-    try:
-        tables = tables_of(args)
-    except GrammarError as error:
-        raise GrammarError(f"{args.set}: {error}" if isinstance(args.grammar, list) else str(error)) from None
-    engine = Engine.of(tables, args.threshold)
-    for row in rows:
-        try:
-            trials.append(_trial(engine, row, audio_options(args)))
-        except AudioError as error:
-            complain(f"{row.place}: {error} The row is left out.")
+    rows = read_set(args.set)
+    tables = _tables(args, [row.text for row in rows if row.text])
+    trials = list(_trials(args, rows, tables, _labels(args, tables)))
     _warn_of_slips(rows, tables.intents, trials)
     evaluation = Evaluation(trials)
     (show_json if args.json else _show)(evaluation.report(args.threshold, args.false_accepts))
@@ -45,29 +41,75 @@ def evaluate(args: argparse.Namespace) -> int:
     return 0 if len(trials) == len(rows) else BAD_INPUT
 
 
+def _tables(args: argparse.Namespace, texts: list[str]) -> Tables:
+    if args.grammar is not None or args.profile is not None or not texts:
+        return tables_of(args)
+    tell("With no --grammar, the set's own texts are the commands.")
+    try:
+        _, model = open_grammar(texts, model_of(args))
+        args.grammar = distinct(texts, get_language(model.language))
+        return tables_of(args)
+    except GrammarError as error:
+        raise GrammarError(f"{args.set}: {error}") from None
+
+
+def _labels(args: argparse.Namespace, tables: Tables) -> Labels | None:
+    """None if the commands are enrolled words alone."""
+    if args.grammar is None and args.profile is not None and read_profile(args.profile).words:
+        return None
+    try:
+        with warnings.catch_warnings(action="ignore", category=GrammarWarning):  # they have been given
+            spec, _ = open_grammar(args.grammar, tables.model, args.wake, args.lists)
+            return Labels(spec, compile_spec(spec))
+    except GrammarError:  # it came through a pipe, which cannot be read twice
+        return None
+
+
+def _trials(args: argparse.Namespace, rows: list[Row], tables: Tables, labels: Labels | None) -> Iterator[Trial]:
+    def heard(row: Row) -> Iterator[Trial]:
+        lengths = []
+
+        def blocks() -> Iterator[Samples]:
+            for block in workers.until_stopped(stream_file(row.audio, audio_options(args))):
+                lengths.append(len(block))
+                yield block
+
+        if problem := missing_audio(row):
+            raise AudioError(problem)
+        engine = spare.pop()
+        try:
+            engine.reset()
+            results = list(engine.hear(blocks()))
+        finally:
+            spare.append(engine)
+        yield Trial(str(row.audio), row.text, sum(lengths) / RATE, results, language=tables.model.language)
+
+    spare = [Engine.of(tables, args.threshold) for _ in range(min(cores(), len(rows)))]
+    with Workers(len(spare)) as workers:
+        for row, found in zip(rows, workers.in_order(heard, rows), strict=True):
+            try:
+                yield next(found)._replace(spellings=labels.texts_of(row.text) if labels else frozenset())
+            except AudioError as error:
+                complain(f"{row.place}: {error} The row is left out.")
+
+
 def _warn_of_slips(rows: list[Row], intents: Sequence[str], trials: list[Trial]) -> None:
-    heard = {trial.text for trial in trials if any(map(trial.is_right, trial.results))}
-    for text, row in {row.text: row for row in reversed(rows)}.items():
-        if _LIKE_AN_INTENT.fullmatch(text) and text not in heard and text not in intents:
-            complain(f"warning: {row.place}: no intent is named {text}. Check its spelling.")
+    unknown = {trial.text for trial in trials if trial.text and not trial.spellings} - {*intents}
+    unknown -= {trial.text for trial in trials if any(map(trial.is_right, trial.results))}
+    places: dict[str, str] = {}
+    for row in (row for row in rows if row.text in unknown):
+        places.setdefault(row.text, row.place)
+    for text, place in list(places.items())[:_SHOWN]:
+        what = (
+            f"no intent is named {text}, and the grammar cannot say it"
+            if _LIKE_AN_INTENT.fullmatch(text)
+            else f"the grammar cannot say {text}"
+        )
+        complain(f"warning: {place}: {what}, so it counts as missed. Correct it, or empty it if it should be rejected.")
+    if len(places) > _SHOWN:
+        complain(f"warning: nor can the grammar say {counted(len(places) - _SHOWN, 'other text')}.")
     if unwoken := sum(any(r.reason == "no_wake" for r in trial.results) for trial in trials if trial.text):
         complain(f"warning: the wake phrase was not heard in {counted(unwoken, 'recording')} of commands.")
-
-
-def _trial(engine: Engine, row: Row, options: AudioOptions) -> Trial:
-    count = 0
-
-    def counted() -> Iterator[Samples]:
-        nonlocal count
-        for block in stream_file(row.audio, options):
-            count += len(block)
-            yield block
-
-    if problem := missing_audio(row):
-        raise AudioError(problem)
-    engine.reset()
-    results = list(engine.hear(counted()))
-    return Trial(str(row.audio), row.text, count / RATE, results)
 
 
 def _show(report: dict[str, Any]) -> None:

@@ -25,6 +25,10 @@ THINGS_TO_TRY = (
     "定时十五分钟",
     "播放音乐",
 )
+_TO_TRY = {
+    "zh": "  ".join(THINGS_TO_TRY),
+    "en": "turn on the kitchen light; close the bedroom curtains; set a timer for ten minutes; play some music",
+}
 
 
 def devices(args: argparse.Namespace) -> int:
@@ -51,18 +55,18 @@ def listen(args: argparse.Namespace) -> int:
         stack.enter_context(microphone)
         stack.enter_context(reloading(watcher, lambda: recognizer.set_grammar(args.grammar)))
         stack.callback(_draw, "")
-        _greet(args, microphone)
+        _greet(args, microphone, recognizer._tables.model.language)
         turns = Turns(actions, on_wake, args.half_duplex, lambda message: complain(f"warning: {message}"))
         _hear(microphone, recognizer, turns, saver, args.json)
     return 0
 
 
-def _greet(args: argparse.Namespace, microphone: Microphone) -> None:
+def _greet(args: argparse.Namespace, microphone: Microphone, language: str) -> None:
     tell(f"Listening on '{microphone.device.name}' at {microphone.rate} Hz. Ctrl-C stops.")
     if args.save:
         tell(f"Saving each utterance in {args.save}, up to {args.save_limit} MB.")
     if args.grammar is None and args.profile is None:
-        tell("This is the built-in home grammar. Try: " + "  ".join(THINGS_TO_TRY))
+        tell(f"This is the built-in home grammar. Try: {_TO_TRY[language]}")
 
 
 def _hear(microphone: Microphone, recognizer: Recognizer, turns: Turns, saver: Saver | None, as_json: bool) -> None:

@@ -8,15 +8,20 @@ from pathlib import Path
 from ..assembly import build_tables
 from ..audio.convert import AudioOptions
 from ..core.engine import Tables
-from ..core.model import load_model
+from ..core.model import Model, load_model
 from ..errors import VoicecmdError
 from ..recognizer import Recognizer
 from ..watching import Watcher
 from .report import complain, tell
 
 
+def model_of(args: argparse.Namespace) -> Model | None:
+    """None leaves the choice to the grammar."""
+    return None if args.model is None else load_model(args.model)
+
+
 def tables_of(args: argparse.Namespace) -> Tables:
-    return build_tables(args.grammar, load_model(args.model), args.profile, args.wake, args.lists)
+    return build_tables(args.grammar, model_of(args), args.profile, args.wake, args.lists)
 
 
 def recognizer_of(args: argparse.Namespace) -> Recognizer:

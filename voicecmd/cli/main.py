@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from .. import progress
 from ..errors import VoicecmdError
 from .report import BAD_INPUT, complain, warnings_as_messages
 
@@ -54,7 +55,7 @@ def _run(args: argparse.Namespace) -> int:
         encoding = "utf-8" if getattr(args, "json", False) else None
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
-        with warnings_as_messages():
+        with warnings_as_messages(), progress.on_terminal():
             status: int = getattr(import_module(f".{args.module}", __package__), args.function)(args)
             sys.stdout.flush()
     except VoicecmdError as error:

@@ -4,7 +4,6 @@ import argparse
 import io
 import sys
 from collections.abc import Iterator
-from importlib import resources
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from ..audio.convert import NO_OPTIONS, AudioOptions, Samples
 from ..audio.pipes import stream_pipe
 from ..audio.recordings import stream_file
+from ..data import demo_clips
 from ..errors import AudioError
 from ..recognizer import Recognizer
 from ..result import Result
@@ -65,12 +65,10 @@ def samples_of(name: str, options: AudioOptions = NO_OPTIONS) -> Samples:
 
 
 def demo(args: argparse.Namespace) -> int:
-    recognizer = Recognizer()
-    folder = resources.files("voicecmd.data")
+    recognizer = Recognizer(model=args.model)
     tell("Synthetic speech, heard with the built-in home grammar. The last clip is talk, and should be rejected.")
-    for clip in sorted((file for file in folder.iterdir() if file.name.endswith(".ogg")), key=lambda file: file.name):
-        with resources.as_file(clip) as path:
-            for result in recognizer._recognize_blocks(stream_file(path), clip.name):
-                show(result, args.json)
+    for clip in demo_clips(recognizer._tables.model.language):
+        for result in recognizer._recognize_blocks(stream_file(clip), clip.name):
+            show(result, args.json)
     tell("Now try your own voice, with `listen` in place of `demo`.")
     return 0

@@ -55,7 +55,7 @@ def in_words(result: Result) -> str:
         return f"{file}no speech"
     span = f"{file}{result.start:.2f}-{result.end:.2f}s"
     if result.status == "wake":
-        return f"{span}  wake phrase  ({result.confidence:.2f})"
+        return f"{span}  {result.wake}  ->  wake phrase  ({result.confidence:.2f})"
     if result.status == "accepted":
         slots = "".join(f" {name}={value}" for name, value in result.slots.items())
         return f"{span}  {result.text}  ->  {result.intent}{slots}  ({result.confidence:.2f})"

@@ -1,6 +1,5 @@
 """Scores what was heard in labelled recordings: accuracy, confusions, false accepts and the threshold."""
 
-import itertools
 import math
 from collections import Counter
 from collections.abc import Sequence
@@ -9,12 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..grammar.spelling import spoken_part
-from ..lang.zh.numbers import TYPED_NUMBER, typed_forms
+from ..lang import DEFAULT_LANGUAGE, get_language
 from ..result import Result
 
 _SCORED = (None, "low_confidence", "ambiguous")  # reasons that another threshold would change
-_MOST_SPELLINGS = 64
 
 Values = NDArray[np.float64]
 
@@ -24,23 +21,18 @@ class Trial(NamedTuple):
     text: str  # empty if nothing should be accepted
     seconds: float
     results: list[Result]
+    spellings: frozenset[str] = frozenset()  # the grammar's for the text
+    language: str = DEFAULT_LANGUAGE
 
     @property
     def guesses(self) -> list[Result]:
         return [result for result in self.results if result.text and result.reason in _SCORED]
 
     def is_right(self, result: Result) -> bool:
-        return bool(self.text) and (self.text == result.intent or bool(_spellings(self.text) & _spellings(result.text)))
-
-
-def _spellings(text: str) -> set[str]:
-    """With each number in its spoken forms."""
-    text, pieces, at = spoken_part(text).lower(), [], 0
-    for number in TYPED_NUMBER.finditer(text):
-        pieces += [[text[at : number.start()]], typed_forms(number)]
-        at = number.end()
-    spellings = itertools.islice(itertools.product(*pieces, [text[at:]]), _MOST_SPELLINGS)
-    return {"".join(parts).replace("幺", "一").replace("两", "二") for parts in spellings}
+        if not self.text or self.text == result.intent or result.text in self.spellings:
+            return bool(self.text)
+        forms = get_language(self.language).spoken_forms
+        return bool(forms(self.text) & forms(result.text))
 
 
 def equal_error(good: Values, bad: Values) -> float:

@@ -33,7 +33,7 @@ def environment_of(result: Result) -> dict[str, str]:
     from ..firmware.c_text import identifiers  # slow, and the audio does not wait for this thread
 
     fields = ("status", "intent", "slots", "text", "pinyin", "confidence", "start", "end", "wake")
-    values = {name.upper(): "" if (value := getattr(result, name, None)) is None else value for name in fields}
+    values = {name.upper(): "" if (value := getattr(result, name)) is None else value for name in fields}
     values |= zip(identifiers("SLOT_", result.slots, reserved=()), result.slots.values(), strict=True)
     return {
         _PREFIX + name: v if isinstance(v, str) else json.dumps(v, ensure_ascii=False) for name, v in values.items()

@@ -7,7 +7,7 @@ from . import shared, values
 
 
 def evaluate(verb: ArgumentParser) -> None:
-    verb.add_argument("set", type=values.path, metavar="SET.tsv", help="a row with no text must be rejected")
+    verb.add_argument("set", type=values.path, metavar="SET", help="TSV or CSV; a row with no text must be rejected")
     shared.add_recognizer(verb)
     rate = values.number(0, math.inf, "of 0 or more")
     verb.add_argument(

@@ -14,4 +14,5 @@ def recognize(verb: ArgumentParser) -> None:
 
 
 def demo(verb: ArgumentParser) -> None:
+    shared.add_model(verb, default="zh")
     shared.add_json(verb)

@@ -4,7 +4,6 @@ from argparse import ArgumentParser
 
 from ...audio.convert import HIGHEST_RATE, LOWEST_RATE
 from ...core.engine import DEFAULT_THRESHOLD
-from ...core.model import DEFAULT_MODEL
 from . import values
 
 AUDIO = "WAV, FLAC, Ogg, MP3, or with ffmpeg M4A, WebM and more; - for stdin"
@@ -26,8 +25,12 @@ def add_recognizer(verb: ArgumentParser) -> None:
     add_model_and_lists(verb)
 
 
+def add_model(verb: ArgumentParser, default: str = "that of the grammar's language") -> None:
+    verb.add_argument("--model", metavar="NAME_OR_FILE", help=f"zh, en, zh-classic or a file (default: {default})")
+
+
 def add_model_and_lists(verb: ArgumentParser) -> None:
-    verb.add_argument("--model", default=DEFAULT_MODEL, metavar="NAME_OR_FILE", help="default: %(default)s")
+    add_model(verb)
     verb.add_argument("--lists", type=values.path, metavar="FILE", help="more slot lists, such as device names")
 
 
