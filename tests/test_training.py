@@ -30,10 +30,11 @@ from voicecmd.training.data.corpus import Corpus
 from voicecmd.training.data.states import UNIT_STATES, States, states_of
 from voicecmd.training.model_file import Search, changed, new_model
 from voicecmd.training.network import fitting, quantize, sequence
+from voicecmd.training.network.distributed import ProcessGroup
 from voicecmd.training.network.layers import Network, Schedule
 from voicecmd.training.network.operations import Dense, depthwise
 from voicecmd.training.network.warm_start import network_from
-from voicecmd.training.recipe import Recipe
+from voicecmd.training.recipe import MOST_TUNING_STEPS, Recipe
 
 
 def float_logits(network, inputs):
@@ -115,6 +116,26 @@ def test_frames_without_a_label_teach_the_sequence_loss_nothing():
         True,
         False,
     )
+
+
+def test_a_long_run_halves_the_start_models_rate_and_tuning_does_not(tmp_path):
+    torch.manual_seed(0)
+    start = model_of(Network(blocks=3, channels=32, states=UNIT_STATES, tones=5), extract(clip("1-light")))
+    (tmp_path / "start.vcm").write_bytes(start.data)
+    sets, schedules = {write_set(tmp_path / "set.tsv"): 0}, []
+    for steps in (MOST_TUNING_STEPS, MOST_TUNING_STEPS + 1):
+        recipe = Recipe(sets, steps=steps, start=str(tmp_path / "start.vcm"))
+        with trainer.workers() as pool:
+            corpus = Corpus(recipe, tmp_path, pool)
+            run = fitting.Fitting(recipe, corpus, tmp_path / f"{steps}.pt", pool, ProcessGroup(torch.device("cpu")))
+        schedules.append([block.schedule for block in run.network.blocks])
+    assert schedules == [[0, 0, 0], [1, 2, 0]]
+    run.alignment.ratio[:] = 0
+    row, targets = run._lesson(np.random.default_rng(0))
+    known = row.states != IGNORED
+    assert np.allclose(targets.states.sum(1), known, atol=1e-5)
+    own = targets.states.numpy()[known, row.states[known]]
+    assert (own[row.states[known] == 0].min(), 0.5 <= own.min() < 0.6) == (1, True)  # the rest is the teacher's
 
 
 def test_fine_tuning_keeps_the_correction_for_the_priors(tmp_path, model):
