@@ -129,17 +129,17 @@ def test_digits_outside_a_slot_tell_sentences_apart(graph):
 
 
 def wide_phrases():
-    characters = dict.fromkeys(bytes([0xB0 + n // 94, 0xA1 + n % 94]).decode("gb2312") for n in range(0, 3600, 6))
-    return [f"{character}灯" for character in characters]
+    characters = dict.fromkeys(bytes([0xB0 + n // 94, 0xA1 + n % 94]).decode("gb2312") for n in range(0, 3600, 3))
+    return [character * 2 for character in characters]
 
 
 def test_the_room_grows_with_a_wide_grammar_but_not_in_firmware(model):
-    narrow, wide = Graph([f"打开{n}号灯" for n in range(300)], model).data, Graph(wide_phrases(), model).data
+    narrow, wide = Graph(wide_phrases()[::4], model).data, Graph(wide_phrases(), model).data
     assert for_firmware(narrow, model) == (narrow, None)
     small, warning = for_firmware(wide, model)
     rooms = [struct.unpack("<4I", container.unpack(data)[b"HEAD"])[1:] for data in (narrow, small, wide)]
     assert rooms[0] == rooms[1] == fixed_room(model)
-    assert rooms[2][0] > 2 * rooms[0][0]
+    assert rooms[2][0] > 1.5 * rooms[0][0]
     assert "too wide for firmware" in warning
     assert Engine(model, small).memory_size < Engine(model, wide).memory_size
 
@@ -147,7 +147,7 @@ def test_the_room_grows_with_a_wide_grammar_but_not_in_firmware(model):
 def test_check_sums_up_a_long_grammar_and_warns_of_its_width(cli, tmp_path):
     (tmp_path / "g.txt").write_text("\n".join(wide_phrases()), encoding="utf-8")
     done = cli("check", "g.txt")
-    assert "600 pieces of text, whose readings --all lists" in done.stdout
+    assert "1,200 pieces of text, whose readings --all lists" in done.stdout
     assert len(done.stdout.splitlines()) < 120
     assert "too wide for firmware" in done.stderr
 

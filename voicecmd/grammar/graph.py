@@ -18,7 +18,6 @@ from .spec import MOST_VALUES
 from .values import output_of
 
 MAGIC, VERSION = b"VCMG", 3
-_JOINED, _DISTINCTIVE = 1, 2
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -81,7 +80,7 @@ def write_graph(net: Net, model: Model, room: tuple[int, int, int] | None = None
         label = Arc(START, *fields)
         sound = *(model.units[unit] for unit in label.sound), sum(1 << tone - 1 for tone in label.tones)
         record = struct.pack("<II4B", strings(label.text), strings(label.pinyin), *sound, round(16 * label.cost))
-        flags = _JOINED * label.joined | _DISTINCTIVE * label.distinctive
+        flags = lib.VC_SYLLABLE_JOINED * label.joined | lib.VC_SYLLABLE_DISTINCTIVE * label.distinctive
         syllable = syllables(_Syllable(record, label.role, _states_record(label), flags))
         return syllable, 1 + outputs(output_record(label.output)) if label.output else 0
 

@@ -15,9 +15,9 @@ class Room(NamedTuple):
 
 # These keep 300 commands within firmware's RAM, with a network and with the smaller mixtures.
 _FIXED, _FIXED_FOR_MIXTURES = Room(320, 128, 576), Room(160, 72, 304)
-_ARCS_A_BRANCH = 2  # active arcs for each arc of the widest node
-_SLACK = 1.5  # times the fixed room that a grammar may ask for and still do without
-_LARGEST = 24  # times the fixed room
+# Arcs out of one node that the fixed room serves. 300 commands have about 500, if each begins with its own character.
+_SERVED = 1000
+_LARGEST = 16  # times the fixed room
 _HEAD = struct.Struct("<4I")
 
 
@@ -27,8 +27,8 @@ def fixed_room(model: Model) -> Room:
 
 def room_for(model: Model, widest: int) -> Room:
     """`widest` is the most arcs that leave one node. All of them start together, and are told apart only later."""
-    fixed, growth = fixed_room(model), _ARCS_A_BRANCH * widest / _FIXED.active_arcs
-    return fixed if growth <= _SLACK else Room(*(round(size * min(growth, _LARGEST)) for size in fixed))
+    fixed, growth = fixed_room(model), min(max(widest / _SERVED, 1), _LARGEST)
+    return Room(*(round(size * growth) for size in fixed))
 
 
 def for_firmware(graph: bytes, model: Model) -> tuple[bytes, str | None]:
