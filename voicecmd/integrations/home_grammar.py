@@ -69,6 +69,8 @@ def _built_in(home: Home, language: str) -> Spec:
         for command in spec.commands
         if about.get(command.intent, {}).get("domain", _ANY_HOME) in domains and _has_device(home, command.block)
     ]
+    # "all fans off" is both a question and an order. Home Assistant takes it for the order, and we take the first.
+    spec.commands.sort(key=lambda command: command.intent == "HassGetState")
     if isinstance(classes := spec.lists.get("cover_classes"), list):
         present = {entity.device_class for entity in home.entities if entity.domain == "cover"}
         spec.lists["cover_classes"] = [choice for choice in classes if choice.value in present]
