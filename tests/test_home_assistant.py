@@ -162,13 +162,65 @@ def test_a_folder_is_merged_and_what_cannot_be_heard_is_named_once(tmp_path):
     saved(tmp_path, document_of({"sentences": ["播放{song}", "打开{name}", "<stop>"]}), "media.yaml")
     saved(
         tmp_path,
-        {"language": "zh-CN", "lists": {"song": {"wildcard": True}}, "expansion_rules": {"stop": "(停|stop)"}},
+        {"language": "zh-CN", "lists": {"song": {"wildcard": True}}, "expansion_rules": {"stop": "(停|ストップ)"}},
         "_common.json",
     )
     (tmp_path / ".media.yaml").write_text("an editor's copy: [")
-    with pytest.warns(GrammarWarning, match="2 of 3 sentences.*wildcards: song.*--lists: name.*: stop") as warned:
+    with pytest.warns(GrammarWarning, match="2 of 3 sentences.*wildcards: song.*--lists: name.*: ス") as warned:
         compiled = compile_spec(read_grammar(tmp_path))
     assert ([s.text for s in sentences_from(compiled.automaton, compiled.start)], len(warned)) == (["停"], 1)
+
+
+def meanings_of(*files):
+    compiled = compile_spec(read_grammar(*files))
+    return {s.text: ours(compiled, s) for s in sentences_from(compiled.automaton, compiled.start)}
+
+
+@pytest.mark.parametrize("folder", ["sentences/zh-CN", "."])
+@pytest.mark.parametrize("group", [None, ["lock"]])
+def test_the_folders_of_the_intents_repository(tmp_path, folder, group):
+    named = [
+        {"sentences": ["<open>{name}"], "name_domains": "default"},
+        {"sentences": ["启{name}"], "speech_to_phrase": True},
+    ]
+    files = {
+        "repo/sentences/zh-CN/_common.yaml": {"language": "zh-CN", "responses": {}},
+        "repo/sentences/zh-CN/HassTurnOn/name_only.yaml": {"language": "zh-CN", "data": named},
+        "repo/sentences/zh-CN/HassLightSet/level.yaml": {
+            "data": [{"sentences": ["{color}{level}"], "inferred_domain": "light"}]
+        },
+        "repo/rules/zh-CN/verbs.yaml": {"language": "zh-CN", "expansion_rules": {"open": "打开"}},
+        "repo/lists/lights.yaml": {"lists": {"level": {"range": {"from": 1, "to": 1}}}},
+        "repo/lists/zh-CN/lights.yaml": {"language": "zh-CN", "lists": {"color": {"values": ["红色"]}}},
+        "names.yaml": {
+            "name": {"values": [{"in": n, "context": {"domain": d}} for n, d in (("灯", "light"), ("门", "lock"))]}
+        },
+    }
+    if group:
+        groups = {"name_only": {"name_domain_groups": {"default": group}}}
+        files["repo/intents.yaml"] = {"HassTurnOn": {"slot_combinations": groups}}
+    for name, document in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        saved(tmp_path, document, name)
+    name = "门" if group else "灯"
+    assert meanings_of(tmp_path / "repo" / folder, tmp_path / "names.yaml") == {
+        f"打开{name}": ("HassTurnOn", {"name": name}),
+        "红色一": ("HassLightSet", {"domain": "light", "color": "红色", "level": 1}),
+    }
+
+
+def test_a_custom_file_is_merged_into_the_built_in_one_as_home_assistant_does(tmp_path):
+    lists = {"n": {"range": {"from": 1, "to": 3}}, "color": {"values": ["红"]}, "song": {"wildcard": True}}
+    built_in = document_of(
+        {"sentences": ["<set>{n}", "{color}色", "放{song}"]}, lists=lists, expansion_rules={"set": "调"}
+    )
+    lists = {"n": {"range": {"to": 5, "step": 4}}, "color": {"values": ["金"]}, "song": {"values": ["茉莉花"]}}
+    custom = {"language": "zh-CN", "lists": lists, "expansion_rules": {"set": "设"}}
+    saved(tmp_path, built_in, "zh-CN.json"), saved(tmp_path, custom, "custom.yaml")
+    found = meanings_of(tmp_path)
+    assert found.keys() == {"设一", "设五", "红色", "金色", "放茉莉花"}
+    hassil.merge_dict(built_in, custom)
+    assert found == {text: theirs(text, hassil.Intents.from_dict(built_in)) for text in found}
 
 
 def test_a_name_is_heard_only_where_its_domain_suits():
