@@ -139,7 +139,7 @@ def test_the_room_grows_with_a_wide_grammar_but_not_in_firmware(model):
     small, warning = for_firmware(wide, model)
     rooms = [struct.unpack("<4I", container.unpack(data)[b"HEAD"])[1:] for data in (narrow, small, wide)]
     assert rooms[0] == rooms[1] == fixed_room(model)
-    assert rooms[2][0] > 1.5 * rooms[0][0]
+    assert all(grown > 1.4 * fixed for grown, fixed in zip(rooms[2], rooms[0], strict=True))
     assert "too wide for firmware" in warning
     assert Engine(model, small).memory_size < Engine(model, wide).memory_size
 
