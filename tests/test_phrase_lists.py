@@ -158,8 +158,9 @@ def test_what_is_unsure_in_a_table_is_named(read, text, warning, meant):
             [LIGHT, "warm"],
         ),
         (f"打 开 客 厅 的 灯 :1.5 @light_on\n{TEMPERATURE} #0.3", ["light_on", TEMPERATURE]),
+        ("```\n1. da3 kai1 ke4 ting1 de deng1\n2. kai deng\n```", ["dakaiketingdedeng"]),
     ],
-    ids=["ESP-SR", "ESP-SR with spaces", "sherpa-onnx", "sherpa-onnx in characters"],
+    ids=["ESP-SR", "ESP-SR with spaces", "sherpa-onnx", "sherpa-onnx in characters", "bare pinyin"],
 )  # fmt: skip
 def test_other_engines_lists_are_heard(saved, text, intents):
     recognizer = Recognizer(saved(text))
@@ -170,13 +171,14 @@ def test_other_engines_lists_are_heard(saved, text, intents):
 @pytest.mark.parametrize(
     ("text", "meant"),
     [
+        ('sep=;\n"1";"kai deng"\n;\n2.0;guan deng', {"kaideng": "1", "guandeng": "2"}),
         ("1,TURN ON THE LIGHT\n2,STOP", {"turnonthelight": "1", "stop": "2"}),
         ("1,go to sleep,Gb To SLmP\n2,stop,STnP", {"gotosleep": "1", "stop": "2"}),
         ("▁LIGHT S ▁ON :1.5 #0.35\n▁S TO P @halt", {"lightson": "lightson", "stop": "halt"}),
         ("L AY1 T S AA1 N @LIGHTS_ON", {"lightson": "LIGHTS_ON"}),
     ],
 )
-def test_other_engines_english(read, text, meant):
+def test_other_engines_lists_in_english_or_through_a_spreadsheet(read, text, meant):
     assert read(text) == meant
 
 

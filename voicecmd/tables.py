@@ -51,7 +51,7 @@ def records(lines: Sequence[str], separator: str, width: int = 2, first: int = 1
     at = 0
     while at < len(lines):
         cells, count = _record(lines, at, separator, width)
-        if any(cells := [cell.strip() for cell in cells]) and not lines[at].startswith("#"):
+        if any(cells := [cell.strip() for cell in cells]) and not lines[at].startswith(("#", "```")):
             yield Record(first + at, cells)
         at += count
 

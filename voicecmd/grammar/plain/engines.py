@@ -1,5 +1,6 @@
 """The lists that people bring from other engines: ESP-SR's and sherpa-onnx's are read, and others refused by name."""
 
+import itertools
 import re
 from contextlib import suppress
 
@@ -7,7 +8,7 @@ from ...errors import GrammarError
 from ...lang import get_language
 from ...lang.words import Unreadable
 from ..spec import Spec, Text
-from .phrases import Phrase, add_phrases
+from .phrases import Phrase, add_phrases, warn
 from .pinyin import has_tone_marks, is_pinyin, is_syllable, syllables_of
 
 _REFUSED = {
@@ -25,7 +26,7 @@ _REFUSED = {
         "Put its sentences under `commands`, and its rules under `rules`",
     ),
 }
-_ESP_SR = re.compile(r"(\d{1,9})\s*[,，\s]\s*([A-Za-züÜ].*)")
+_ESP_SR = re.compile(r"\"?(\d{1,9})(?:\.0)?\"?\s*[,，;\s]\s*\"?([A-Za-züÜ][^\"]*)[\",;]*")
 _ESP_SR_ENGLISH = re.compile(r"\d+,(?:[A-Z][A-Z' ]*|[A-Za-z' ]+,(?=.*[a-z])(?=.*[A-Z])[A-Za-z]+(?: [A-Za-z]+)*),?")
 _SHERPA_EXTRA = re.compile(r"\s(?:[:#]-?\d*\.?\d+(?!\S)|@(\S.*?)(?=\s+[:#]|$))")
 _HAN = re.compile("[一-龥]")
@@ -43,10 +44,12 @@ def refuse_other_grammars(text: str, name: str) -> None:
 def read_other_engine(text: str, name: str, spec: Spec) -> bool:
     """Whether it was such a list."""
     lines = [Text(line.strip(), f"{name}:{n}") for n, line in enumerate(text.split("\n"), 1)]
-    lines = [line for line in lines if line.text and not line.text.startswith("#")]
+    lines = [line for line in lines if line.text.strip(",;") and not line.text.startswith(("#", "sep="))]
     numbered = [found[2] for line in lines if (found := _ESP_SR.fullmatch(line.text))]
     if 2 * len(numbered) > len(lines) and is_pinyin(part for words in numbered for part in _alternatives(words)):
-        add_phrases(spec, [phrase for line in lines for phrase in _esp_sr(line, spec)])
+        rows = list(itertools.dropwhile(lambda line: not _ESP_SR.fullmatch(line.text), lines))
+        warn([(line.place, f"'{line.text}' is taken for a title, and left out.") for line in lines[: -len(rows)]])
+        add_phrases(spec, [phrase for line in rows for phrase in _esp_sr(line, spec)])
     elif lines and all(_ESP_SR_ENGLISH.fullmatch(line.text) for line in lines):  # a third column has phones
         rows = [(line.text.split(","), line.place) for line in lines]
         add_phrases(spec, [Phrase(Text(cells[1].lower(), place), cells[0]) for cells, place in rows])
@@ -55,6 +58,17 @@ def read_other_engine(text: str, name: str, spec: Spec) -> bool:
     else:
         return False
     return True
+
+
+def as_pinyin(phrases: list[Phrase], spec: Spec) -> list[Phrase]:
+    """A list that is pinyin throughout would otherwise be taken for English."""
+    lines = [syllables_of(phrase.words.text) for phrase in phrases]
+    syllables = [syllable for line in lines for syllable in line]
+    if len(syllables) < 3 or not is_pinyin(p.words.text for p in phrases) or not all(map(is_syllable, syllables)):
+        return phrases
+    return [
+        p._replace(words=_in_pinyin(line, p.words.place, spec)) for p, line in zip(phrases, lines, strict=True) if line
+    ]
 
 
 def _alternatives(words: str) -> list[str]:

@@ -7,6 +7,7 @@ from functools import cache
 
 ANY_TONE = "*"  # as `pronunciations` writes it
 _MARKS = "\u0304\u0301\u030c\u0300"  # of tones 1 to 4
+_SHAPE = re.compile(r"(?:[zcs]h|[a-z])?[aeiouv]{1,3}(?:ng?|r)?[0-5*]")
 
 
 def has_tone_marks(text: str) -> bool:
@@ -26,14 +27,15 @@ def syllables_of(text: str, unmarked: str = ANY_TONE) -> list[str]:
 
 
 def is_syllable(numbered: str) -> bool:
-    return numbered[:-1].replace("v", "u") in _spellings()
+    return bool(_SHAPE.fullmatch(numbered)) and numbered[:-1].replace("v", "u") in _spellings()
 
 
 def is_pinyin(phrases: Iterable[str]) -> bool:
     """Despite a slip or two. Many English words are syllables too, but hardly three in four."""
     lines = [syllables_of(phrase) for phrase in phrases]
     syllables = [syllable for line in lines for syllable in line]
-    return len(syllables) > len(lines) and 4 * sum(map(is_syllable, syllables)) >= 3 * len(syllables)
+    checks = (lambda syllable: bool(_SHAPE.fullmatch(syllable)), is_syllable)  # the quick one first
+    return len(syllables) > len(lines) and all(4 * sum(map(check, syllables)) >= 3 * len(syllables) for check in checks)
 
 
 @cache
