@@ -5,8 +5,9 @@ import struct
 
 import pytest
 from graphs import Graph, graph_of_text
+from support import clip_path
 
-from voicecmd import GrammarError, GrammarWarning, progress
+from voicecmd import GrammarError, GrammarWarning, Recognizer, progress
 from voicecmd._core import lib
 from voicecmd.core import container
 from voicecmd.core.engine import Engine
@@ -87,6 +88,14 @@ def test_numbers_outside_a_range_are_there_to_be_rejected(graph, values, inside,
     }
     outside = outside.split()
     assert {said: table.meaning(f"设定{said}度") for said in outside} == dict.fromkeys(outside, "out_of_range")
+
+
+def test_a_spoken_number_outside_its_range_is_rejected():
+    results = [result for name in ("too-hot", "2-temperature") for result in Recognizer().recognize(clip_path(name))]
+    assert [(result.text, result.reason) for result in results] == [
+        ("空调调到三十一度", "out_of_range"),
+        ("空调调到二十六度", None),
+    ]
 
 
 def test_a_sentence_that_is_allowed_is_never_out_of_range(graph):

@@ -19,7 +19,7 @@ _NASAL_FINALS = {
     "AA": "ang an", "AE": "an", "AH": "en ang", "AO": "ang ong", "AW": "ang", "AY": "an", "EH": "en an", "ER": "en",
     "EY": "en", "IH": "in ing", "IY": "in", "OW": "ong", "OY": "ong", "UH": "ong", "UW": "ong",
 }  # fmt: skip
-# A consonant with no vowel after it gets a weak one. A stop may also be left out.
+# A consonant with no vowel after it gets a weak one. A stop that closes a syllable may also be left out.
 _ALONE = {
     "B": "bu", "CH": "qi", "D": "de", "DH": "si", "F": "fu", "G": "ge", "JH": "ji", "K": "ke", "L": "ou", "M": "mu",
     "N": "en", "NG": "en", "P": "pu", "S": "si", "SH": "shi", "T": "te", "TH": "si", "V": "fu", "Z": "si", "ZH": "ri",
@@ -46,16 +46,16 @@ def loanword_readings(word: str) -> list[Syllables]:
 
 
 def _syllables(phones: Sequence[str]) -> Iterator[tuple[list[str], bool]]:
-    """Each with whether it stands for a stop alone."""
-    rest = [*phones, "", "", ""]
+    """Each with whether it may be left out."""
+    rest, follows_vowel = [*phones, "", "", ""], False
     while rest[0]:
         glides = rest[0] in _INITIALS and (rest[1], rest[2]) == ("Y", "UW")
         if rest[0] not in VOWELS and rest[1] not in VOWELS and not glides:
             if (phone := rest.pop(0)) in _ALONE:
-                yield [_ALONE[phone]], phone in _STOPS
+                yield [_ALONE[phone]], phone in _STOPS and follows_vowel and rest[0] not in ("L", "R", "W")
             continue
         initial = "" if rest[0] in VOWELS else _INITIALS.get(rest.pop(0), "")
-        vowel = rest.pop(glides)
+        vowel, follows_vowel = rest.pop(glides), True
         del rest[:glides]
         finals = "iu u" if glides else _FINALS[vowel]
         if not glides and (rest[0] == "NG" or (rest[0] == "N" and rest[1] not in VOWELS)):
