@@ -51,8 +51,8 @@ def read_other_engine(text: str, name: str, spec: Spec) -> bool:
         warn([(line.place, f"'{line.text}' is taken for a title, and left out.") for line in lines[: -len(rows)]])
         add_phrases(spec, [phrase for line in rows for phrase in _esp_sr(line, spec)])
     elif lines and all(_ESP_SR_ENGLISH.fullmatch(line.text) for line in lines):  # a third column has phones
-        rows = [(line.text.split(","), line.place) for line in lines]
-        add_phrases(spec, [Phrase(Text(cells[1].lower(), place), cells[0]) for cells, place in rows])
+        split = [(line.text.split(","), line.place) for line in lines]
+        add_phrases(spec, [Phrase(Text(cells[1].lower(), place), cells[0]) for cells, place in split])
     elif any(_is_sherpa(line.text) for line in lines):
         add_phrases(spec, [_sherpa(line, spec) for line in lines])
     else:
