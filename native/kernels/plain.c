@@ -55,6 +55,8 @@ typedef struct {
     uint8_t column, value;
 } nonzero;
 
+enum { MOST_GATHERED = 256 }; /* the columns that a byte can number */
+
 VC_INLINE void gather(const int8_t *weights, const nonzero *inputs, int count, int rows, int columns, int32_t *sums) {
     for (const int32_t *end = sums + rows; sums < end; sums += ROWS, weights += ROWS * columns) {
         eight_sums sum = {0};
@@ -66,9 +68,9 @@ VC_INLINE void gather(const int8_t *weights, const nonzero *inputs, int count, i
 
 /* Reads only the weights whose input is not 0. */
 void vc_rectified_plain(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
-    nonzero inputs[UINT8_MAX + 1];
+    nonzero inputs[MOST_GATHERED];
     int count = 0;
-    if (columns > UINT8_MAX + 1 || rows % ROWS) {
+    if (columns > MOST_GATHERED || rows % ROWS) {
         vc_matvec_plain(weights, input, rows, columns, sums);
         return;
     }
