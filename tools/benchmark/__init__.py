@@ -1,1 +1,1 @@
-"""Instruction counts on an emulated Cortex-M4, and CPU time on this machine."""
+"""Instruction counts on emulated chips, and CPU time and memory on this machine."""

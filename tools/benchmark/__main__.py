@@ -1,56 +1,115 @@
-"""Print the figures of docs/performance.md. It fails if one on the Cortex-M4 is over its budget.
+"""Print the tables of docs/performance.md. It fails if a figure under emulation is over its budget.
 
-python -m tools.benchmark GRAMMAR.txt SET.tsv [--peer COMMAND] [--hours 10]
+    python -m tools.benchmark DATA [PART ...] [--write docs/performance.md]
+
+DATA holds grammars/, speech/dev/ and peers/; cases.py names the files.
 """
 
 import argparse
+import os
+import subprocess
 import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
-import numpy as np
-
-from voicecmd import VoicecmdError
+from voicecmd import VoicecmdError, cache
 from voicecmd.assembly import build_tables
-from voicecmd.audio.recordings import read_file
-from voicecmd.core.model import load_model
-from voicecmd.datasets import read_set
-from voicecmd.grammar.source import read_grammar
 
-from . import host
-from .cortex_m4 import BUDGETS, measure
+from . import chips, host
+from .cases import Case
+from .tables import Columns, markdown, write_into
 
-_EMULATED = 20  # recordings, spread over the set
+_PARTS = ("chips", "start", "peer", "scaling", "large", "memory", "delay")
+
+
+def _on_chips(cases: Sequence[Case], over: list[str]) -> Iterator[tuple[str, Columns]]:
+    found: dict[str, dict[str, chips.Measured]] = {case.name: {} for case in cases}
+    with tempfile.TemporaryDirectory() as scratch:
+        for case in cases:
+            tables = build_tables(case.commands, case.model)
+            for cpu in chips.CPUS:
+                found[case.name][cpu] = measured = chips.measure(tables, cpu, case.speech, case.talk, Path(scratch))
+                over += chips.over_budget(case.name, cpu, measured)
+    on_m4 = {name: by_cpu["cortex-m4"] for name, by_cpu in found.items()}
+    yield "instructions", {name: _loads({cpu: m.load for cpu, m in found[name].items()}) for name in found}
+    yield "bytes", {name: _sizes(measured) for name, measured in on_m4.items()}
+    yield "stages", {name: _stages(measured) for name, measured in on_m4.items()}
+
+
+def _loads(by_cpu: dict[str, chips.Load]) -> host.Figures:
+    titles = "a second of speech", "the busiest second of continuous talk", "a second in a quiet room"
+    return {
+        f"{chips.CPUS[cpu]}, {title}": f"{millions:.1f}"
+        for cpu, load in by_cpu.items()
+        for title, millions in zip(titles, load, strict=True)
+    }
+
+
+def _sizes(measured: chips.Measured) -> host.Figures:
+    sizes = {"RAM, with the stack": measured.size.ram, "The stack's peak": measured.stack}
+    sizes |= {"Flash, with the code": measured.size.flash, "Code": measured.firmware.code}
+    return {title: f"{size:,}" for title, size in sizes.items()}
+
+
+def _stages(measured: chips.Measured) -> host.Figures:
+    return {stage: f"{millions:.1f}" for stage, millions in measured.stages.items()}
+
+
+def _print_delay(cases: Sequence[Case], data: Path) -> None:
+    """It is an experiment's figure, and has its place in docs/accuracy.md."""
+    from tools.experiments.data import ExperimentData
+    from tools.experiments.listening import delay
+
+    models = [case.model_path for case in cases if case.model.language == "zh"]
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor() as pool:
+        print("delay", *delay(ExperimentData(data, Path(scratch), models, pool)), sep="\n")
+
+
+def _tables(args: argparse.Namespace, over: list[str]) -> Iterator[tuple[str, Columns]]:
+    named = [model.partition("=") for model in args.model or ("zh", "en", "zh-classic")]
+    if unknown := [name for name, *_ in named if name not in chips.SIZE_BUDGETS]:
+        raise VoicecmdError(f"{unknown[0]} is not a shipped model. To measure a file, write zh=FILE or en=FILE.")
+    cases = [Case(name, file or name, args.data) for name, _, file in named]
+    on_host: dict[str, Callable[[Case], host.Figures]] = {
+        "start": host.start,
+        "peer": host.beside_peer,
+        "scaling": host.scaling,
+        "large": host.large_grammar,
+        "memory": partial(host.memory, hours=args.hours),
+    }
+    for part in args.parts or _PARTS:
+        if part == "chips":
+            yield from _on_chips(cases, over)
+        elif part == "delay":
+            _print_delay(cases, args.data)
+        else:
+            yield part, {case.name: on_host[part](case) for case in cases}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("grammar", type=Path, metavar="GRAMMAR.txt", help="a phrase list")
-    parser.add_argument("set", type=Path, metavar="SET.tsv", help="recordings of speech")
-    parser.add_argument("--peer", metavar="COMMAND", help="another recognizer with the same command line")
-    parser.add_argument("--hours", type=float, help="also watch the memory over so much audio")
-    args, over = parser.parse_args(), []
+    parser.add_argument("data", type=Path, metavar="DATA")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"default: {' '.join(_PARTS)}")
+    parser.add_argument("--model", action="append", metavar="NAME[=FILE]", help="default: zh, en and zh-classic")
+    parser.add_argument("--hours", type=float, default=10, help="of audio, over which the memory is watched")
+    parser.add_argument("--write", type=Path, metavar="PAGE", help="also put each table in its place in this page")
+    args, over = parser.parse_intermixed_args(), list[str]()
+    if unknown := [part for part in args.parts if part not in _PARTS]:
+        parser.error(f"there is no part {unknown[0]}. Choose from {', '.join(_PARTS)}.")
+    os.environ[cache.SETTING] = "off"  # or a compile would not be one
     try:
-        recordings = [read_file(row.audio) for row in read_set(args.set)]
-        speech = np.concatenate(recordings[:: 1 + len(recordings) // _EMULATED])
-        commands = [command.words.text for command in read_grammar(args.grammar).commands]
-        for model, budget in BUDGETS.items():
-            with tempfile.TemporaryDirectory() as scratch:
-                measured = measure(build_tables(args.grammar, load_model(model)), speech, Path(scratch))
-            print(f"\n{model} on a Cortex-M4, in millions of instructions a second and in bytes")
-            for name, millions in measured.stages.items():
-                print(f"  {name:50}{millions:10.1f}")
-            for name, value, limit in zip(budget._fields, measured.cost, budget, strict=True):
-                print(f"  {name:50}{round(value, 1):10,} of {limit:,}")
-                over += [f"{model}: {name}"] * (value > limit)
-            print(f"  the stack's peak is {measured.stack:,}, and the code {measured.firmware.code:,}")
-            print(f"{model} on this machine")
-            lines = [*host.scaling(model, commands, speech)]
-            lines += [host.beside_peer(model, args.peer, args.grammar, recordings)] if args.peer else []
-            lines += [host.memory(model, commands, speech, args.hours)] if args.hours else []
-            print(*(f"  {line}" for line in lines), sep="\n", flush=True)
+        for name, columns in _tables(args, over):
+            table = markdown({f"`{model}`": cells for model, cells in columns.items()})
+            print(name, table, sep="\n", flush=True)
+            if args.write:
+                write_into(args.write, name, table)
     except VoicecmdError as error:
         parser.exit(2, f"{error}\n")
-    parser.exit(bool(over), "".join(f"over budget: {name}\n" for name in over))
+    except subprocess.CalledProcessError as error:
+        parser.exit(2, f"A program that was being measured failed:\n{error.stderr[-1000:]}")
+    parser.exit(bool(over), "".join(f"{line}\n" for line in over))
 
 
 if __name__ == "__main__":
