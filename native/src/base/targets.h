@@ -26,19 +26,24 @@
  *     static VC_ALSO_FOR_AVX2(void, halve, (const vc_kernels *kernels, int *x, int count), (kernels, x, count)) {
  *
  * On x86 the body, with all that it calls in the same file, is compiled twice: for any CPU, and for AVX2. The
- * parameter `kernels` chooses between the two. */
+ * first parameter, `kernels`, chooses between the two. */
+#ifdef __GNUC__
+#define VC_FIRST_MAY_BE_UNUSED(...) (__attribute__((unused)) __VA_ARGS__)
+#else
+#define VC_FIRST_MAY_BE_UNUSED(...) (__VA_ARGS__)
+#endif
 #ifdef VC_X86
 #define VC_ALSO_FOR_AVX2(type, name, parameters, arguments)                                                            \
     type name parameters;                                                                                              \
-    VC_INLINE type name##_body parameters;                                                                             \
+    static inline type name##_body parameters;                                                                         \
     /* __extension__ allows `return f();` where f returns nothing. */                                                  \
     __extension__ VC_AVX2 __attribute__((flatten)) static type name##_avx2 parameters {                                \
         return name##_body arguments;                                                                                  \
     }                                                                                                                  \
     __extension__ type name parameters { return kernels->has_avx2 ? name##_avx2 arguments : name##_body arguments; }   \
-    VC_INLINE type name##_body parameters
+    static inline type name##_body VC_FIRST_MAY_BE_UNUSED parameters
 #else
-#define VC_ALSO_FOR_AVX2(type, name, parameters, arguments) type name parameters
+#define VC_ALSO_FOR_AVX2(type, name, parameters, arguments) type name VC_FIRST_MAY_BE_UNUSED parameters
 #endif
 
 /* The same through the compiler's own test of the CPU, which misses AVX2 on some makes. */
