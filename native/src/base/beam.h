@@ -7,21 +7,23 @@
 enum { VC_BEAM_BINS = 64 };
 
 typedef struct {
-    int32_t best_q8, width_q8; /* the width is that of one bin */
-    uint32_t counts[VC_BEAM_BINS];
+    int32_t best_q8, width_q8;         /* the width is that of one bin */
+    int32_t inverse_q32;               /* 1 / width_q8, rounded up, which spares a division for each score */
+    uint32_t counts[VC_BEAM_BINS + 1]; /* the last has the scores below the widest beam */
 } vc_beam;
 
-/* `widest_q8` is the beam when there is room for every score. It must be at least VC_BEAM_BINS. */
+/* `widest_q8` is the beam when there is room for every score: from 1 to 1024 nats, for which the inverse is exact. */
 static inline void vc_beam_start(vc_beam *beam, int32_t widest_q8, int32_t best_q8) {
     beam->best_q8 = best_q8;
     beam->width_q8 = widest_q8 / VC_BEAM_BINS;
-    for (int bin = 0; bin < VC_BEAM_BINS; bin++) beam->counts[bin] = 0;
+    beam->inverse_q32 = (int32_t)(UINT32_MAX / (uint32_t)beam->width_q8 + 1);
+    for (int bin = 0; bin <= VC_BEAM_BINS; bin++) beam->counts[bin] = 0;
 }
 
-/* A score above the best counts in the first bin, and one below the widest beam not at all. */
+/* A score above the best counts in the first bin. */
 static inline void vc_beam_add(vc_beam *beam, int32_t score_q8) {
-    int32_t bin = vc_max(beam->best_q8 - score_q8, 0) / beam->width_q8;
-    if (bin < VC_BEAM_BINS) beam->counts[bin]++;
+    int32_t bin = vc_high_product(vc_max(beam->best_q8 - score_q8, 0), beam->inverse_q32);
+    beam->counts[vc_min(bin, VC_BEAM_BINS)]++;
 }
 
 /* The lowest edge of a bin that has at most `room` scores above it. The first bin is kept even if it holds more, so

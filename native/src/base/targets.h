@@ -21,6 +21,13 @@
 #define VC_UNROLLED
 #endif
 
+/* Marks a loop of a few turns that fills one vector. GCC would unroll it, and then no longer vectorize it. */
+#if defined(VC_X86) && __GNUC__ >= 8
+#define VC_ONE_VECTOR _Pragma("GCC unroll 1")
+#else
+#define VC_ONE_VECTOR VC_UNROLLED
+#endif
+
 /* Begins the definition of a function whose loops the compiler can vectorize. It stands for `type name parameters`:
  *
  *     static VC_ALSO_FOR_AVX2(void, halve, (const vc_kernels *kernels, int *x, int count), (kernels, x, count)) {
