@@ -21,7 +21,7 @@ _OFF = ("off", "0", "no", "false", "none")
 _SUFFIX = ".tables"
 _ENTRY = re.compile(r"[0-9a-f]{64}\.tables(?P<draft>\.\d+\.\d+\.part)?")  # no other file is ever deleted
 _ABANDONED_SECONDS = 3600  # after which a draft is taken to have lost its writer
-_COMPILER_LIBRARIES = ("hassil", "numpy", "pypinyin", "yaml")
+_COMPILER_LIBRARIES = ("hassil", "numpy", "pocketsphinx", "pypinyin", "yaml")
 _CHECKSUM_BYTES = 4
 
 
