@@ -8,9 +8,9 @@ DATA holds grammars/, speech/dev/ and peers/; cases.py names the files.
 import argparse
 import os
 import subprocess
+import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -59,12 +59,11 @@ def _stages(measured: chips.Measured) -> host.Figures:
 
 def _print_delay(cases: Sequence[Case], data: Path) -> None:
     """It is an experiment's figure, and has its place in docs/accuracy.md."""
-    from tools.experiments.data import ExperimentData
-    from tools.experiments.listening import delay
-
-    models = [case.model_path for case in cases if case.model.language == "zh"]
-    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor() as pool:
-        print("delay", *delay(ExperimentData(data, Path(scratch), models, pool)), sep="\n")
+    models = [f"--model={case.model_path}" for case in cases if case.model.language == "zh"]
+    with tempfile.TemporaryDirectory() as scratch:
+        command = [sys.executable, "-m", "tools.experiments", str(data), scratch, "delay", *models]
+        if models:
+            print(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
 
 
 def _tables(args: argparse.Namespace, over: list[str]) -> Iterator[tuple[str, Columns]]:
