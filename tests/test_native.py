@@ -18,6 +18,8 @@ from voicecmd.grammar import compile_grammar
 WAKE = "小智小智"
 SANITIZED = "-DVOICECMD_SANITIZE=ON", "-DCMAKE_BUILD_TYPE=RelWithDebInfo"
 
+PI_ZERO = "-march=armv6 -mfpu=vfp -mfloat-abi=hard -marm"
+FLAGS = {"armv6": "-march=armv6 -marm", "pi-zero": PI_ZERO, "pi-zero-on-a-pi-2": PI_ZERO}
 # Compiler prefix, emulator, and the tuned kernels that must be found, the one in use first.
 TARGETS = {
     "aarch64": ("aarch64-linux-gnu", ["qemu-aarch64", "-cpu", "cortex-a53"], "neon"),
@@ -25,6 +27,9 @@ TARGETS = {
     "armv8.2": ("aarch64-linux-gnu", ["qemu-aarch64", "-cpu", "cortex-a76"], "dotprod neon"),
     "armv7-without-neon": ("arm-linux-gnueabihf", ["qemu-arm", "-cpu", "cortex-a7,neon=off"], "dsp"),
     "armv6": ("arm-linux-gnueabi", ["qemu-arm", "-cpu", "arm1176"], "dsp"),  # the hard-float C library needs ARMv7
+    # Raspberry Pi OS's 32-bit flags. One such build runs on a Zero, which has no NEON, and on the later Pis.
+    "pi-zero": ("arm-linux-gnueabihf", ["qemu-arm", "-cpu", "cortex-a7,neon=off"], "dsp"),
+    "pi-zero-on-a-pi-2": ("arm-linux-gnueabihf", ["qemu-arm", "-cpu", "cortex-a7"], "neon dsp"),
 }
 
 
@@ -68,7 +73,7 @@ def assert_agrees_with_python(program, tables, speech):
     with tables[2].open("rb") as audio:
         lines = [line.split(" ") for line in run(*program, *tables[:2], stdin=audio).splitlines()]
     results = hear(Recognizer(model=tables[0], wake=WAKE), speech)
-    assert ([result.status for result in results].count("wake"), bool(accepted(results))) == (2, True)
+    assert ([result.status for result in results].count("wake"), len(accepted(results))) == (2, 2)
     for (span, text, intent, confidence, *slots), result in zip(lines, results, strict=True):
         assert span == f"{round(result.start * 16000)}-{round(result.end * 16000)}"
         assert (text, intent) == (result.text, result.intent or f"({result.status})")
@@ -108,7 +113,7 @@ def test_arm_gives_the_same_results_under_emulation(target, build, tables, speec
     prefix, emulator, kernel = TARGETS[target]
     need(shutil.which(f"{prefix}-gcc") and shutil.which(emulator[0]), f"gcc-{prefix} and qemu-user")
     cross = "-DCMAKE_SYSTEM_NAME=Linux", f"-DCMAKE_C_COMPILER={prefix}-gcc", "-DCMAKE_EXE_LINKER_FLAGS=-static"
-    tests = build(*cross, *["-DCMAKE_C_FLAGS=-march=armv6 -marm"] * (target == "armv6")) / "tests"
+    tests = build(*cross, f"-DCMAKE_C_FLAGS={FLAGS.get(target, '')}") / "tests"
     assert run(*emulator, tests / "test_kernels").split() == kernel.split()
     run(*emulator, tests / "test_fixed")
     assert_agrees_with_python([*emulator, tests / "recognize"], tables, speech)

@@ -11,6 +11,7 @@
 #include <sys/auxv.h>
 #pragma GCC push_options
 #pragma GCC target("arch=armv7-a+simd")
+#pragma GCC target("fpu=neon") /* or an -mfpu on the command line, as Raspberry Pi OS has, would stay in force */
 #endif
 #include <arm_neon.h>
 
@@ -39,7 +40,7 @@ static void matvec(const int8_t *weights, const int8_t *input, int rows, int col
 #endif
 
 const vc_kernels *vc_neon_kernels(void) {
-    static const vc_kernels neon = {"neon", matvec, matvec, vc_dot_plain, vc_likeliest_plain, vc_butterflies_plain};
+    static const vc_kernels neon = {"neon", matvec, matvec, VC_OTHER_KERNELS_PLAIN};
     return IS_PRESENT ? &neon : NULL;
 }
 
