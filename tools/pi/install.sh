@@ -14,7 +14,7 @@ uninstall() {
     if systemd_runs; then systemctl stop voicecmd; fi
     systemctl --quiet disable voicecmd
   fi
-  rm -rf "$home" "$unit"
+  rm -rf "$home" "$unit" /var/cache/voicecmd
   if [ "$(readlink "$link")" = "$home/current/bin/voicecmd" ]; then rm "$link"; fi
   if systemd_runs; then systemctl daemon-reload; fi
   if id voicecmd >/dev/null 2>&1; then userdel voicecmd; fi
@@ -22,8 +22,9 @@ uninstall() {
 }
 
 # The system's packages stand in for wheels, which a 32-bit Pi lacks and would take hours to build.
+# Bookworm's cffi is too old, so pip builds one there, and that needs libffi-dev.
 install_packages() {
-  local packages=(gcc python3-dev python3-venv python3-numpy python3-cffi python3-yaml libportaudio2 libsndfile1)
+  local packages=(gcc python3-dev python3-venv python3-numpy python3-cffi python3-yaml libffi-dev libportaudio2 libsndfile1)
   dpkg -s "${packages[@]}" >/dev/null 2>&1 && return
   apt-get update -qq
   DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${packages[@]}"
