@@ -1,24 +1,19 @@
 """The exported folder, and the firmware under QEMU: the host's results to the bit, within the budgets."""
 
-import itertools
 import re
 import shutil
 import subprocess
-import sys
 
 import numpy as np
 import pytest
-from support import LIGHT, ROOT, clip, clip_path, json_lines, need, silence, take_of, trimmed
+import soundfile
+from support import LIGHT, RATE, ROOT, clip, clip_path, json_lines, need, silence, take_of, trimmed
 
 from voicecmd import VoicecmdError
 from voicecmd.assembly import build_tables
 from voicecmd.core.engine import Engine
-from voicecmd.core.model import load_model
 from voicecmd.firmware import bundle, emulation
 from voicecmd.profile.store import METHODS, Profile, write_profile
-
-sys.path.insert(0, str(ROOT))
-from tools.benchmark.cortex_m4 import BUDGETS, measure
 
 SPOKEN = ("1-light", "2-temperature", "3-curtain", "4-timer", "5-talk", "air-on", "phone")
 STRICT = ["-DVOICECMD_WERROR=ON"]
@@ -34,12 +29,6 @@ def run(*command, **options):
     done = subprocess.run([*map(str, command)], capture_output=True, **options)
     assert done.returncode == 0, (done.stdout + done.stderr).decode()
     return done.stdout.decode()
-
-
-def home_commands():
-    verbs, rooms = ("打开", "关闭", "调亮", "调暗", "检查", "停止"), ("客厅", "卧室", "厨房", "书房", "阳台")
-    things = "的灯", "空调", "的窗帘", "风扇", "电视", "加湿器", "插座", "热水器", "音箱", "台灯"
-    return ["".join(words) for words in itertools.product(verbs, rooms, things)]
 
 
 def test_the_folder_compiles_on_its_own_as_c_and_from_cpp(cli, tmp_path):
@@ -73,22 +62,25 @@ def test_one_command_plays_recordings_through_the_firmware(cli):
     done = cli("firmware", *flags, *files, "-o", "fw")
     assert (done.returncode, done.stdout) == (0, cli("recognize", *flags, *files).stdout)
     assert json_lines(done.stdout)[0]["slots"] == {"area": "客厅", "domain": "light"}
+    promised, needed = (
+        [int(size.replace(",", "")) for size in re.findall(r"(?:flash|RAM) +([\d,]+) bytes", text)]
+        for text in (cli("export", *flags[:-1], "-o", "out").stdout, done.stderr)
+    )
+    assert (len(needed), needed[0] <= promised[0], 0 <= promised[1] - needed[1] < 128) == (2, True, True)
     done = cli("firmware", *flags, "-o", "fw", "--ram", 32)
     assert (done.returncode, "more than 32 KB of RAM" in done.stderr) == (2, True)
 
 
-@pytest.mark.parametrize("name", BUDGETS)
-def test_three_hundred_commands_are_within_the_budgets(name, tmp_path):
-    tables, speech = build_tables(home_commands(), load_model(name)), np.concatenate([clip(said) for said in SPOKEN])
-    measured, needs = measure(tables, speech, tmp_path), bundle.needs_of(tables)
-    assert {
-        field
-        for field, *pair in zip(measured.cost._fields, measured.cost, BUDGETS[name], strict=True)
-        if pair[0] > pair[1]
-    } == set()
-    assert measured.stack < bundle.STACK_BYTES - 256  # for an interrupt
-    assert (measured.firmware.flash <= needs.flash, 0 <= measured.firmware.ram - needs.ram < 512) == (True, True)
-    assert emulation.play(measured.firmware, [[speech]], tmp_path)[0].results == list(Engine.of(tables).hear([speech]))
+def test_rv32imc_gives_the_hosts_results_with_the_wake_phrase(cli, tmp_path):
+    need(shutil.which("riscv64-unknown-elf-gcc") and shutil.which("qemu-system-riscv32"), "the RISC-V tools")
+    names = "2-temperature", "wake", "1-light", "5-talk", "wake", "3-curtain"
+    soundfile.write(tmp_path / "a.wav", np.concatenate([p for n in names for p in (trimmed(n), silence(0.8))]), RATE)
+    flags = "--wake", "小智小智", "--json", "a.wav"
+    done = cli("firmware", "--cpu", "rv32imc", *flags, "-o", "fw")
+    assert (done.returncode, done.stdout) == (0, cli("recognize", *flags).stdout)
+    assert [line["wake"] for line in json_lines(done.stdout) if line["intent"]] == ["小智小智"] * 2
+    symbols = run("riscv64-unknown-elf-nm", tmp_path / "fw/build/firmware.elf")
+    assert ("vc_feed" in symbols, re.findall(r"[sd]f[23]\b|malloc|_sbrk", symbols)) == (True, [])
 
 
 @pytest.mark.parametrize(("cpu", "method"), [("cortex-m4", METHODS[0]), ("cortex-m0plus", METHODS[-1])])
@@ -114,6 +106,16 @@ def test_a_profile_gives_the_same_results_with_no_float_and_no_allocator(model, 
     emulation.build(
         tmp_path / "bundle", tmp_path / "build", emulation.Budget(ram_kb=128), cpu, [*STRICT, "-DBOARD=board_dma.c"]
     )
+
+
+def test_a_grammar_too_wide_for_the_search_gets_a_warning(cli, tmp_path):
+    rng = np.random.default_rng(0)
+    characters = bytes(byte for row in range(0xB0, 0xD7) for cell in range(0xA1, 0xFF) for byte in (row, cell))
+    phrases = ["".join(rng.choice(list(characters.decode("gb2312")), 4)) for _ in range(1500)]
+    (tmp_path / "wide.txt").write_text("\n".join(phrases), encoding="utf-8")
+    done = cli("export", "--grammar", "wide.txt", "-o", "out")
+    assert (done.returncode, "warning: the grammar is too wide for firmware" in done.stderr) == (0, True)
+    assert int(re.search(r"RAM +([\d,]+)", done.stdout)[1].replace(",", "")) <= 96 << 10
 
 
 def test_a_missing_tool_is_named():

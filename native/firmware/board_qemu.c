@@ -81,6 +81,8 @@ void board_report(const vc_recognizer *recognizer, const vc_result *result) {
     put_text(text);
     vc_result_pinyin(recognizer, text, sizeof text);
     put_text(text);
+    vc_result_wake(recognizer, text, sizeof text);
+    put_text(text);
     put_number(result->slot_count);
     for (int32_t n = 0; vc_result_slot(recognizer, n, &slot) == VC_OK; n++) {
         put_text(slot.name);

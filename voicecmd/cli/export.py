@@ -1,14 +1,18 @@
 """`voicecmd export` and `voicecmd firmware`."""
 
 import argparse
+import shlex
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+from ..core.engine import Tables
 from ..errors import AudioError, VoicecmdError
-from ..firmware import bundle, emulation
+from ..firmware import boards, bundle, emulation, web
+from ..firmware.folder import write
+from ..grammar.room import for_firmware
 from ..result import Result
-from .loading import tables_of
+from .loading import audio_options, tables_of
 from .recognize import samples_of
 from .report import BAD_INPUT, complain, say, show, tell
 
@@ -19,15 +23,48 @@ def _kb(size: int) -> str:
     return f"{size:,} bytes ({size / 1024:.0f} KB)"
 
 
-def export(args: argparse.Namespace) -> int:
+def _tables_for_a_chip(args: argparse.Namespace) -> Tables:
     tables = tables_of(args)
-    for name in bundle.export(tables, args.threshold, args.output):
+    graph, warning = for_firmware(tables.graph, tables.model)
+    if warning:
+        complain(f"warning: {warning}")
+    return tables._replace(graph=graph)
+
+
+def export(args: argparse.Namespace) -> int:
+    tables = tables_of(args) if args.target == "web" else _tables_for_a_chip(args)
+    if args.target == "web":
+        kept = write(web.project_for(tables, args.threshold, args.wake), args.output)
+    elif args.target:
+        kept = write(boards.project_for(args.target, tables, args.threshold), args.output)
+    else:
+        kept = bundle.export(tables, args.threshold, args.output)
+    for name in kept:
         tell(f"{args.output / name} is yours, and was left as it is.")
-    needs = bundle.needs_of(tables)
-    say(f"Wrote {args.output}. On a Cortex-M4 it needs at most:")
-    say(f"  flash  {_kb(needs.flash)}, of which the model, grammar and profile take {needs.tables:,}")
-    say(f"  RAM    {_kb(needs.ram)}, of which the stack takes {bundle.STACK_BYTES:,}")
+    for line in _summary(args.target, args.output, bundle.needs_of(tables)):
+        say(line)
     return 0
+
+
+def _summary(target: str | None, folder: Path, needs: bundle.Needs) -> list[str]:
+    if target == "web":
+        return [
+            f"Wrote {folder}. To try it, run this and open http://localhost:8000:",
+            f"  python3 -m http.server --bind 127.0.0.1 --directory {shlex.quote(str(folder))}",
+        ]
+    flash = f"  flash  {_kb(needs.flash)}, of which the model, grammar and profile take {needs.tables:,}"
+    if target:
+        ring = boards.RING_BYTES[target]
+        return [
+            f"Wrote {folder}. Its README.md has the wiring and the steps. Beside the SDK's own, it needs about:",
+            flash,
+            f"  RAM    {_kb(needs.ram + ring)}, of which the microphone's ring takes {ring:,}",
+        ]
+    return [
+        f"Wrote {folder}. On a Cortex-M4 it needs at most:",
+        flash,
+        f"  RAM    {_kb(needs.ram)}, of which the stack takes {bundle.STACK_BYTES:,}",
+    ]
 
 
 def firmware(args: argparse.Namespace) -> int:
@@ -35,10 +72,10 @@ def firmware(args: argparse.Namespace) -> int:
         raise VoicecmdError(
             f"The emulated board has {_EMULATED_KB} KB of RAM and of flash. Give no more with --ram and --flash."
         )
-    tables, recordings, status = tables_of(args), [], 0
+    tables, recordings, status = _tables_for_a_chip(args), [], 0
     for name in args.files:
         try:
-            recordings.append((name, samples_of(name)))
+            recordings.append((name, samples_of(name, audio_options(args))))
         except AudioError as error:
             complain(error)
             status = BAD_INPUT

@@ -1,1 +1,1 @@
-"""The core outside Python: exported as a folder of C, built as firmware, and run under emulation."""
+"""The core outside Python: exported as C, as a project or as a page, built as firmware, and run under emulation."""

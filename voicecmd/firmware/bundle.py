@@ -1,24 +1,29 @@
-"""Writes the folder of `voicecmd export`."""
+"""The library that every export holds: the core's sources, and the tables as C."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from importlib import resources
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from .. import __version__
 from .._core import ffi, lib
 from ..core.engine import Engine, Tables
-from ..errors import VoicecmdError
-from ..files import explain, replacing
 from . import c_text
+from .folder import CORE, LISTING, PLAIN_C, Files, Project, write
 
 VERSION = 1
-CODE_BYTES = 60 << 10  # of the core on a Cortex-M4, and of its stack; tests/test_firmware.py holds both to the truth
+# On a Cortex-M4. The tests hold all three to the firmware that is built.
+CODE_BYTES = 68 << 10
 STACK_BYTES = 3584
-_CORE = "voicecmd_core"
-_CMAKE = "voicecmd.cmake"
+PROGRAM_BYTES = 384  # the variables of native/firmware, with its 10 ms of audio
+LICENCE = "voicecmd_licence.txt"
 _STAMP = f"Written by voicecmd {__version__}; the next export replaces it."
+_CMAKE_LIBRARY = """add_library(voicecmd_bundle STATIC ${VOICECMD_SOURCES})
+target_include_directories(voicecmd_bundle PUBLIC "${CMAKE_CURRENT_LIST_DIR}")
+target_compile_features(voicecmd_bundle PRIVATE c_std_99)
+# Unoptimized, the core is too slow for a microcontroller, so this holds in a debug build too.
+target_compile_options(voicecmd_bundle PRIVATE $<$<C_COMPILER_ID:GNU,Clang,AppleClang,ARMClang>:-O2>)
+"""
 
 
 class Needs(NamedTuple):
@@ -33,7 +38,7 @@ class Needs(NamedTuple):
 
     @property
     def ram(self) -> int:
-        return self.memory + STACK_BYTES
+        return self.memory + STACK_BYTES + PROGRAM_BYTES
 
 
 def needs_of(tables: Tables) -> Needs:
@@ -47,51 +52,38 @@ def _memory_size(tables: Tables) -> str:
     return f"({size} + (sizeof(void *) > {pointer} ? {-(-fixed // 8) * 8} : 0))"
 
 
-def core_files() -> dict[str, bytes]:
+def native_files(folder: str) -> Files:
+    """All those under a folder of native/, by their paths in it."""
+    found: Files = {}
+    for entry in sorted(resources.files("voicecmd.native").joinpath(folder).iterdir(), key=lambda entry: entry.name):
+        if entry.is_dir():
+            found |= {f"{entry.name}/{name}": data for name, data in native_files(f"{folder}/{entry.name}").items()}
+        else:
+            found[entry.name] = entry.read_bytes()
+    return found
+
+
+def core_files() -> Files:
     """The core's sources and headers, by their names, which are unique."""
-    native = resources.files("voicecmd.native")
-    folders = [native.joinpath(part) for part in ("include", "kernels", "src")]
-    folders += [entry for entry in folders[-1].iterdir() if entry.is_dir()]
-    files = [file for folder in folders for file in folder.iterdir() if file.name.endswith((".c", ".h"))]
-    return {file.name: file.read_bytes() for file in sorted(files, key=lambda file: file.name)}
+    files = native_files("include") | native_files("kernels") | native_files("src")
+    return dict(sorted((PurePosixPath(path).name, data) for path, data in files.items() if path.endswith((".c", ".h"))))
+
+
+def library_files(tables: Tables, threshold: float) -> Files:
+    return {
+        "voicecmd_bundle.h": _header(tables).encode(),
+        "voicecmd_bundle.c": _source(tables, threshold).encode(),
+        LICENCE: native_files("bundle")["licence.txt"],
+        **{f"{CORE}/{name}": data for name, data in core_files().items()},
+    }
 
 
 def export(tables: Tables, threshold: float, folder: Path) -> list[str]:
-    """Returns the names of the user's own files, which were there already and are left as they are."""
-    native = resources.files("voicecmd.native")
-    core = {f"{_CORE}/{name}": data for name, data in core_files().items()}
-    made = {
-        "voicecmd_bundle.h": _header(tables),
-        "voicecmd_bundle.c": _source(tables, threshold),
-        "voicecmd_licence.txt": native.joinpath("bundle/licence.txt").read_text(encoding="utf-8"),
-        _CMAKE: _cmake([name for name in core if name.endswith(".c")]),
-    }
-    starters = {name: native.joinpath(f"bundle/{name}").read_bytes() for name in ("main.c", "CMakeLists.txt")}
-    try:
-        (folder / _CORE).mkdir(parents=True, exist_ok=True)
-        kept = [name for name in starters if (folder / name).exists()]
-        for name in _sources_of_the_last_export(folder) - core.keys():
-            (folder / name).unlink(missing_ok=True)
-        for name, data in {**core, **starters, **{name: text.encode() for name, text in made.items()}}.items():
-            if name not in kept:
-                _write_if_changed(folder / name, data)
-        return [name for name in kept if (folder / name).read_bytes() != starters[name]]
-    except (FileExistsError, NotADirectoryError):
-        raise VoicecmdError(f"{folder}: a file is in the way. Name a folder, new or old, with -o.") from None
-    except OSError as problem:
-        raise VoicecmdError(f"{problem.filename or folder}: cannot export: {explain(problem)}") from None
-
-
-def _sources_of_the_last_export(folder: Path) -> set[str]:
-    listing = (folder / _CMAKE).read_text(encoding="utf-8", errors="replace") if (folder / _CMAKE).exists() else ""
-    return set(re.findall(rf"{_CORE}/\w+\.c", listing))
-
-
-def _write_if_changed(path: Path, data: bytes) -> None:
-    """So that a build after a new grammar compiles only that."""
-    if not (path.is_file() and path.read_bytes() == data):
-        with replacing(path) as stream:
-            stream.write(data)
+    """Writes the folder of plain C. Returns the names of the user's own files, which are left as they are."""
+    made = library_files(tables, threshold)
+    made[LISTING] = (cmake_listing(made) + _CMAKE_LIBRARY).encode()
+    starters = {name: data for name, data in native_files("bundle").items() if name in ("main.c", "CMakeLists.txt")}
+    return write(Project(PLAIN_C, made, starters), folder)
 
 
 def _enum(kind: str, names: Sequence[str]) -> str:
@@ -106,7 +98,7 @@ def _header(tables: Tables) -> str:
 #ifndef VOICECMD_BUNDLE_H
 #define VOICECMD_BUNDLE_H
 
-#include "{_CORE}/voicecmd.h"
+#include "{CORE}/voicecmd.h"
 
 #define VC_BUNDLE_VERSION {VERSION}
 
@@ -163,15 +155,10 @@ vc_bundle_slot vc_bundle_slot_of(const vc_slot *slot) {{
 """
 
 
-def _cmake(sources: list[str]) -> str:
-    listed = "".join(f"  {name}\n" for name in ("voicecmd_bundle.c", *sources))
-    return f"""# {_STAMP}
-set(VOICECMD_SOURCES
-{listed})
-list(TRANSFORM VOICECMD_SOURCES PREPEND "${{CMAKE_CURRENT_LIST_DIR}}/")
-add_library(voicecmd_bundle STATIC ${{VOICECMD_SOURCES}})
-target_include_directories(voicecmd_bundle PUBLIC "${{CMAKE_CURRENT_LIST_DIR}}")
-target_compile_features(voicecmd_bundle PRIVATE c_std_99)
-# Unoptimized, the core is too slow for a microcontroller, so this holds in a debug build too.
-target_compile_options(voicecmd_bundle PRIVATE $<$<C_COMPILER_ID:GNU,Clang,AppleClang,ARMClang>:-O2>)
-"""
+def cmake_listing(names: Collection[str]) -> str:
+    """Sets VOICECMD_SOURCES and VOICECMD_HEADERS."""
+    text = f"# {_STAMP}\n"
+    for variable, suffix in (("VOICECMD_SOURCES", ".c"), ("VOICECMD_HEADERS", ".h")):
+        listed = "".join(f"  {name}\n" for name in names if name.endswith(suffix))
+        text += f'set({variable}\n{listed})\nlist(TRANSFORM {variable} PREPEND "${{CMAKE_CURRENT_LIST_DIR}}/")\n'
+    return text

@@ -5,16 +5,23 @@ import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
-from pypinyin import lazy_pinyin
 
 _WORDS_A_LINE = 10
+
+
+def _in_letters(name: str) -> str:
+    if name.isascii():
+        return name
+    from pypinyin import lazy_pinyin  # it takes seconds to import on a Pi
+
+    return " ".join(lazy_pinyin(name))
 
 
 def identifiers(prefix: str, names: Iterable[str], reserved: Iterable[str] = ("COUNT",)) -> list[str]:
     """In capitals, with Chinese as pinyin. Where two come out alike, the later gets a number."""
     taken, found = {prefix + name for name in reserved}, []
     for name in names:
-        spelled = unicodedata.normalize("NFKD", " ".join(lazy_pinyin(name)))
+        spelled = unicodedata.normalize("NFKD", _in_letters(name))
         spelled = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", spelled.encode("ascii", "ignore").decode())
         stem = prefix + ("_".join(re.findall("[A-Z0-9]+", spelled.upper())) or "UNNAMED")
         candidates = (stem if n == 1 else f"{stem}_{n}" for n in range(1, len(taken) + 2))

@@ -17,6 +17,7 @@ def export(verb: ArgumentParser) -> None:
 def firmware(verb: ArgumentParser) -> None:
     verb.add_argument("files", nargs="*", metavar="FILE", help="recordings to play; with none, it only builds")
     shared.add_recognizer(verb)
+    shared.add_audio(verb)
     shared.add_json(verb)
     verb.add_argument("-o", "--output", type=values.path, metavar="DIR", help="keep the build here, and reuse it")
     verb.add_argument("--cpu", type=values.name, choices=CPUS, default=CPUS[0], help="default: %(default)s")

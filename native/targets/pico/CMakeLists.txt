@@ -1,0 +1,34 @@
+cmake_minimum_required(VERSION 3.16)
+
+if(NOT DEFINED PICO_BOARD AND NOT DEFINED ENV{PICO_BOARD})
+  set(PICO_BOARD pico2 CACHE STRING "The board")
+endif()
+set(PICO_SDK_PATH "$ENV{PICO_SDK_PATH}" CACHE PATH "The Pico SDK, version 2 or later")
+if(NOT EXISTS "${PICO_SDK_PATH}/pico_sdk_init.cmake")
+  message(FATAL_ERROR "The Pico SDK was not found. Give its full path with -DPICO_SDK_PATH=...")
+endif()
+include("${PICO_SDK_PATH}/pico_sdk_init.cmake")
+
+project(listen C CXX ASM)
+pico_sdk_init()
+include(voicecmd/voicecmd.cmake)
+
+add_executable(listen main.c microphone.c ${VOICECMD_SOURCES})
+set_source_files_properties(${VOICECMD_SOURCES} PROPERTIES COMPILE_OPTIONS -O2) # in a debug build too
+target_include_directories(listen PRIVATE voicecmd)
+target_link_libraries(listen pico_stdlib hardware_dma hardware_pio)
+pico_generate_pio_header(listen "${CMAKE_CURRENT_LIST_DIR}/microphone.pio")
+
+# The default stack of 2 KB is too small for the core. This is all of its bank. Deeper calls run on into
+# the second core's bank, so give that core a stack elsewhere if you start it.
+target_compile_definitions(listen PRIVATE PICO_STACK_SIZE=0x1000)
+
+# A model is read for every frame, and RAM is several times as fast as flash. A small one fits there, with the program.
+math(EXPR all_bytes "${VOICECMD_RAM_BYTES} + ${VOICECMD_FLASH_BYTES}")
+if(PICO_RP2350 AND all_bytes LESS 440000)
+  pico_set_binary_type(listen copy_to_ram)
+endif()
+
+pico_enable_stdio_uart(listen 1)
+pico_enable_stdio_usb(listen 1)
+pico_add_extra_outputs(listen)

@@ -1,0 +1,6 @@
+cmake_minimum_required(VERSION 3.20)
+get_filename_component(voicecmd_module "${CMAKE_CURRENT_LIST_DIR}/.." ABSOLUTE)
+list(APPEND EXTRA_ZEPHYR_MODULES "${voicecmd_module}")
+find_package(Zephyr REQUIRED HINTS $ENV{ZEPHYR_BASE})
+project(voicecmd_listen)
+target_sources(app PRIVATE src/main.c)

@@ -1,0 +1,6 @@
+name: voicecmd
+build:
+  cmake: zephyr
+  kconfig: zephyr/Kconfig
+samples:
+  - sample
