@@ -10,7 +10,7 @@ typedef uint32_t __attribute__((may_alias)) word;
 typedef uint32_t __attribute__((may_alias, aligned(2))) pair;
 typedef uint64_t __attribute__((may_alias, aligned(4))) words;
 
-/* Four 16-bit numbers in the order in which bytes unpack: 0 and 2, then 1 and 3. */
+/* Two words. As four 16-bit numbers they are in the order in which bytes unpack: 0 and 2, then 1 and 3. */
 typedef struct {
     uint32_t even, odd;
 } quad;
@@ -47,6 +47,8 @@ BINARY(low_halves, "pkhbt %0, %1, %2, lsl #16")            /* (a.low, b.low) */
 BINARY(high_halves, "pkhtb %0, %2, %1, asr #16")           /* (a.high, b.high) */
 BINARY(low_and_eighth, "pkhbt %0, %1, %2, lsl #13")        /* (a.low, b >> 3) */
 BINARY(add_high_half, "add %0, %1, %2, lsr #16")           /* a + b.high, which is not negative */
+BINARY(high_word, "smmul %0, %1, %2")                      /* vc_high_product(a, b) */
+ACCUMULATING(add_product, "mla %0, %1, %2, %0")            /* sum + a * b */
 ACCUMULATING(add_low_product, "smlabb %0, %1, %2, %0")     /* sum + a.low * b.low */
 ACCUMULATING(add_pair_of_products, "smlad %0, %1, %2, %0") /* sum + a.low * b.low + a.high * b.high */
 
@@ -60,6 +62,15 @@ VC_INLINE quad two_words(const void *from) {
     both.odd = ((const volatile word *)from)[1];
 #endif
     return both;
+}
+
+VC_INLINE void put_two_words(void *to, uint32_t first, uint32_t second) {
+#ifdef __thumb2__
+    __asm__ volatile("strd %1, %2, %0" : "=m"(*(words *)to) : "r"(first), "r"(second));
+#else
+    ((word *)to)[0] = first;
+    ((word *)to)[1] = second;
+#endif
 }
 
 /* Adds the products of four weights, the bytes of w, with four inputs. */
@@ -80,11 +91,17 @@ VC_INLINE uint32_t add_eight(uint32_t sum, const int8_t *weights, quad first, qu
 VC_INLINE void multiply(const int8_t *weights, const quad *wide, int rows, int columns, int32_t *sums) {
     for (const int32_t *end = sums + rows; sums < end; sums += VC_ROW_STEP, weights += (VC_ROW_STEP - 1) * columns) {
         uint32_t a = 0, b = 0, c = 0, d = 0;
-        for (const quad *x = wide; x < wide + columns / 4; x += VC_COLUMN_STEP / 4, weights += VC_COLUMN_STEP) {
-            __asm__("" : "+r"(x), "+r"(weights)); /* hides them, or the compiler keeps an address for every load */
+        for (const quad *x = wide; x < wide + columns / 4; weights += VC_COLUMN_STEP) {
+            __asm__("" : "+r"(weights)); /* hides it, or the compiler keeps an address for every load */
 #pragma GCC unroll 4
             for (int i = 0; i < VC_COLUMN_STEP; i += 8) {
-                quad first = two_words(x + i / 4), second = two_words(x + i / 4 + 1);
+                /* One instruction loads eight inputs and moves on. It fills registers in the order of their numbers. */
+                register uint32_t x0 __asm__("r2"), x1 __asm__("r3"), x2 __asm__("r4"), x3 __asm__("r5");
+                __asm__ volatile("ldm %4!, {%0, %1, %2, %3}"
+                                 : "=&r"(x0), "=&r"(x1), "=&r"(x2), "=&r"(x3), "+r"(x)
+                                 :
+                                 : "memory");
+                quad first = {x0, x1}, second = {x2, x3};
                 a = add_eight(a, weights + i, first, second);
                 b = add_eight(b, weights + i + columns, first, second);
                 c = add_eight(c, weights + i + 2 * columns, first, second);
@@ -155,6 +172,28 @@ static void rectified(const int8_t *weights, const int8_t *input, int rows, int 
         matvec(weights, input, rows, columns, sums);
 }
 
+/* One output of vc_rescale, where `unit` is 2^shift and `half` is half of that. */
+VC_INLINE uint32_t rescaled(uint32_t sum, uint32_t scale_q24, uint32_t bias_q12, uint32_t step, uint32_t unit,
+                            uint32_t half) {
+    int32_t units = (int32_t)high_word(sum << 8, high_word(scale_q24 << 7, step));
+    return add_product(bias_q12 + half, (uint32_t)VC_SATURATED(units, VC_SCALED_BITS), unit);
+}
+
+static void rescale(int32_t *sums, int rows, const vc_scaling *scaling) {
+    const int32_t *scale_q24 = scaling->scale_q24, *bias_q12 = scaling->bias_q12;
+    uint32_t step = (uint32_t)scaling->step, unit = 1u << scaling->shift, half = unit / 2;
+    for (const int32_t *end = sums + rows; sums < end;
+         sums += VC_ROW_STEP, scale_q24 += VC_ROW_STEP, bias_q12 += VC_ROW_STEP) {
+        __asm__("" : "+r"(sums), "+r"(scale_q24), "+r"(bias_q12)); /* as in multiply() */
+#pragma GCC unroll 2
+        for (int i = 0; i < VC_ROW_STEP; i += 2) {
+            quad sum = two_words(sums + i), scale = two_words(scale_q24 + i), bias = two_words(bias_q12 + i);
+            uint32_t even = rescaled(sum.even, scale.even, bias.even, step, unit, half);
+            put_two_words(sums + i, even, rescaled(sum.odd, scale.odd, bias.odd, step, unit, half));
+        }
+    }
+}
+
 /* sum + a[0] * b[0] + a[1] * b[1] */
 VC_INLINE int64_t add_wide_pair(int64_t sum, const void *a, const void *b) {
     __asm__ volatile("smlald %Q0, %R0, %1, %2"
@@ -221,7 +260,7 @@ static void likeliest(const vc_bank *bank, int dimensions, const int16_t *vector
 }
 
 const vc_kernels *vc_dsp_kernels(void) {
-    static const vc_kernels dsp = {"dsp", matvec, rectified, dot, likeliest, vc_fft_plain, vc_rescale_plain, 0};
+    static const vc_kernels dsp = {"dsp", matvec, rectified, dot, likeliest, vc_fft_plain, rescale, 0};
     return &dsp;
 }
 
