@@ -18,7 +18,6 @@ from .augment import frame_powers
 from .corpus import Clip, Corpus
 from .states import Labels
 
-_DIGITS = {"zh": "零 一 幺 二 三 四 五 六 七 八 九 十", "en": "zero oh one two three four five six seven eight nine"}
 _FEWEST_DIGITS = 4  # different ones, that a speaker must have said
 _REPEAT, _PAUSE = 0.2, 0.12  # the chances that the next digit is the same, and that a pause comes before it
 _DOUBTFUL = -2.0  # nats a frame; the cuts of a digit that fits worse are not to be trusted
@@ -36,7 +35,7 @@ class Spliced(NamedTuple):
 class Digits:
     def __init__(self, corpus: Corpus) -> None:
         self._corpus, language = corpus, corpus.language
-        digits = {language.transcribe(word, "")[1][0] for word in _DIGITS.get(language.code, "").split()}
+        digits = {language.transcribe(word, "")[1][0] for word in language.digits}
         said: dict[str, dict[Token, list[tuple[Clip, int]]]] = defaultdict(lambda: defaultdict(list))
         for clip in corpus.training:
             for n, token in enumerate(clip.tokens):
