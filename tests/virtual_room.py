@@ -3,8 +3,8 @@
 It has a runtime folder and a message bus of its own, so it neither sees nor disturbs the machine's sound.
 """
 
-import json
 import os
+import re
 import shutil
 import subprocess
 import time
@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager
 import soundfile
 from processes import PATIENCE
 
-TOOLS = ("dbus-daemon", "pipewire", "wireplumber", "pw-link", "pw-play", "pw-dump", "aplay")
+TOOLS = ("dbus-daemon", "pipewire", "wireplumber", "pw-link", "pw-play", "pw-metadata", "aplay")
 _NODE = """{{ factory = adapter args = {{ factory.name = support.null-audio-sink node.name = {} media.class = {}
   audio.position = [ MONO ] priority.session = {} }} }}"""
 _NODES = (("speaker", "Audio/Sink", 1000), ("voice", "Audio/Sink", 1), ("microphone", "Audio/Source/Virtual", 1000))
@@ -45,10 +45,10 @@ class Room:
         assert not self.run("pw-play", "--target", "voice", path).returncode
 
     def defaults(self):
-        things = json.JSONDecoder().raw_decode(self.run("pw-dump").stdout.decode() or "[]")[0]
-        entries = [entry for thing in things for entry in thing.get("metadata") or ()]
-        named = {entry["key"]: entry["value"] for entry in entries}
-        return [named.get(f"default.audio.{kind}", {}).get("name") for kind in ("source", "sink")]
+        """The names of the default microphone and loudspeaker, once there are both."""
+        shown = self.run("pw-metadata", "0").stdout.decode()
+        named = dict(re.findall(r"key:'default\.audio\.(\w+)' value:'\{ *\"name\": *\"(.*?)\"", shown))
+        return [named.get(kind) for kind in ("source", "sink")]
 
 
 @contextmanager
