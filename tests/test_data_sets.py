@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from support import LIGHT, ROOT, TEMPERATURE, clip_path
 
+from voicecmd.cli.listen import _TO_TRY
 from voicecmd.datasets import read_set
 from voicecmd.diagnosis.labels import Labels, distinct
 from voicecmd.diagnosis.plots import plot_trade_off
@@ -100,3 +101,18 @@ def test_a_plots_axes_have_plain_numbers(tmp_path, hours):
 def test_a_hint_to_install_needs_no_clone():
     command = shlex.split(install_hint("plot").partition("run: ")[2])
     assert (sys.executable in command, command[-1].startswith("matplotlib>=")) == (True, True)
+
+
+def test_english_needs_no_model_flag(cli, tmp_path):
+    labels = {"1-light": "Please, turn on the KITCHEN lights!", "3-curtain": "Close the bedroom curtains."}
+    rows = [f'{ROOT}/voicecmd/data/en/{name}.ogg,"{text}"' for name, text in labels.items()]
+    (tmp_path / "s.csv").write_text("\n".join(["audio,text", *rows]))
+    done = cli("eval", "s.csv", "--grammar", ROOT / "voicecmd/data/en/home.yaml", "--json", "--threshold", 0.1)
+    assert (json.loads(done.stdout)["best_guess"], done.stderr) == (1, "")
+
+
+def test_english_labels_with_digits_and_the_things_to_try():
+    spec, _ = open_grammar(ROOT / "voicecmd/data/en/home.yaml", None)
+    english = Labels(spec, compile_spec(spec))
+    assert english.texts_of("Set the temperature to 26 degrees") == {"set the temperature to twenty six degrees"}
+    assert all(map(english.texts_of, _TO_TRY["en"].split("; ")))
