@@ -84,16 +84,8 @@ const vc_result *vc_probe_decode(vc_recognizer *r, const int32_t *logits_q12, co
 
 void vc_probe_report_all(vc_recognizer *r) { r->decision.reports_all = 1; }
 
-/* The last result's command, or its wake phrase. */
-static void trace_judged(const vc_recognizer *r, vc_path *path) {
-    *path = r->decision.judge.path;
-    if (!r->judgement.features_q8[VC_CONFIDENCE_IS_WAKE]) return;
-    vc_history_trace(&r->utterance.decoder.history, &r->judgement.last, path);
-}
-
 void vc_probe_evidence(const vc_recognizer *r, vc_probed *probed) {
-    vc_path path;
-    trace_judged(r, &path);
+    const vc_path path = r->decision.judge.path;
     probed->length = path.length;
     probed->mean_hz = r->utterance.mean_hz;
     probed->log_odds_q8 = r->judgement.log_odds_q8;

@@ -26,7 +26,7 @@ void vc_probe_scorer(vc_recognizer *recognizer, const int16_t *features, size_t 
 const vc_result *vc_probe_decode(vc_recognizer *recognizer, const int32_t *logits_q12, const int16_t *rhythm_q8,
                                  size_t frames);
 
-/* From now on every candidate is a result as soon as it is judged, wake phrases too, and none has any effect. */
+/* From now on every candidate is a result as soon as it is judged, and none has any effect. */
 void vc_probe_report_all(vc_recognizer *recognizer);
 
 /* What the last result's confidence was made from. layouts.h has the record. */

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from voicecmd.core.model import Model
 from voicecmd.diagnosis.evaluation import equal_error
 from voicecmd.grammar import compile_grammar
-from voicecmd.training.confidence.estimation import Calibration, pitch_groups
+from voicecmd.training.confidence.estimation import Calibration
+from voicecmd.training.confidence.normalization import pitch_groups
 from voicecmd.training.confidence.trials import Trials
 from voicecmd.training.data.examples import Examples
 from voicecmd.training.model_file import Confidence, changed
@@ -48,7 +49,7 @@ def _compared(label: str, off: tuple[Values, Values], on: tuple[Values, Values])
 def normalization(data: ExperimentData) -> Iterator[str]:
     trials = Trials(data.corpus, data.alignment, Examples(data.corpus).augmenter)
     for name, model in data.models.items():
-        calibration = Calibration(model, trials, data.pool, data.recipe.seed)
+        calibration = Calibration.staged(model, trials, data.pool, data.recipe.seed)
         plain, by_unit = calibration.statistics(by_unit=False), calibration.statistics(by_unit=True)
         variants: dict[str, Confidence] = {
             "off": plain,

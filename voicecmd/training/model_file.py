@@ -7,15 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core import lib
 from ..core import container
 from ..core.features import Methods
 from ..core.model import MAGIC, VERSION, Model
 from ..lang.phonology import Phonology, phonology
 from .data.states import States
 from .packing import fixed, packed
-
-CONFIDENCE_FEATURES: int = lib.VC_CONFIDENCE_FEATURES
 
 
 class Search(NamedTuple):
@@ -42,18 +39,9 @@ class Confidence:
     means: NDArray[np.float64] = field(default_factory=lambda: np.array([-0.75]))  # for each unit, or for all
     deviations: NDArray[np.float64] = field(default_factory=lambda: np.array([1.2]))
     groups: Sequence[PitchGroup] = ()
-    weights: Sequence[float] = (
-        1.5,
-        0.2,
-        1.5,
-        0,
-        0.5,
-        0.5,
-        0.5,
-        0.4,
-        -3.0,
-        -3.0,
-    )  # of confidence.h's features, then the bias
+    # Of the first features of confidence_inputs.h, and then the bias.
+    weights: Sequence[float] = (1.5, 0.2, 1.5, 0, 0.5, 0.5, 0.5, 0.4, -3.0, -3.0)
+    verifier: bytes = b""  # its layers
 
     def sections(self, language: Phonology | None = None) -> dict[bytes, bytes]:
         language = language or phonology()
@@ -64,6 +52,7 @@ class Confidence:
         groups = [(hz, round(256 * mean), max(round(256 * deviation), 1)) for hz, mean, deviation in self.groups]
         return {
             b"CONF": fixed(self.weights, 8).clip(-32767, 32767).tobytes(),
+            b"VERI": self.verifier,
             b"UNIT": units.astype("<i2").tobytes(),
             b"GRPS": packed(groups, 0, "<i4"),
         }

@@ -3,6 +3,8 @@
 #ifndef VC_CONFIDENCE_INPUTS_H
 #define VC_CONFIDENCE_INPUTS_H
 
+enum { VC_DEEPEST_Q8 = 12 * 256 }; /* no loudness is farther below the command's: 36 dB */
+
 /* The confidence features of a whole command. */
 enum {
     VC_CONFIDENCE_MEAN,        /* of the normalized ratios: equation 5-19 */
@@ -24,7 +26,7 @@ enum {
     VC_CONFIDENCE_NOISE,       /* and of the quietest frame near it */
     VC_CONFIDENCE_NEIGHBOUR,   /* the root of the most that a change of one syllable would gain */
     VC_CONFIDENCE_FILLERS,     /* log2(1 + their syllables) */
-    VC_CONFIDENCE_IS_WAKE,     /* 1 for a wake phrase */
+    VC_CONFIDENCE_ANYWHERE,    /* 1 for a wake phrase, or a command that need not stand alone */
     VC_CONFIDENCE_FEATURES
 };
 

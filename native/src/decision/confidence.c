@@ -4,7 +4,7 @@
 #include "tones.h"
 #include "tuning.h"
 
-enum { ONE_Q8 = 256, FARTHEST_Q8 = 16 * ONE_Q8, DEEPEST_Q8 = VC_DECIBELS(36) };
+enum { ONE_Q8 = 256, FARTHEST_Q8 = 16 * ONE_Q8 };
 
 static int16_t limited(int32_t x_q8) { return (int16_t)vc_clamp(x_q8, -FARTHEST_Q8, FARTHEST_Q8); }
 
@@ -34,7 +34,7 @@ int32_t vc_syllable_fit_q8(const vc_utterance *utterance, const vc_link *link) {
 }
 
 static int16_t relative_q8(const vc_evidence *evidence, int32_t loudness_q8) {
-    return limited(vc_max(loudness_q8 - evidence->foreground.level_q8, -DEEPEST_Q8));
+    return limited(vc_max(loudness_q8 - evidence->foreground.level_q8, -VC_DEEPEST_Q8));
 }
 
 /* Of the best tone that the grammar allows. */

@@ -124,14 +124,10 @@ static void take(vc_decision *d, vc_judgement judgement) {
 
 static void hear_wake(vc_decision *d) {
     vc_judgement heard = vc_hear_wake(&d->wake, &d->judge);
-    if (d->reports_all) {
-        d->wake.until = 0;
-        if (heard.last.end && has_room(d)) d->queue[d->ready++] = heard;
-    } else if (heard.status == VC_WAKE) {
-        d->held = 0;
-        report(d, heard);
-        explain(d, &heard);
-    }
+    if (heard.status != VC_WAKE) return;
+    d->held = 0;
+    report(d, heard);
+    explain(d, &heard);
 }
 
 /* Whether a command, or the rest of one, may still come of what has been said. */

@@ -115,35 +115,55 @@ static int32_t choose(vc_judge *judge, int start, const vc_link *candidate) {
     return vc_choose(utterance, nbest, count, &judge->path);
 }
 
+/* Fill in the features of what comes before the path and inside it, and return the frames that they cover. */
+static vc_span look_back(const vc_judge *judge, const vc_evidence *evidence, vc_judgement *judgement) {
+    vc_span around = {unexplained_from(judge, &evidence->foreground, judgement->with_fillers.start),
+                      judgement->with_fillers.end};
+    int is_fainter =
+        judgement->level_q8 < judge->explained_level_q8 - VC_SAME_SPEAKER_Q8; /* so it is not that speaker */
+    vc_span earlier = {is_fainter ? 0 : judge->explained, judgement->with_fillers.start};
+    if (around.start < earlier.end)
+        judgement->features_q8[VC_CONFIDENCE_EARLIER] = vc_earlier_feature_q8(evidence, earlier);
+    vc_outside_features(evidence, around, judgement->features_q8);
+    return around;
+}
+
+/* For words that may stand among others. */
+static void ignore_surroundings(int16_t features_q8[VC_CONFIDENCE_FEATURES]) {
+    features_q8[VC_CONFIDENCE_UNEXPLAINED] = features_q8[VC_CONFIDENCE_INTRUSION] = features_q8[VC_CONFIDENCE_FILLERS] =
+        0;
+    features_q8[VC_CONFIDENCE_ANYWHERE] = 256;
+}
+
+static int32_t confidence_of(const vc_judge *judge, const vc_summary *summary, int16_t *features_q8, int32_t lead_q8) {
+    features_q8[VC_CONFIDENCE_LEAD] = vc_lead_feature_q8(lead_q8);
+    int32_t log_odds_q8 = vc_log_odds_q8(judge->utterance->model, summary, features_q8) + judge->prior_q8;
+    /* However well it fits, a command is no surer than its lead over the next one allows. */
+    return vc_min(vc_logistic_q15(log_odds_q8),
+                  2 * vc_logistic_q15((lead_q8 * VC_LEAD_GAIN_Q8) >> 8) - VC_CONFIDENCE_ONE);
+}
+
 /* The path has the command and its fillers, and is left with the command. */
 static sureness weigh(vc_judge *judge, const vc_evidence *evidence, int32_t lead_q8, vc_judgement *judgement) {
-    const vc_model *model = judge->utterance->model;
     int16_t *features_q8 = judgement->features_q8, in_series_q8[VC_CONFIDENCE_FEATURES];
-    vc_span around = judgement->with_fillers;
     int anywhere = vc_options_of(judge->utterance->graph, judgement->intent).anywhere != 0;
+    vc_span around = judgement->with_fillers;
     vc_summary summary;
-    if (!anywhere) around.start = unexplained_from(judge, &evidence->foreground, around.start);
-    if (around.start < judgement->with_fillers.start) {
-        int is_fainter =
-            judgement->level_q8 < judge->explained_level_q8 - VC_SAME_SPEAKER_Q8; /* so it is not that speaker */
-        vc_span earlier = {is_fainter ? 0 : judge->explained, judgement->with_fillers.start};
-        features_q8[VC_CONFIDENCE_EARLIER] = vc_earlier_feature_q8(evidence, earlier);
+    if (anywhere) {
+        vc_outside_features(evidence, around, features_q8);
+        ignore_surroundings(features_q8);
+    } else {
+        around = look_back(judge, evidence, judgement);
     }
-    in_series_q8[VC_CONFIDENCE_EARLIER] = features_q8[VC_CONFIDENCE_EARLIER];
-    vc_outside_features(evidence, around, in_series_q8);
-    if (!anywhere) around.end = vc_now(judge->utterance);
-    vc_outside_features(evidence, around, features_q8);
+    for (int n = 0; n < VC_CONFIDENCE_FEATURES; n++) in_series_q8[n] = features_q8[n];
+    if (!anywhere) vc_outside_features(evidence, (vc_span){around.start, vc_now(judge->utterance)}, features_q8);
     vc_keep_role(judge->utterance->graph, &judge->path, VC_ROLE_COMMAND);
     vc_command_features(evidence, features_q8);
     vc_command_features(evidence, in_series_q8);
     vc_summarize(evidence, &summary);
-    judgement->log_odds_q8 = vc_log_odds_q8(model, &summary, features_q8) + judge->prior_q8;
-    features_q8[VC_CONFIDENCE_LEAD] = in_series_q8[VC_CONFIDENCE_LEAD] = vc_lead_feature_q8(lead_q8);
-    in_series_q8[VC_CONFIDENCE_IS_WAKE] = 0;
-    /* However well it fits, a command is no surer than its lead over the next one allows. */
-    int32_t most = 2 * vc_logistic_q15((lead_q8 * VC_LEAD_GAIN_Q8) >> 8) - VC_CONFIDENCE_ONE;
-    return (sureness){vc_min(vc_logistic_q15(vc_log_odds_q8(model, &summary, features_q8) + judge->prior_q8), most),
-                      vc_min(vc_logistic_q15(vc_log_odds_q8(model, &summary, in_series_q8) + judge->prior_q8), most),
+    judgement->log_odds_q8 = vc_log_odds_q8(judge->utterance->model, &summary, features_q8) + judge->prior_q8;
+    int32_t in_series = confidence_of(judge, &summary, in_series_q8, lead_q8);
+    return (sureness){confidence_of(judge, &summary, features_q8, lead_q8), in_series,
                       vc_logistic_q15(judgement->log_odds_q8)};
 }
 
@@ -212,13 +232,18 @@ vc_judgement vc_judge_wake(vc_judge *judge, const vc_link *last) {
     judgement.span = judgement.with_fillers = path_span(path);
     vc_evidence evidence = {utterance, path, vc_foreground_of(&utterance->log, judgement.span, VC_FAINTEST_WORD_Q8)};
     judgement.level_q8 = evidence.foreground.level_q8;
-    vc_outside_features(&evidence, judgement.span, judgement.features_q8); /* it may stand among other words */
+    int has_learned =
+        utterance->model->feature_count > VC_CONFIDENCE_ANYWHERE; /* how much earlier talk counts against it */
+    if (has_learned) {
+        look_back(judge, &evidence, &judgement);
+        ignore_surroundings(judgement.features_q8);
+    } else {
+        vc_outside_features(&evidence, judgement.span, judgement.features_q8);
+    }
     vc_command_features(&evidence, judgement.features_q8);
     vc_summarize(&evidence, &summary);
-    judgement.features_q8[VC_CONFIDENCE_IS_WAKE] = 256;
-    int has_verifier = utterance->model->verifier[VC_OUTPUT_LAYER].rows != 0; /* which has learned the prior */
     judgement.log_odds_q8 =
-        vc_log_odds_q8(utterance->model, &summary, judgement.features_q8) + (has_verifier ? 0 : VC_WAKE_PRIOR_Q8);
+        vc_log_odds_q8(utterance->model, &summary, judgement.features_q8) + (has_learned ? 0 : VC_WAKE_PRIOR_Q8);
     judgement.confidence = vc_logistic_q15(judgement.log_odds_q8);
     if (judgement.confidence >= judge->threshold) {
         judgement.status = VC_WAKE;

@@ -8,7 +8,7 @@ enum { VC_LONGEST_WAKE = 24 }; /* arcs that are kept to spell the phrase */
 
 typedef struct {
     int is_needed;
-    int64_t until; /* a command that begins before this frame of the stream needs no wake phrase */
+    int64_t until;  /* a command that begins before this frame of the stream needs no wake phrase */
     int judged_end; /* of the last would-be wake phrase of this utterance */
 
     /* The last one that was heard. */
@@ -19,7 +19,7 @@ typedef struct {
 
 static inline int vc_is_awake(const vc_wake *wake, int64_t frame) { return !wake->is_needed || frame < wake->until; }
 
-/* Judge a wake phrase that has just ended, if there is one; its span is otherwise empty. One that is sure enough opens
+/* Judge a wake phrase that has just ended, if there is one. One that is sure enough has the status VC_WAKE, and opens
  * the window. */
 vc_judgement vc_hear_wake(vc_wake *wake, vc_judge *judge);
 

@@ -1,7 +1,8 @@
 """Plays stretches of the corpus to a new model, through the fixed-point core, and keeps what it judged them by."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -9,63 +10,115 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from ...audio.convert import Samples
+from ..._core import lib
+from ...audio.convert import RATE, Floats, Samples
 from ...core.engine import Engine
-from ...core.evidence import evidence_of
+from ...core.evidence import Evidence, evidence_of
 from ...core.model import Model
 from ...grammar import as_spoken
-from ...grammar.automaton import LONGEST, Automaton, Label
+from ...grammar.automaton import Automaton, Label
 from ...grammar.compiler import Compiled
 from ...grammar.graph import write_graph
 from ...grammar.net import ANY_TONE
-from ...lang.zh.readings import Reading, Spoken
-from ..data.alignment import STRIDE, Alignment
+from ...grammar.room import fixed_room
+from ...lang.phonology import NO_TONE, UNKNOWN_TONE, Token
+from ...lang.words import Reading, Spoken
+from ..data.alignment import Alignment
 from ..data.augment import Augmenter
 from ..data.corpus import Clip, Corpus
 from ..data.examples import excerpt, trusted_places
-from ..data.transcripts import UNKNOWN_TONE
 from ..data.voices import revoiced
 
-TONE_INPUTS = 31  # VC_TONE_INPUTS
-_LENGTHS = (2, 2, 2, 3, 3, 4, 4, 5, 6, 7, 9)  # syllables
-_SEVERITY = 0.7
-_SLOWED, _TEMPO = 0.6, (0.6, 0.9)
+LENGTHS = (
+    2,
+    4,
+    4,
+    4,
+    4,
+    4,
+    6,
+    6,
+    6,
+    8,
+    8,
+    8,
+    10,
+    10,
+    12,
+    14,
+    18,
+    24,
+    40,
+)  # of commands, in initials and finals or phones
+_SLOWED, _TEMPO = 0.5, (0.6, 1.1)  # commands are slower than read sentences
+_RAISED, _PITCH = 0.3, (1.2, 1.9)  # and most of the speech is men's
+_LOW_VOICE_HZ = 170
 
-Command = tuple[Reading, ...]
+Command = tuple[Spoken, ...]
+
+
+def spoken(spelling: str, token: Token) -> Spoken:
+    """A token with a tone is spelled in pinyin, and any other is read by its units."""
+    if token.tone == NO_TONE:
+        return Spoken(f" {spelling}", tuple(Reading(" ".join(units)) for units in token.variants))
+    tones = ANY_TONE if token.tone == UNKNOWN_TONE else frozenset({token.tone})
+    return Spoken(f" {spelling}", (Reading(spelling, tones=tones),))
+
+
+def text_of(command: Command) -> str:
+    return "".join(word.text for word in command).strip()
 
 
 class Stretch(NamedTuple):
     clip: Clip
-    syllables: range
+    tokens: range
 
     @property
     def tones(self) -> list[int]:
-        return [self.clip.syllables[n].tone for n in self.syllables]
+        return [self.clip.tokens[n].tone for n in self.tokens]
 
     @property
     def command(self) -> Command:
-        return tuple(
-            Reading(self.clip.pinyin[n], tones=ANY_TONE if tone == UNKNOWN_TONE else frozenset({tone}))
-            for n, tone in zip(self.syllables, self.tones, strict=True)
-        )
+        return tuple(spoken(self.clip.spellings[n], self.clip.tokens[n]) for n in self.tokens)
 
     def widened(self, before: int, after: int) -> "Stretch":
-        start, stop = self.syllables.start - before, self.syllables.stop + after
-        return Stretch(self.clip, range(max(start, 0), min(stop, len(self.clip.syllables))))
+        start, stop = self.tokens.start - before, self.tokens.stop + after
+        return Stretch(self.clip, range(max(start, 0), min(stop, len(self.clip.tokens))))
+
+
+class Scene(Enum):
+    COMMAND = auto()
+    AFTER_TALK = auto()  # a command, with the speaker's own sentence and a pause before it
+    NEAR_MISS = auto()  # all of a command but for one syllable or word
+    OUTSIDER = auto()  # a phrase that is not in the grammar
+    EMBEDDED = auto()  # a command inside a sentence
+    TALK = auto()
+    NOISE = auto()
+
+
+class Trial(NamedTuple):
+    samples: Samples
+    scene: Scene
+    said: Stretch | None = None  # the words that may be a command
+    start: float = 0  # seconds, before which they have not begun
 
 
 class Round(NamedTuple):
-    graph: bytes
-    trials: list[tuple[Samples, Stretch]]
+    commands: list[Command]
+    trials: list[Trial]
 
 
-class Evidence(NamedTuple):
-    said: Stretch
-    is_right: bool
-    units: NDArray[np.int32]  # rows of unit, frames, and ratio in Q4
-    features: NDArray[np.float64]
-    mean_hz: int
-    tone_inputs: NDArray[np.float32]  # a row a syllable
+class Heard(NamedTuple):
+    """One candidate that the core judged."""
+
+    scene: Scene
+    said: Stretch | None
+    is_said: bool  # the candidate has the words of `said`
+    evidence: Evidence
+
+    @property
+    def is_right(self) -> bool:
+        return self.is_said and self.scene in (Scene.COMMAND, Scene.AFTER_TALK)
 
 
 class Trials(NamedTuple):
@@ -73,54 +126,58 @@ class Trials(NamedTuple):
     alignment: Alignment
     augmenter: Augmenter
 
+    def unseen(self) -> tuple[Sequence[Clip], NDArray[np.float64]]:
+        """The clips of speakers whom the scorer never heard, with chances that favour those who have few."""
+        clips = self.corpus.held_out
+        speakers = np.unique([clip.speaker for clip in clips], return_inverse=True)[1]
+        return clips, 1 / np.sqrt(np.bincount(speakers)[speakers])
+
     def stretches(
         self, clips: Sequence[Clip], chances: NDArray[np.float64], count: int, rng: Generator
     ) -> list[Stretch]:
         """Doubtful transcripts are passed over."""
         found = []
         for clip in (clips[n] for n in rng.choice(len(clips), 2 * count, p=chances / chances.sum())):
-            length = min(int(rng.choice(_LENGTHS)), len(clip.syllables))
-            start = int(rng.integers(len(clip.syllables) - length + 1))
-            if trusted_places(self.corpus.chain(clip), self.alignment, clip)[1::STRIDE][start : start + length].all():
-                found.append(Stretch(clip, range(start, start + length)))
-        return sorted(found, key=lambda stretch: len(stretch.syllables) < 2)[:count]
+            ends = np.cumsum([0, *(len(token.variants[0]) for token in clip.tokens)])
+            wanted = min(int(rng.choice(LENGTHS)), ends[-1])
+            start = int(rng.integers(np.searchsorted(ends, ends[-1] - wanted, "right")))
+            stop = int(np.searchsorted(ends, ends[start] + wanted))
+            chain = self.corpus.chain(clip)
+            if trusted_places(chain, self.alignment, clip)[chain.pauses[start:stop] + 1].all():
+                found.append(Stretch(clip, range(start, stop)))
+        return found[:count]
 
-    def round(
-        self, model: Model, commands: list[Command], said: list[Stretch], talk: list[Stretch], rng: Generator
-    ) -> Round:
-        """What is `said` to the recognizer may be slowed, as commands are; `talk` keeps its pace."""
-        trials = []
-        for n, stretch in enumerate(said + talk):
-            audio, _, pitch_hz = excerpt(self.corpus, self.alignment, *stretch, rng)
-            if n < len(said) and rng.random() < _SLOWED:
-                audio = revoiced(audio, pitch_hz, 1, rng.uniform(*_TEMPO), rng)
-            trials.append((self.augmenter.record(audio, rng, _SEVERITY), stretch))
-        return Round(_graph(commands, model), trials)
+    def voice(self, stretch: Stretch, rng: Generator) -> Floats:
+        """At another pace and pitch, by the same chances whether or not it is a command."""
+        audio, _, pitch_hz = excerpt(self.corpus, self.alignment, *stretch, rng)
+        tempo = rng.uniform(*_TEMPO) if rng.random() < _SLOWED else 1
+        is_low = pitch_hz.any() and np.median(pitch_hz[pitch_hz > 0]) < _LOW_VOICE_HZ
+        pitch = rng.uniform(*_PITCH) if is_low and rng.random() < _RAISED else 1
+        return audio if tempo == pitch == 1 else revoiced(audio, pitch_hz, pitch, tempo, rng)
 
 
-def hear(model: Model, rounds: Sequence[Round], pool: Executor, purpose: str) -> list[Evidence]:
-    def hear_round(one: Round) -> list[Evidence]:
-        engine = Engine(model, one.graph)
-        return [evidence for samples, said in one.trials for evidence in _evidence(engine, samples, said)]
+def silence(seconds: float) -> Floats:
+    return np.zeros(round(seconds * RATE), np.float32)
 
-    heard = tqdm(pool.map(hear_round, rounds), purpose, len(rounds), unit="grammar")
-    return [evidence for some in heard for evidence in some]
+
+def hear(model: Model, rounds: Iterable[Round], pool: Executor, purpose: str) -> list[Heard]:
+    heard = tqdm(pool.map(lambda one: hear_round(model, one), rounds), purpose, unit="grammar")
+    return [candidate for some in heard for candidate in some]
+
+
+def hear_round(model: Model, one: Round) -> list[Heard]:
+    engine, found = Engine(model, _graph(one.commands, model)), []
+    lib.vc_probe_report_all(engine.handle)
+    for trial in one.trials:
+        text = text_of(trial.said.command) if trial.said else None
+        for result in engine.hear([trial.samples]):
+            if evidence := evidence_of(engine):
+                found.append(Heard(trial.scene, trial.said, result.text == text and result.end > trial.start, evidence))
+    return found
 
 
 def _graph(commands: list[Command], model: Model) -> bytes:
-    automaton = Automaton()
-    starts = [
-        automaton.before([Label(Spoken("", (reading,))) for reading in command[:LONGEST]], automaton.end(n))
-        for n, command in enumerate(commands)
-    ]
-    return write_graph(as_spoken(Compiled("trials", automaton, automaton.union(starts), [""] * len(commands))), model)
-
-
-def _evidence(engine: Engine, samples: Samples, said: Stretch) -> list[Evidence]:
-    found, spelling = [], " ".join(reading.pinyin for reading in said.command)
-    for result in engine.hear([samples]):
-        if e := evidence_of(engine):
-            found.append(
-                Evidence(said, result.pinyin == spelling, e.units, e.features.astype(float), e.mean_hz, e.tone_inputs)
-            )
-    return found
+    automaton, distinct = Automaton(), {text_of(command): command for command in commands}.values()
+    starts = [automaton.before([*map(Label, command)], automaton.end(n)) for n, command in enumerate(distinct)]
+    compiled = Compiled("trials", automaton, automaton.union(starts), [""] * len(starts), language=model.language)
+    return write_graph(as_spoken(compiled), model, fixed_room(model))

@@ -1,0 +1,119 @@
+"""Stages what a device hears in a home, from the speech of people whom the scorer never heard.
+
+Stretches of their sentences stand in for commands. Each round has a grammar of such stretches, and scenes in which one
+of them is said, is nearly said, is said inside a sentence, or is not said at all.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+from numpy.random import Generator
+
+from ...audio.convert import RATE, Floats
+from ...lang.words import Spoken
+from .trials import Command, Round, Scene, Stretch, Trial, Trials, silence, spoken
+
+_COMMANDS = 300  # in a grammar; most are only there to compete
+_COUNTS = {Scene.COMMAND: 90, Scene.AFTER_TALK: 10, Scene.NEAR_MISS: 50, Scene.OUTSIDER: 25, Scene.EMBEDDED: 25}
+_RIVALLED = 0.25  # the share of commands whose near miss is in the grammar too
+_TALKS, _TALK_SECONDS, _NOISES, _NOISE_SECONDS = 6, 25, 4, 10
+_EXTRAS = (
+    (1, 0),
+    (0, 1),
+    (0, 1),
+    (2, 0),
+    (0, 2),
+    (4, 0),
+    (0, 4),
+    (3, 3),
+)  # tokens before and after an embedded command
+_SEVERITIES = (0.2, 0.7, 1.2)  # of the room, the noise and the microphone
+_OVER_TALK, _TALK_BEFORE, _TALK_AFTER = 0.25, 2.5, 0.8  # the share of scenes, and seconds
+_WHOLE = 100  # tokens
+
+
+class Stage:
+    def __init__(self, trials: Trials) -> None:
+        self._trials, corpus = trials, trials.corpus
+        self._running = [
+            spoken(*pair)
+            for clip in corpus.clips[:: 1 + len(corpus.clips) // 3000]
+            for pair in zip(clip.spellings, clip.tokens, strict=True)
+        ]
+        self._rhymes: dict[tuple[int, str], list[Spoken]] = defaultdict(list)
+        for word in dict.fromkeys(self._running):
+            for key in _rhymes(word):
+                self._rhymes[key].append(word)
+
+    def round(self, rng: Generator) -> Round:
+        trials, corpus = self._trials, self._trials.corpus
+        commands, scenes = list[Command](), list[Trial]()
+        for scene, count in _COUNTS.items():
+            for stretch in trials.stretches(*trials.unseen(), count, rng):
+                if scene == Scene.NEAR_MISS or (scene == Scene.COMMAND and rng.random() < _RIVALLED):
+                    commands.append(self._near_miss(stretch.command, rng))
+                if scene not in (Scene.NEAR_MISS, Scene.OUTSIDER):
+                    commands.append(stretch.command)
+                scenes.append(self._trial(scene, stretch, rng))
+        others = trials.stretches(corpus.training, corpus.chances, max(_COMMANDS - len(commands), 1), rng)
+        commands += [stretch.command for stretch in others]
+        scenes += [self._talk(rng) for _ in range(_TALKS)]
+        scenes += [Trial(trials.augmenter.record(silence(_NOISE_SECONDS), rng), Scene.NOISE) for _ in range(_NOISES)]
+        listed = set(commands)  # by chance, a phrase that is meant to be outside the grammar may be in it
+        return Round(
+            commands, [t._replace(scene=Scene.COMMAND) if _is_listed_outsider(t, listed) else t for t in scenes]
+        )
+
+    def _trial(self, scene: Scene, stretch: Stretch, rng: Generator) -> Trial:
+        wider = stretch.widened(*_EXTRAS[rng.integers(len(_EXTRAS))]) if scene == Scene.EMBEDDED else stretch
+        if scene == Scene.EMBEDDED and wider == stretch:
+            scene = Scene.COMMAND
+        over_talk = rng.random() < _OVER_TALK
+        before = [silence(_TALK_BEFORE if over_talk else rng.uniform(0, 0.3))]
+        if scene == Scene.AFTER_TALK:
+            before += [self._trials.voice(stretch.widened(6, 6), rng), silence(rng.uniform(0.3, 1.5))]
+        after = silence(_TALK_AFTER if over_talk else rng.uniform(0, 0.5))
+        audio = np.concatenate([*before, self._trials.voice(wider, rng), after])
+        samples = self._trials.augmenter.record(audio, rng, rng.choice(_SEVERITIES), over_talk)
+        return Trial(samples, scene, stretch, sum(map(len, before)) / RATE)
+
+    def _near_miss(self, command: Command, rng: Generator) -> Command:
+        """With one token changed to a like one or to any, left out, or inserted."""
+        n, edit = int(rng.integers(len(command))), rng.random()
+        other = self._running[rng.integers(len(self._running))]
+        if edit < 0.3 and (alike := self._rhymes.get(_rhymes(command[n])[rng.integers(2)])):
+            other = alike[rng.integers(len(alike))]
+        if edit < 0.6 or len(command) < 3:
+            return (*command[:n], other, *command[n + 1 :])
+        n = min(max(n, 1), len(command) - 2)  # at either end, that would be an embedded command or a part of one
+        return (*command[:n], *command[n + 1 :]) if edit < 0.88 else (*command[:n], other, *command[n:])
+
+    def _talk(self, rng: Generator) -> Trial:
+        """Sentences with their own pauses: of unseen speakers, of others, and of the corpus's untranscribed talk."""
+        trials, pieces = self._trials, list[Floats]()
+        corpus, is_foreign = trials.corpus, len(trials.corpus.talk) and rng.random() < 0.25
+        while sum(map(len, pieces)) < _TALK_SECONDS * RATE:
+            if is_foreign:
+                audio = corpus.talk[int(rng.integers(len(corpus.talk)))].astype(np.float32)
+            else:
+                source = trials.unseen() if rng.random() < 0.5 else (corpus.training, corpus.chances)
+                clip = source[0][rng.choice(len(source[0]), p=source[1] / source[1].sum())]
+                audio = (
+                    trials.voice(Stretch(clip, range(min(len(clip.tokens), _WHOLE))), rng)
+                    if len(clip.tokens) > 3
+                    else silence(0.1)
+                )
+            pieces += [audio / max(np.abs(audio).max(initial=0), 1e-6), silence(rng.exponential(0.4))]
+        audio = np.concatenate(pieces)[: _TALK_SECONDS * RATE]
+        return Trial(trials.augmenter.record(audio, rng, rng.choice(_SEVERITIES[1:])), Scene.TALK)
+
+
+def _rhymes(word: Spoken) -> list[tuple[int, str]]:
+    """Words that share a key sound alike at their start, or at their end."""
+    sounds = word.readings[0].pinyin
+    half = (len(sounds) + 1) // 2
+    return [(len(sounds), sounds[:half]), (-len(sounds), sounds[-half:])]
+
+
+def _is_listed_outsider(trial: Trial, listed: set[Command]) -> bool:
+    return trial.scene in (Scene.NEAR_MISS, Scene.OUTSIDER) and trial.said is not None and trial.said.command in listed

@@ -1,0 +1,153 @@
+"""Fits the verifier of native/src/decision/verifier.h: the log odds that a candidate is what was said."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from ...audio.convert import Floats
+from ...core.evidence import Evidence
+from ..packing import affine
+from .descent import descend
+
+_SYLLABLE_UNITS, _COMMAND_UNITS = 12, 16
+_BATCH, _STEPS, _RATE, _DECAY = 256, 3000, 0.01, 0.15
+
+
+class Example(NamedTuple):
+    evidence: Evidence
+    is_right: bool
+    weight: float
+
+
+class Verifier(NamedTuple):
+    """Each layer's weights and bias, and the weights that lead from the features straight to the sum."""
+
+    syllable: Floats
+    syllable_bias: Floats
+    command: Floats
+    command_bias: Floats
+    output: Floats
+    direct: Floats
+    bias: Floats
+
+    @property
+    def weights(self) -> list[float]:
+        return [*self.direct.tolist(), *self.bias.tolist()]
+
+    def section(self) -> bytes:
+        layers = (
+            (self.syllable, self.syllable_bias),
+            (self.command, self.command_bias),
+            (self.output[None], np.zeros(1)),
+        )
+        return b"".join(affine(weights, bias, 8) for weights, bias in layers)
+
+    def log_odds(self, heard: Sequence[Evidence]) -> Floats:
+        return _Pass(self, _Batch.of(heard)).log_odds
+
+
+class _Batch(NamedTuple):
+    features: Floats
+    syllables: Floats  # of all the candidates, end to end
+    lengths: NDArray[np.int64]
+
+    @staticmethod
+    def of(heard: Sequence[Evidence]) -> "_Batch":
+        inputs = [evidence.syllable_inputs for evidence in heard]
+        return _Batch(np.array([e.features for e in heard]), np.concatenate(inputs), np.array([*map(len, inputs)]))
+
+    @property
+    def starts(self) -> NDArray[np.int64]:
+        return np.cumsum(self.lengths) - self.lengths
+
+    def some(self, chosen: NDArray[np.int64], starts: NDArray[np.int64]) -> "_Batch":
+        lengths = self.lengths[chosen]
+        rows = np.repeat(starts[chosen] - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
+        return _Batch(self.features[chosen], self.syllables[rows], lengths)
+
+
+class _Pass:
+    """Forward through the verifier, and back."""
+
+    def __init__(self, net: Verifier, batch: _Batch) -> None:
+        self._net, self._batch = net, batch
+        self._each = np.maximum(batch.syllables @ net.syllable.T + net.syllable_bias, 0)
+        self._highest = np.maximum.reduceat(self._each, batch.starts)
+        self._lengths = batch.lengths[:, None].astype(np.float32)
+        self._inputs = np.hstack(
+            [batch.features, self._highest, np.add.reduceat(self._each, batch.starts) / self._lengths]
+        )
+        self._hidden = np.maximum(self._inputs @ net.command.T + net.command_bias, 0)
+        self.log_odds: Floats = self._hidden @ net.output + batch.features @ net.direct + net.bias
+
+    def gradients(self, is_right: NDArray[np.bool_]) -> Verifier:
+        """Of the cross-entropy."""
+        net, batch = self._net, self._batch
+        errors = 0.5 + 0.5 * np.tanh(self.log_odds / 2) - is_right
+        hidden = np.outer(errors, net.output) * (self._hidden > 0)
+        highest, mean = np.hsplit((hidden @ net.command)[:, len(net.direct) :], 2)
+        owner = np.repeat(np.arange(len(errors)), batch.lengths)
+        each = (highest[owner] * (self._each == self._highest[owner]) + (mean / self._lengths)[owner]) * (
+            self._each > 0
+        )
+        return Verifier(
+            each.T @ batch.syllables,
+            each.sum(axis=0),
+            hidden.T @ self._inputs,
+            hidden.sum(axis=0),
+            errors @ self._hidden,
+            errors @ batch.features,
+            errors.sum(keepdims=True),
+        )
+
+
+def fit_verifier(examples: Sequence[Example], rng: Generator, layers: bool = True) -> Verifier:
+    """Without `layers` it is a logistic regression of the features."""
+    raw = _Batch.of([example.evidence for example in examples])
+    is_right, weights = np.array([e.is_right for e in examples]), np.cumsum([e.weight for e in examples])
+    (features, *feature_scale), (syllables, *syllable_scale) = _standardized(raw.features), _standardized(raw.syllables)
+    data, starts = _Batch(features, syllables, raw.lengths), raw.starts
+    inputs = features.shape[1] + 2 * _SYLLABLE_UNITS
+    shapes = [
+        (_SYLLABLE_UNITS, syllables.shape[1]),
+        _SYLLABLE_UNITS,
+        (_COMMAND_UNITS, inputs),
+        _COMMAND_UNITS,
+        _COMMAND_UNITS,
+    ]
+    net = Verifier(
+        *(rng.normal(0, layers / 8, shape).astype(np.float32) for shape in shapes),
+        np.zeros(features.shape[1], np.float32),
+        np.zeros(1, np.float32),
+    )
+
+    def gradients() -> Verifier:
+        chosen = np.searchsorted(weights, rng.random(_BATCH) * weights[-1])
+        return _Pass(net, data.some(chosen, starts)).gradients(is_right[chosen])
+
+    descend(net, gradients, _STEPS, _RATE, _DECAY * layers)
+    own, pooled = np.hsplit(net.command, [features.shape[1]])
+    own, command_bias = _for_raw_inputs(own, net.command_bias, *feature_scale)
+    direct, bias = _for_raw_inputs(net.direct, net.bias, *feature_scale)
+    return Verifier(
+        *_for_raw_inputs(net.syllable, net.syllable_bias, *syllable_scale),
+        np.hstack([own, pooled]),
+        command_bias,
+        net.output,
+        direct,
+        bias,
+    )
+
+
+def _standardized(rows: Floats) -> tuple[Floats, Floats, Floats]:
+    """With their mean and their gain. A column that never changes gets no gain, and so no weight."""
+    mean, deviation = rows.mean(axis=0), rows.std(axis=0)
+    gain = (deviation > 1e-3) / np.maximum(deviation, 0.2)
+    return (rows - mean) * gain, mean, gain
+
+
+def _for_raw_inputs(weights: Floats, bias: Floats, mean: Floats, gain: Floats) -> tuple[Floats, Floats]:
+    return weights * gain, bias - (weights * gain) @ mean
