@@ -7,13 +7,16 @@ import numpy as np
 import pytest
 from support import write_set
 
+from voicecmd._core import lib
+from voicecmd.core.evidence import Evidence
 from voicecmd.lang.zh.units import UNITS
-from voicecmd.training.confidence import estimation, tone_classifier
-from voicecmd.training.confidence.trials import Evidence, Stretch, Trials, hear
+from voicecmd.training.confidence import estimation, normalization, scenes, tone_classifier
+from voicecmd.training.confidence.trials import Heard, Round, Scene, Stretch, Trial, Trials, hear
+from voicecmd.training.confidence.verifier import Example, Verifier, fit_verifier
 from voicecmd.training.data import flat_start
 from voicecmd.training.data.corpus import Clip, Corpus
 from voicecmd.training.data.examples import Examples
-from voicecmd.training.model_file import Confidence, changed
+from voicecmd.training.model_file import Confidence, PitchGroup, changed
 from voicecmd.training.recipe import Recipe
 
 
@@ -36,55 +39,63 @@ def trials(tmp_path_factory, pool):
 def some(trials, model):
     rng = np.random.default_rng(0)
     said = trials.stretches(trials.corpus.training, trials.corpus.chances, 40, rng)
-    return [trials.round(model, [stretch.command for stretch in said], said, [], rng)]
+    played = [Trial(trials.augmenter.record(trials.voice(one, rng), rng, 0.7), Scene.COMMAND, one) for one in said]
+    return [Round([stretch.command for stretch in said], played)]
 
 
 def test_confidence_is_fitted_on_speakers_left_out_of_training(monkeypatch, model, trials, pool):
-    monkeypatch.setattr(estimation, "_GRAMMARS", 1)
-    fitted = estimation.Calibration(model, trials, pool, 1)
-    assert not {e.said.clip.speaker for e in fitted.heard} & {clip.speaker for clip in trials.corpus.training}
-    by_unit, plain = fitted.fit(by_unit=True, by_pitch=False), fitted.fit(by_unit=False, by_pitch=True)
+    monkeypatch.setattr(estimation, "MOST_ROUNDS", 1)
+    monkeypatch.setattr(scenes, "_TALKS", 1)
+    fitted = estimation.Calibration.staged(model, trials, pool, 1)
+    assert not {h.said.clip.speaker for h in fitted.heard if h.said} & {c.speaker for c in trials.corpus.training}
+    by_unit, grouped = fitted.fit(by_unit=True, by_pitch=False), fitted.fit(by_unit=True, by_pitch=True)
     # With four sentences, what must be rejected is a command with more words around it.
-    assert by_unit.weights[8] < -0.5
-    assert (by_unit.means.std() > 0.01, by_unit.groups) == (True, ())
-    assert (plain.means.std() < 1e-9, plain.groups[-1].highest_hz) == (True, 2**15)
+    intrusions = [
+        lib.VC_CONFIDENCE_INTRUSION,
+        lib.VC_CONFIDENCE_BEFORE,
+        lib.VC_CONFIDENCE_AFTER,
+        lib.VC_CONFIDENCE_UNEXPLAINED,
+    ]
+    assert np.array(fitted.weighted(by_unit, layers=False).weights)[intrusions].sum() < -0.5
+    assert (by_unit.means.std() > 0.01, by_unit.groups, bool(by_unit.verifier)) == (True, (), True)
+    assert (grouped.means.std() < 1e-9, grouped.groups[-1].highest_hz) == (True, 2**15)  # the two are never stacked
 
 
 def test_features_worked_out_again_are_the_cores(model, some, pool):
     rng = np.random.default_rng(0)
-    groups = [estimation.PitchGroup(180, 0.5, 2), estimation.PitchGroup(999, -0.5, 0.8)]
+    groups = [PitchGroup(180, 0.5, 2), PitchGroup(999, -0.5, 0.8)]
     confidence = Confidence(rng.uniform(-2, 0, len(UNITS)), rng.uniform(0.7, 2, len(UNITS)), groups)
-    heard = hear(changed(model, confidence.sections()), some, pool, "")
+    heard = [one.evidence for one in hear(changed(model, confidence.sections()), some, pool, "")]
     assert {evidence.mean_hz > 180 for evidence in heard} == {False, True}
     for evidence in heard:
-        assert estimation.features_with(evidence, confidence) == pytest.approx(evidence.features, abs=0.08)
+        again = normalization.renormalized(evidence, confidence)
+        assert again.features == pytest.approx(evidence.features, abs=0.08)
+        assert again.syllable_inputs == pytest.approx(evidence.syllable_inputs, abs=0.08)
 
 
 def test_the_integer_tone_classifier_matches_the_float_one(model, some, pool):
     rng = np.random.default_rng(0)
     layers = [rng.normal(0, 0.4, shape) for shape in ((32, 31), (32,), (5, 32), (5,))]
     heard = hear(changed(model, {b"TONE": tone_classifier.section(layers)}), some, pool, "")
-    checked = [e for e in heard if e.is_right and [int(r.pinyin[-1]) for r in e.said.command] == e.said.tones]
+    checked = [e for e in heard if e.is_right and [int(word.text[-1]) for word in e.said.command] == e.said.tones]
     assert len(checked) > 10
-    for evidence in checked:
+    for _, said, _, evidence, _ in checked:
         logits = np.maximum(evidence.tone_inputs @ layers[0].T + layers[1], 0) @ layers[2].T + layers[3]
-        odds = [
-            row[tone - 1] - np.delete(row, tone - 1).max()
-            for row, tone in zip(logits, evidence.said.tones, strict=True)
-        ]
+        odds = [row[tone - 1] - np.delete(row, tone - 1).max() for row, tone in zip(logits, said.tones, strict=True)]
         assert evidence.features[6] == pytest.approx(np.clip(odds, -8, 2).mean(), abs=0.05)
 
 
 def test_the_tone_classifier_learns(monkeypatch, model, trials, some, pool):
     monkeypatch.setattr(tone_classifier, "_GRAMMARS", 1)
     learned = changed(model, {b"TONE": tone_classifier.fit_tone_classifier(model, trials, pool, 1)})
-    assert np.mean([e.features[6] > 0.5 for e in hear(learned, some, pool, "") if e.is_right]) > 0.7
+    assert np.mean([e.evidence.features[6] > 0.5 for e in hear(learned, some, pool, "") if e.is_right]) > 0.7
 
 
 def test_pitch_groups_have_four_speakers_and_their_own_statistics():
     def heard(speaker, hz, ratio):
         units = np.array([[1, 1, 16 * (ratio - 1)], [1, 1, 16 * (ratio + 1)]])
-        return Evidence(Stretch(Clip(0, None, speaker, (), [], None), range(1)), True, units, None, hz, None)
+        said = Stretch(Clip(0, None, speaker, (), [], None), range(1))
+        return Heard(Scene.COMMAND, said, True, Evidence(units, None, None, None, hz, 0))
 
     voices = [
         (101, -2),
@@ -99,22 +110,47 @@ def test_pitch_groups_have_four_speakers_and_their_own_statistics():
         (300, -5),
     ]
     plain = dataclasses.replace(Confidence(), means=np.zeros(len(UNITS)), deviations=np.ones(len(UNITS)))
-    groups = estimation.pitch_groups([heard(str(n), *voice) for n, voice in enumerate(voices)], plain)
+    groups = normalization.pitch_groups([heard(str(n), *voice) for n, voice in enumerate(voices)], plain)
     assert groups == [(129, -2, 1), (2**15, -5, 1)]
 
 
 def test_equation_5_18_is_where_both_errors_are_equal():
     rng = np.random.default_rng(0)
-    point, deviation = estimation.boundary((-1, 0.5), (-4, 2))
+    point, deviation = normalization.boundary((-1, 0.5), (-4, 2))
     assert np.mean(rng.normal(-1, 0.5, 10**5) < point) == pytest.approx(
         np.mean(rng.normal(-4, 2, 10**5) > point), abs=0.005
     )
     assert deviation == 1
 
 
+def made_up_examples(count, log_odds):
+    rng, examples = np.random.default_rng(0), []
+    for _ in range(count):
+        features = rng.normal(size=lib.VC_CONFIDENCE_FEATURES).astype(np.float32)
+        inputs = rng.normal(size=(rng.integers(1, 6), lib.VC_SYLLABLE_INPUTS)).astype(np.float32)
+        is_right = rng.random() < 1 / (1 + np.exp(-log_odds(features, inputs)))
+        examples.append(Example(Evidence(None, features, inputs, None, 0, 0), is_right, 1 if is_right else 2))
+    return examples
+
+
 def test_logistic_regression_recovers_its_weights():
-    rng = np.random.default_rng(0)
-    features = rng.normal(size=(40000, 2))
-    is_right = rng.random(40000) < 1 / (1 + np.exp(-(features @ [2, -1] + 0.5)))
-    bias = 0.5 - np.log(2)
-    assert estimation.logistic_weights(features, is_right, 2) == pytest.approx([2, -1, bias], abs=0.08)
+    examples = made_up_examples(40000, lambda features, _: features[:2] @ [2, -1] + 0.5)
+    weights = fit_verifier(examples, np.random.default_rng(0), layers=False).weights
+    assert weights == pytest.approx([2, -1, *[0] * (len(weights) - 3), 0.5 - np.log(2)], abs=0.08)
+
+
+def test_the_verifier_learns_that_one_bad_syllable_is_enough():
+    examples = made_up_examples(6000, lambda _, inputs: 20 * (1 - inputs[:, lib.VC_SYLLABLE_CHANGED].max()))
+    odds = fit_verifier(examples[1000:], np.random.default_rng(0)).log_odds([e.evidence for e in examples[:1000]])
+    assert np.mean((odds > 0) == [e.is_right for e in examples[:1000]]) > 0.9
+
+
+def test_the_integer_verifier_matches_the_float_one(model, some, pool):
+    rng, count = np.random.default_rng(0), lib.VC_CONFIDENCE_FEATURES
+    shapes = (7, lib.VC_SYLLABLE_INPUTS), 7, (9, count + 14), 9, 9, count, 1
+    verifier = Verifier(*(rng.normal(0, 0.3, shape) for shape in shapes))
+    confidence = Confidence(weights=verifier.weights, verifier=verifier.section())
+    heard = [one.evidence for one in hear(changed(model, confidence.sections()), some, pool, "")]
+    unrivalled = [e._replace(features=e.features * (np.arange(count) != lib.VC_CONFIDENCE_LEAD)) for e in heard]
+    assert len(heard) > 20
+    assert [e.log_odds for e in heard] == pytest.approx(verifier.log_odds(unrivalled), abs=0.15)

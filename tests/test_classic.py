@@ -71,6 +71,9 @@ def test_the_cores_scores_match_floating_point(frames, lag, span):
     near = partial_scores > np.maximum(ranked[:, [-48]] + 1, ranked[:, [-1]] - 25)
     assert near.sum() >= len(inputs)
     assert np.abs(found[:, :-15] - expected)[near].mean() < 0.2  # the other states are only estimated
+    likely = (partial_scores > ranked[:, [-20]]) & (expected > expected.max(axis=1, keepdims=True) - 12)
+    assert np.abs(found[:, :-15] - expected)[likely].mean() < 0.15
+    assert np.mean(found[:, :-15].argmax(axis=1) == expected.argmax(axis=1)) > 0.6
     voiced = these.statics[:, [STATIC_PITCH]] > 0
     tones = np.where(
         voiced, mixtures.tones.voiced.scores(these.tone_stream), mixtures.tones.unvoiced

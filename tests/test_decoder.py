@@ -3,33 +3,22 @@
 import numpy as np
 import pytest
 from made_up import chain, decode, engine_for, said, section
-from support import pointer
 
-from voicecmd._core import lib
 from voicecmd.core.engine import Engine
+from voicecmd.core.evidence import evidence_of
 from voicecmd.grammar.compiler import compile_spec
 from voicecmd.grammar.graph import write_graph
-from voicecmd.grammar.net import net_of
+from voicecmd.lang.zh.arcs import net_of
 from voicecmd.grammar.source import read_grammar
 from voicecmd.lang.zh.units import FINALS, INITIALS, UNITS, parse_syllable
 from voicecmd.training.data.states import CONTEXT_OF, FIRST_STATE
-from voicecmd.training.model_file import CONFIDENCE_FEATURES, Confidence, PitchGroup, Search, changed
+from voicecmd.training.model_file import Confidence, PitchGroup, Search, changed
 from voicecmd.training.packing import affine, packed
 
 
 def bare_engine(model, commands):
     """With no accents and no fillers."""
     return Engine(model, write_graph(net_of(compile_spec(read_grammar(commands))), model), 0)
-
-
-def evidence(engine):
-    units, features, tones = (
-        np.zeros((168, 3), np.int32),
-        np.zeros(CONFIDENCE_FEATURES + 1, np.int32),
-        np.zeros((84, 31), np.int16),
-    )
-    count = lib.vc_probe_evidence(engine.handle, pointer(units), pointer(features), pointer(tones))
-    return units[:count], features[:-1] / 256, tones[: count // 2] / 256
 
 
 def float_search(model, logits, pinyin):
@@ -100,7 +89,7 @@ def test_search_and_confidence_match_floating_point(model, seed):
         normalized.min(),
         *np.log2([syllables, 1 + (unexplained / 4) ** 2, (places > 0).sum() / syllables]),
     ]
-    found, found_features, _ = evidence(engine)
+    found, found_features = evidence_of(engine)[:2]
     assert found[:, 1].tolist() == np.bincount(places)[1:].tolist()
     assert found_features[:5] == pytest.approx(features, abs=0.06)
     apart = np.convolve(places > 0, np.ones(9))[4:-4] == 0
@@ -133,7 +122,7 @@ def test_the_free_loop_matches_floating_point(model):
     engine = bare_engine(model, ["开灯"])
     result = decode(engine, logits)
     start, end = round(result.start * 50), round(result.end * 50)
-    assert evidence(engine)[1][5] == pytest.approx((best[start] - best[end]) / (end - start), abs=0.1)
+    assert evidence_of(engine).features[5] == pytest.approx((best[start] - best[end]) / (end - start), abs=0.1)
     assert best[start] - best[end] > 10
 
 
@@ -170,7 +159,9 @@ def test_the_tone_classifier_chooses_among_the_best_few(model, tmp_path, grammar
     opinion = affine(np.zeros((2, 31)), np.zeros(2), 8) + affine(np.zeros((5, 2)), 3 * np.eye(5)[tone - 1], 8)
     engine = engine_for(changed(model, {b"TONE": packed([1], 8, "<i4") + opinion}), tmp_path / "g.yaml")
     assert decode(engine, said(model, "mai3/mai4 deng1")).text == text
-    assert evidence(engine)[1][[6, 7]] == pytest.approx([(2 - 3) / 2, 3**0.5 - 4], abs=0.1)  # 灯 has the other tone
+    assert evidence_of(engine).features[[6, 7]] == pytest.approx(
+        [(2 - 3) / 2, 3**0.5 - 4], abs=0.1
+    )  # 灯 has the other tone
 
 
 def test_a_tone_alone_tells_two_commands_apart(model):

@@ -78,9 +78,9 @@ def test_a_finished_command_is_reported_without_a_flush(home):
     assert home.flush() == []
 
 
-def test_endless_talk_is_cut_and_the_next_command_is_heard(home):
+def test_endless_talk_is_reported_and_the_next_command_is_heard(home):
     results = hear(home, *[trimmed("5-talk")] * 14, silence(1), clip("1-light"))
-    assert (results[0].reason, results[0].text) == ("too_long", "")
+    assert (results[0].status, results[0].end < 20) == ("rejected", True)
     assert accepted(results) == [LIGHT]
 
 

@@ -32,7 +32,7 @@ def test_the_stream_keeps_nothing(home):
             sizes.append(tracemalloc.get_traced_memory()[0])
     finally:
         tracemalloc.stop()
-    assert sizes[1] - sizes[0] < 4000  # the second pass made 2,000 calls and 20 results
+    assert sizes[1] - sizes[0] < 2000
 
 
 @pytest.mark.parametrize("name", ["zh", "zh-classic"])

@@ -85,7 +85,7 @@ def test_enrolled_words_work_beside_a_grammar(tmp_path):
 @pytest.mark.parametrize("gap", [0, 2])
 @pytest.mark.parametrize(("said", "text"), [("1-light", LIGHT), ("4-timer", "计时")])
 def test_an_enrolled_word_is_the_wake_phrase(tmp_path, gap, said, text):
-    recognizer = Recognizer([LIGHT], profile=profile_of(tmp_path / "p"), wake="Hey You", threshold=0.3)
+    recognizer = Recognizer([LIGHT], profile=profile_of(tmp_path / "p"), wake="Hey You")
     assert accepted(hear(recognizer, clip(said))) == []
     results = hear(recognizer, trimmed("5-talk"), trimmed("wake"), silence(gap), trimmed(said), silence(1))
     assert [(result.status, result.text) for result in results] == [("wake", ""), ("accepted", text)]

@@ -28,7 +28,7 @@ FLAGS = {
     "pitch": "--json --method --plot --tracking",
     "train": "--data --from --noise -o --output --rooms --scorer --steps --work",
 }
-RESULT = "file status intent slots text pinyin confidence start end reason"
+RESULT = "file status intent slots text pinyin confidence start end reason wake"
 
 
 def test_python():

@@ -11,6 +11,7 @@ from support import CURTAIN, LIGHT, ROOT, TEMPERATURE, accepted, clip, clip_path
 
 from voicecmd import GrammarError, ModelError, Recognizer
 from voicecmd.cli.listen import THINGS_TO_TRY
+from voicecmd.core.model import VERSION
 from voicecmd.grammar.compiler import compile_spec
 from voicecmd.grammar.source import read_grammar
 
@@ -47,7 +48,7 @@ def test_a_rejected_command_is_named():
 
 @pytest.mark.parametrize(("name", "text"), [("light-on", "开灯"), ("light-show", "开灯光秀")])
 def test_when_one_command_begins_another_the_one_spoken_wins(name, text):
-    assert accepted(Recognizer(["开灯", "开灯光秀"], threshold=0).recognize(clip_path(name))) == [text]
+    assert accepted(Recognizer(["开灯", "开灯光秀"]).recognize(clip_path(name))) == [text]
 
 
 def test_digits_traditional_characters_and_second_readings():
@@ -140,7 +141,7 @@ def test_the_things_to_try_are_in_the_built_in_grammar():
         (lambda data: b"", "not a voicecmd model"),
         (lambda data: data[:-4], "damaged"),
         (lambda data: data[:5000] + bytes([data[5000] ^ 1]) + data[5001:], "damaged"),
-        (lambda data: data[:4] + struct.pack("<I", 3) + data[8:], "later release.*Upgrade"),
+        (lambda data: data[:4] + struct.pack("<I", VERSION + 1) + data[8:], "later release.*Upgrade"),
     ],
 )
 def test_a_bad_model_is_refused(tmp_path, change, message):

@@ -72,8 +72,6 @@ def test_a_command_may_itself_be_a_negation(model):
 @pytest.mark.parametrize("name", ["zh", "zh-classic"])
 def test_on_synthetic_speech(name):
     recognizer = Recognizer(["打开空调", "关闭空调", CURTAIN], model=name)
-    [result] = recognizer.recognize(clip_path("air-on-fillers"))
-    assert result.text == "打开空调"
-    assert result.status == "accepted" or name == "zh-classic"  # its card gives this limit
+    assert accepted(recognizer.recognize(clip_path("air-on-fillers"))) == ["打开空调"]
     assert accepted(recognizer.recognize(clip_path("curtain-accent"))) == [CURTAIN]
     assert [result.reason for result in recognizer.recognize(clip_path("air-on-negated"))] == ["negated"]

@@ -41,6 +41,7 @@ static void look_at(const vc_recognizer *recognizer, const vc_result *result) {
     vc_slot slot;
     CHECK(result->confidence >= 0 && result->confidence <= VC_CONFIDENCE_ONE);
     size_t length = vc_result_text(recognizer, text, sizeof text) + vc_result_pinyin(recognizer, text, sizeof text);
+    length += vc_result_wake(recognizer, text, sizeof text);
     CHECK((result->status == VC_ACCEPTED) == (result->intent_name != NULL));
     if (result->intent_name) length += strlen(result->intent_name);
     for (int32_t n = 0; n < result->slot_count; n++) {

@@ -12,7 +12,7 @@ HOLDS(VC_ERROR_GRAPH == 5 && VC_ERROR_GRAPH_VERSION == 6 && VC_ERROR_MISMATCH ==
 HOLDS(VC_ERROR_PROFILE == 9 && VC_ERROR_PROFILE_VERSION == 10);
 HOLDS(VC_ACCEPTED == 0 && VC_REJECTED == 1 && VC_WAKE == 2);
 HOLDS(VC_REASON_NONE == 0 && VC_REASON_LOW_CONFIDENCE == 1 && VC_REASON_NO_MATCH == 2 && VC_REASON_TOO_LONG == 3);
-HOLDS(VC_REASON_AMBIGUOUS == 4 && VC_REASON_NEGATED == 5 && VC_REASON_NO_WAKE == 6);
+HOLDS(VC_REASON_AMBIGUOUS == 4 && VC_REASON_NEGATED == 5 && VC_REASON_NO_WAKE == 6 && VC_REASON_OUT_OF_RANGE == 7);
 HOLDS(VC_VALUE_TEXT == 0 && VC_VALUE_INTEGER == 1 && VC_VALUE_LITERAL == 2);
 
 FIELD(vc_config, model, const void *, model);
@@ -39,7 +39,7 @@ vc_error (*init)(const vc_config *, void *, size_t, vc_recognizer **) = vc_init;
 vc_error (*set_threshold)(vc_recognizer *, int32_t) = vc_set_threshold;
 size_t (*feed)(vc_recognizer *, const int16_t *, size_t, const vc_result **) = vc_feed;
 const vc_result *(*flush)(vc_recognizer *) = vc_flush;
-void (*reset)(vc_recognizer *) = vc_reset;
+void (*resets[])(vc_recognizer *) = {vc_reset, vc_pause};
 vc_error (*result_slot)(const vc_recognizer *, int32_t, vc_slot *) = vc_result_slot;
-size_t (*spellings[])(const vc_recognizer *, char *, size_t) = {vc_result_text, vc_result_pinyin};
+size_t (*spellings[])(const vc_recognizer *, char *, size_t) = {vc_result_text, vc_result_pinyin, vc_result_wake};
 const char *(*error_text)(vc_error) = vc_error_text;

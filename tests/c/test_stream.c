@@ -115,9 +115,10 @@ static void test_damage(const vc_config *config, int in_model, const int16_t *sa
     }
     CHECK(refused && refused < trials);
     memcpy(copy, in_model ? config->model : config->graph, size);
-    copy[1]++;
+    uint32_t version = copy[1];
+    copy[1] = 1000;
     CHECK(vc_memory_size(&damaged, &needed) == (in_model ? VC_ERROR_MODEL_VERSION : VC_ERROR_GRAPH_VERSION));
-    copy[1]--;
+    copy[1] = version;
     *(in_model ? &damaged.model_size : &damaged.graph_size) = size - 1;
     CHECK(vc_memory_size(&damaged, &needed) == (in_model ? VC_ERROR_MODEL : VC_ERROR_GRAPH));
     *(in_model ? &damaged.model : &damaged.graph) = (char *)copy + 1;

@@ -25,7 +25,7 @@ WRONG_WEIGHTS = dict.fromkeys(Scene, 1.0) | {Scene.TALK: 4.0, Scene.NOISE: 4.0}
 # The same candidates stand in for wake phrases. Those are seldom said in mid-sentence, and in talk a grammar offers
 # hundreds of phrases where a device has one.
 WAKE_WEIGHTS = dict.fromkeys(Scene, 0.3) | {Scene.TALK: 0.3, Scene.NOISE: 0.3}
-_RIGHT_WAKE_WEIGHT, _EMBEDDED_WAKE_WEIGHT = 0.5, 0.5
+_RIGHT_WAKE_WEIGHT, _EMBEDDED_WAKE_WEIGHT = 0.5, 0.15
 
 
 class Calibration:
@@ -62,10 +62,11 @@ class Calibration:
 def examples_of(candidate: Heard, confidence: Confidence) -> Iterator[Example]:
     """As a command, and as a wake phrase."""
     evidence, scene = renormalized(candidate.evidence, confidence), candidate.scene
-    yield Example(evidence, candidate.is_right, 1 if candidate.is_right else WRONG_WEIGHTS[scene])
-    if candidate.is_said:
+    if not (candidate.is_quoted and scene in (Scene.TALK, Scene.AFTER_TALK)):  # there it may really stand alone
+        yield Example(evidence, candidate.is_right, 1 if candidate.is_right else WRONG_WEIGHTS[scene])
+    if candidate.is_said or candidate.is_quoted:
         yield Example(_as_wake(evidence), True, _RIGHT_WAKE_WEIGHT if candidate.is_right else _EMBEDDED_WAKE_WEIGHT)
-    elif scene not in (Scene.COMMAND, Scene.AFTER_TALK, Scene.EMBEDDED):  # there it may be a part of what was said
+    else:
         yield Example(_as_wake(evidence), False, WAKE_WEIGHTS[scene])
 
 

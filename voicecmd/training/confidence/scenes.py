@@ -10,8 +10,9 @@ import numpy as np
 from numpy.random import Generator
 
 from ...audio.convert import RATE, Floats
+from ...lang import get_language
 from ...lang.words import Spoken
-from .trials import Command, Round, Scene, Stretch, Trial, Trials, silence, spoken
+from .trials import Command, Round, Scene, Stretch, Trial, Trials, silence, spoken, text_of
 
 _COMMANDS = 300  # in a grammar; most are only there to compete
 _COUNTS = {Scene.COMMAND: 90, Scene.AFTER_TALK: 10, Scene.NEAR_MISS: 50, Scene.OUTSIDER: 25, Scene.EMBEDDED: 25}
@@ -29,7 +30,7 @@ _EXTRAS = (
 )  # tokens before and after an embedded command
 _SEVERITIES = (0.2, 0.7, 1.2)  # of the room, the noise and the microphone
 _OVER_TALK, _TALK_BEFORE, _TALK_AFTER = 0.25, 2.5, 0.8  # the share of scenes, and seconds
-_WHOLE = 100  # tokens
+_SENTENCE, _WHOLE = 4, 100  # tokens, at least and at most, of a sentence in talk
 
 
 class Stage:
@@ -40,6 +41,7 @@ class Stage:
             for clip in corpus.clips[:: 1 + len(corpus.clips) // 3000]
             for pair in zip(clip.spellings, clip.tokens, strict=True)
         ]
+        self._language = get_language(corpus.language.code)
         self._rhymes: dict[tuple[int, str], list[Spoken]] = defaultdict(list)
         for word in dict.fromkeys(self._running):
             for key in _rhymes(word):
@@ -75,7 +77,8 @@ class Stage:
         after = silence(_TALK_AFTER if over_talk else rng.uniform(0, 0.5))
         audio = np.concatenate([*before, self._trials.voice(wider, rng), after])
         samples = self._trials.augmenter.record(audio, rng, rng.choice(_SEVERITIES), over_talk)
-        return Trial(samples, scene, stretch, sum(map(len, before)) / RATE)
+        others = stretch.widened(6, 6) if scene == Scene.AFTER_TALK else wider
+        return Trial(samples, scene, stretch, sum(map(len, before)) / RATE, text_of(others.command))
 
     def _near_miss(self, command: Command, rng: Generator) -> Command:
         """With one token changed to a like one or to any, left out, or inserted."""
@@ -84,13 +87,18 @@ class Stage:
         if edit < 0.3 and (alike := self._rhymes.get(_rhymes(command[n])[rng.integers(2)])):
             other = alike[rng.integers(len(alike))]
         if edit < 0.6 or len(command) < 3:
+            if (
+                self._language.family(other.readings[0]) == self._language.family(command[n].readings[0])
+                and edit > 0.05
+            ):
+                return self._near_miss(command, rng)  # it may be only an accent, which the grammar allows
             return (*command[:n], other, *command[n + 1 :])
         n = min(max(n, 1), len(command) - 2)  # at either end, that would be an embedded command or a part of one
         return (*command[:n], *command[n + 1 :]) if edit < 0.88 else (*command[:n], other, *command[n:])
 
     def _talk(self, rng: Generator) -> Trial:
         """Sentences with their own pauses: of unseen speakers, of others, and of the corpus's untranscribed talk."""
-        trials, pieces = self._trials, list[Floats]()
+        trials, pieces, words = self._trials, list[Floats](), list[str]()
         corpus, is_foreign = trials.corpus, len(trials.corpus.talk) and rng.random() < 0.25
         while sum(map(len, pieces)) < _TALK_SECONDS * RATE:
             if is_foreign:
@@ -98,14 +106,15 @@ class Stage:
             else:
                 source = trials.unseen() if rng.random() < 0.5 else (corpus.training, corpus.chances)
                 clip = source[0][rng.choice(len(source[0]), p=source[1] / source[1].sum())]
-                audio = (
-                    trials.voice(Stretch(clip, range(min(len(clip.tokens), _WHOLE))), rng)
-                    if len(clip.tokens) > 3
-                    else silence(0.1)
-                )
+                if len(clip.tokens) < _SENTENCE and rng.random() < 0.9:
+                    continue
+                audio = trials.voice(Stretch(clip, range(min(len(clip.tokens), _WHOLE))), rng)
+                words += clip.spellings
             pieces += [audio / max(np.abs(audio).max(initial=0), 1e-6), silence(rng.exponential(0.4))]
         audio = np.concatenate(pieces)[: _TALK_SECONDS * RATE]
-        return Trial(trials.augmenter.record(audio, rng, rng.choice(_SEVERITIES[1:])), Scene.TALK)
+        return Trial(
+            trials.augmenter.record(audio, rng, rng.choice(_SEVERITIES[1:])), Scene.TALK, other_words=" ".join(words)
+        )
 
 
 def _rhymes(word: Spoken) -> list[tuple[int, str]]:

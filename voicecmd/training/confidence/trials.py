@@ -101,6 +101,7 @@ class Trial(NamedTuple):
     scene: Scene
     said: Stretch | None = None  # the words that may be a command
     start: float = 0  # seconds, before which they have not begun
+    other_words: str = ""  # of the sentences in it that are not meant as a command
 
 
 class Round(NamedTuple):
@@ -115,6 +116,7 @@ class Heard(NamedTuple):
     said: Stretch | None
     is_said: bool  # the candidate has the words of `said`
     evidence: Evidence
+    is_quoted: bool = False  # its words were said, as a part of those or of another sentence
 
     @property
     def is_right(self) -> bool:
@@ -169,10 +171,12 @@ def hear_round(model: Model, one: Round) -> list[Heard]:
     engine, found = Engine(model, _graph(one.commands, model)), []
     lib.vc_probe_report_all(engine.handle)
     for trial in one.trials:
-        text = text_of(trial.said.command) if trial.said else None
+        text = text_of(trial.said.command) if trial.said else ""
         for result in engine.hear([trial.samples]):
             if evidence := evidence_of(engine):
-                found.append(Heard(trial.scene, trial.said, result.text == text and result.end > trial.start, evidence))
+                is_said = result.text == text and result.end > trial.start
+                is_quoted = not is_said and f" {result.text} " in f" {text} | {trial.other_words} "
+                found.append(Heard(trial.scene, trial.said, is_said, evidence, is_quoted))
     return found
 
 

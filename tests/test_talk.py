@@ -1,0 +1,160 @@
+"""Commands in and over other talk, on synthetic speech."""
+
+import numpy as np
+import pytest
+from support import CURTAIN, LIGHT, RATE, TEMPERATURE, accepted, hear, samples, silence, take_of, trimmed
+
+from voicecmd import Recognizer
+from voicecmd.profile.store import METHODS, Profile, write_profile
+
+AIR, WAKE = "打开空调", "小智小智"
+TALK = ("5-talk", "long-press", "too-hot", "phone")
+
+
+def talk(seconds):
+    return np.resize(np.concatenate([at_level(trimmed(name)) for name in TALK]), round(seconds * RATE))
+
+
+def at_level(audio, decibels=0):
+    return audio * (3000 * 10 ** (decibels / 20) / np.sqrt(np.mean(np.square(audio, dtype=float))))
+
+
+def over_talk(words, decibels, start=4.0):
+    """The talk runs on for 2 s after the words."""
+    front = np.concatenate([silence(start), at_level(words), silence(2)])
+    return front + at_level(talk(len(front) / RATE), -decibels)
+
+
+def grammar(tmp_path, sections, commands=f"air: {AIR}, light: {LIGHT}, heat: {TEMPERATURE}"):
+    (tmp_path / "g.yaml").write_text(f"{sections}\ncommands: {{{commands}}}", encoding="utf-8")
+    return tmp_path / "g.yaml"
+
+
+def obeyed(results):
+    return [result for result in results if result.status == "accepted"]
+
+
+@pytest.mark.parametrize("model", ["zh", "zh-classic"])
+@pytest.mark.parametrize(("decibels", "start"), [(18, 4), (30, 4), (24, 26.3)])
+def test_a_command_is_heard_over_quieter_talk_with_its_own_times(model, decibels, start):
+    words = trimmed("2-temperature")
+    [result] = obeyed(hear(Recognizer(model=model), over_talk(words, decibels, start)))
+    assert result.slots == {"degrees": 26}
+    assert (result.start, result.end) == pytest.approx((start, start + len(words) / RATE), abs=0.2)
+
+
+def test_the_result_does_not_wait_for_the_talk_to_stop(home):
+    def delay(audio):
+        blocks = samples(audio[: len(audio) // 320 * 320]).reshape(-1, 320)
+        found = [(n + 1) * 0.02 - result.end for n, block in enumerate(blocks) for result in obeyed(home.feed(block))]
+        home.flush()
+        return found
+
+    [quiet], [talking] = (delay(over_talk(trimmed("2-temperature"), decibels)) for decibels in (200, 24))
+    assert quiet < 0.42
+    assert talking < quiet + 0.15
+
+
+@pytest.mark.parametrize("method", METHODS[:2])
+def test_an_enrolled_word_is_heard_over_quieter_talk(tmp_path, method):
+    words = {name: [take_of(name, 0), take_of(name, 1)] for name in ("4-timer", "3-curtain")}
+    write_profile(Profile("", method, words), tmp_path / "p")
+    results = hear(Recognizer(profile=tmp_path / "p"), over_talk(trimmed("4-timer"), 26))
+    assert accepted(results) == ["4-timer"]
+
+
+def test_talk_that_does_not_stop_is_rejected_at_a_readable_rate(home):
+    results = hear(home, talk(40))
+    assert {result.status for result in results} == {"rejected"}
+    assert 2 <= len(results) <= 10
+
+
+def test_talk_with_nothing_like_a_command_is_too_long(tmp_path):
+    results = hear(Recognizer(["开灯关窗" * 16]), talk(23))
+    assert (results[0].reason, results[0].text) == ("too_long", "")
+
+
+@pytest.mark.parametrize("sections", ["", "anywhere: [light]"])
+def test_only_an_intent_that_may_be_anywhere_is_obeyed_inside_a_sentence(tmp_path, sections):
+    recognizer = Recognizer(grammar(tmp_path, sections))
+    inside = [accepted(hear(recognizer, talk(2), at_level(trimmed(name)), talk(2))) for name in ("1-light", "air-on")]
+    assert inside == [[LIGHT] * bool(sections), []]
+
+
+@pytest.mark.parametrize("model", ["zh", "zh-classic"])
+@pytest.mark.parametrize("names", [("1-light", "2-temperature"), ("2-temperature", "1-light", "2-temperature")])
+def test_commands_in_one_breath_come_in_order(model, names):
+    results = hear(Recognizer(model=model), *(at_level(trimmed(name)) for name in names), silence(1))
+    assert [result.text for result in results] == [{"1": LIGHT, "2": TEMPERATURE}[name[0]] for name in names]
+    assert [result.status for result in results] == ["accepted"] * len(names)
+
+
+def test_enrolled_words_in_one_breath(tmp_path):
+    words = {name: [take_of(name, 0), take_of(name, 1)] for name in ("4-timer", "3-curtain")}
+    write_profile(Profile("", METHODS[0], words), tmp_path / "p")
+    assert accepted(hear(Recognizer(profile=tmp_path / "p"), *(at_level(trimmed(name)) for name in words))) == [*words]
+
+
+def test_neither_is_obeyed_if_the_sentence_goes_on(home):
+    assert accepted(hear(home, *(at_level(trimmed(name)) for name in ("1-light", "2-temperature", "5-talk")))) == []
+
+
+def dont():
+    """不要, cut from before its command."""
+    [result] = Recognizer(["不要"], threshold=0).feed(np.concatenate([trimmed("air-on-negated"), silence(2)]))[:1]
+    return trimmed("air-on-negated")[: round(result.end * RATE)]
+
+
+@pytest.mark.parametrize(("pause", "outcome"), [(0.3, "negated"), (0.6, "negated"), (1, "negated"), (2, None)])
+def test_a_negation_holds_across_a_pause(pause, outcome):
+    last = hear(Recognizer([AIR, LIGHT]), at_level(dont()), silence(pause), at_level(trimmed("air-on")))[-1]
+    assert (last.text, last.reason) == (AIR, outcome)
+
+
+def test_a_faint_negation_is_someone_elses():
+    results = hear(Recognizer([AIR, LIGHT]), at_level(dont(), -30), silence(0.2), at_level(trimmed("air-on")))
+    assert accepted(results) == [AIR]
+
+
+@pytest.mark.parametrize(
+    ("timing", "pause", "is_heard"),
+    [("", 0.95, True), ("", 1.5, False), ("timing: {pause: 2}", 1.8, True), ("timing: {pause: 0.3}", 0.7, False)],
+)
+def test_a_speaker_may_pause_inside_a_command(tmp_path, timing, pause, is_heard):
+    recognizer = Recognizer(grammar(tmp_path, timing, "both: 开灯定时两分钟"))
+    results = hear(recognizer, trimmed("light-on"), silence(pause), trimmed("timer-two"))
+    assert accepted(results) == ["开灯定时两分钟"] * is_heard
+
+
+def test_the_devices_short_reply_does_not_lose_the_command():
+    reply = at_level(trimmed("5-talk")[: RATE // 2])
+    results = hear(
+        Recognizer([AIR], wake=WAKE),
+        at_level(trimmed("wake")),
+        silence(0.2),
+        reply,
+        silence(0.1),
+        at_level(trimmed("air-on")),
+    )
+    assert [(result.status, result.wake) for result in results] == [("wake", WAKE), ("accepted", WAKE)]
+
+
+def test_a_follow_up_needs_no_wake(tmp_path):
+    recognizer = Recognizer(grammar(tmp_path, f"wake: [你好电脑, {WAKE}]\ntiming: {{wake: 2, follow_up: 3}}"))
+    pieces = [trimmed("wake-air-on"), silence(2.5), trimmed("1-light"), silence(3.5), trimmed("air-on"), silence(1)]
+    results = hear(recognizer, *pieces, trimmed("wake"), silence(2.5), trimmed("air-on"))
+    assert [(result.reason or result.status, result.wake) for result in results] == [
+        ("wake", WAKE), ("accepted", WAKE), ("accepted", WAKE), ("no_wake", None), ("wake", WAKE), ("no_wake", None),
+    ]  # fmt: skip
+
+
+def test_an_intents_own_threshold_takes_the_place_of_the_recognizers(tmp_path):
+    path = grammar(tmp_path, "thresholds: {air: 1, curtain: 0.1}", f"air: {AIR}, light: {LIGHT}, curtain: {CURTAIN}")
+    pieces = [piece for name in ("air-on", "1-light", "3-curtain") for piece in (trimmed(name), silence(1.5))]
+    assert accepted(hear(Recognizer(path), *pieces)) == [LIGHT, CURTAIN]
+    assert accepted(hear(Recognizer(path, threshold=1), *pieces)) == [CURTAIN]
+
+
+def test_a_number_just_outside_its_range_is_rejected(tmp_path):
+    [result] = hear(Recognizer(grammar(tmp_path, "", "heat: '空调调到{16..25:degrees}度'")), trimmed("2-temperature"))
+    assert (result.status, result.reason, result.slots, result.confidence) == ("rejected", "out_of_range", {}, 0)
