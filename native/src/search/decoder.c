@@ -71,34 +71,43 @@ void vc_decoder_start(vc_decoder *decoder, int frame, int is_awake) {
     leave_garbage(decoder, is_awake);
 }
 
-static int32_t best_state_q8(const vc_active_arc *active) {
+static inline int32_t best_state_q8(const vc_active_arc *active) {
     const vc_token *s = active->states;
     return vc_max(vc_max(vc_max(s[0].score_q8, s[1].score_q8), vc_max(s[2].score_q8, s[3].score_q8)), s[LAST].score_q8);
 }
 
-static inline void spend_frame(vc_token *token, int unit, int32_t score_q8) {
-    token->score_q8 += score_q8;
-    token->fit.frames[unit] = (uint8_t)VC_RECTIFIED(token->fit.frames[unit] + 1, 8);
-    token->fit.ratio_q4[unit] = (int16_t)VC_SATURATED(token->fit.ratio_q4[unit] + ((score_q8 + 8) >> 4), 16);
+/* Put the token `from` into `to`, a frame on, unless it is dead. `unit` is 1 in the final. Returns its score. */
+VC_INLINE int32_t spend_frame(vc_token *to, const vc_token *from, int unit, int32_t score_q8, int32_t nucleus_q8) {
+    if (from->score_q8 == VC_DEAD) return VC_DEAD;
+    int32_t total_q8 = from->score_q8 + score_q8 + nucleus_q8, frames = from->fit.frames[unit] + 1;
+    int32_t ratio_q4 = from->fit.ratio_q4[unit] + ((score_q8 + 8) >> 4);
+    *to = *from;
+    to->score_q8 = total_q8;
+    to->fit.frames[unit] = (uint8_t)VC_RECTIFIED(frames, 8);
+    to->fit.ratio_q4[unit] = (int16_t)VC_SATURATED(ratio_q4, 16);
+    return total_q8;
 }
 
-/* Each state keeps the better of its own token and the one before it. Returns the best score. */
-static int32_t advance_arc(const vc_decoder *decoder, vc_active_arc *active, const vc_scores *scores) {
-    const vc_syllable *syllable = vc_arc_syllable(decoder->graph, active->arc);
-    const vc_model *model = decoder->model;
-    const vc_syllable_states chain = vc_arc_states(decoder->graph, model, active->arc);
-    int32_t nucleus_q8 = vc_nucleus_q8(&model->rhythm, scores->rhythm_q8, syllable->initial, syllable->final),
-            best_q8 = VC_DEAD;
-    for (int s = LAST; s >= chain.first; s--) {
-        vc_token *token = &active->states[s];
-        if (s && token[-1].score_q8 > token->score_q8) *token = token[-1];
-        if (token->score_q8 == VC_DEAD) continue;
-        int in_final = s >= chain.split;
-        spend_frame(token, in_final,
-                    scores->state_q8[chain.states[s]] +
-                        (in_final ? scores->tones_q8[s - chain.split][syllable->tones] : 0));
-        best_q8 = vc_max(best_q8, token->score_q8 += nucleus_q8);
+/* The better of a state's own token and the one before it. */
+static inline const vc_token *survivor(const vc_token *token) { return token - (token[-1].score_q8 > token->score_q8); }
+
+/* Move the tokens on by a frame, the last first. Returns the best score of those after the first state. */
+VC_INLINE int32_t advance_chain(vc_token *tokens, vc_chain chain, const vc_scores *scores, int tones,
+                                int32_t nucleus_q8) {
+    const int16_t *state_q8 = scores->state_q8;
+    int32_t best_q8 = VC_DEAD;
+    VC_UNROLLED
+    for (int part = LAST - chain.split; part >= 0; part--) {
+        vc_token *token = &tokens[chain.split + part];
+        int32_t score_q8 = state_q8[chain.final[part * chain.step]] + scores->tones_q8[part][tones];
+        best_q8 = vc_max(best_q8, spend_frame(token, survivor(token), 1, score_q8, nucleus_q8));
     }
+    for (int part = chain.split - chain.first - 1; part > 0; part--) {
+        vc_token *token = &tokens[chain.first + part];
+        int32_t score_q8 = state_q8[chain.initial[part * chain.step]];
+        best_q8 = vc_max(best_q8, spend_frame(token, survivor(token), 0, score_q8, nucleus_q8));
+    }
+    spend_frame(&tokens[chain.first], &tokens[chain.first], 0, state_q8[*chain.initial], nucleus_q8);
     return best_q8;
 }
 
@@ -121,28 +130,40 @@ static inline int32_t first_state_q8(const vc_decoder *decoder, uint32_t arc, co
     return scores->state_q8[vc_state(decoder->model, syllable->initial, 0, syllable->final)];
 }
 
-/* What a path gains in its first frame on an arc: never above 0. */
+/* What a path gains in its first frame on an arc, beside its first state's score: never above 0. */
 static inline int32_t entry_q8(const vc_decoder *decoder, int before, uint32_t arc, const vc_scores *scores) {
     const vc_syllable *syllable = vc_arc_syllable(decoder->graph, arc);
-    int32_t edge_q8 = vc_edge_q8(&decoder->model->rhythm, scores->rhythm_q8, before, syllable->initial);
-    return edge_q8 - syllable->cost_q4 * 16 + first_state_q8(decoder, arc, scores);
+    return vc_edge_q8(&decoder->model->rhythm, scores->rhythm_q8, before, syllable->initial) - syllable->cost_q4 * 16;
 }
 
-static void enter(const vc_decoder *decoder, vc_active_arc *active, uint16_t link, int32_t score_q8,
-                  const vc_scores *scores) {
-    int32_t state_q8 = first_state_q8(decoder, active->arc, scores);
-    active->states[first_place(decoder->graph, active->arc)] =
-        (vc_token){score_q8, link, {{(int16_t)((state_q8 + 8) >> 4), 0}, {1, 0}}};
+/* The token of a path that has spent one frame on an arc. `score_q8` includes that frame's `state_q8`. */
+static inline vc_token entered(uint16_t link, int32_t score_q8, int32_t state_q8) {
+    return (vc_token){score_q8, link, {{(int16_t)((state_q8 + 8) >> 4), 0}, {1, 0}}};
 }
 
-static void enter_again(const vc_decoder *decoder, vc_active_arc *active, const vc_scores *scores) {
+/* Advance an arc, and let the path at its node enter it again. Returns its best score. */
+VC_INLINE int32_t step_arc(const vc_decoder *decoder, vc_active_arc *active, const vc_scores *scores) {
+    const vc_syllable *syllable = vc_arc_syllable(decoder->graph, active->arc);
+    uint16_t room[VC_SYLLABLE_STATES];
+    vc_chain chain = vc_arc_chain(decoder->graph, decoder->model, active->arc, room);
+    int32_t nucleus_q8 = vc_nucleus_q8(&decoder->model->rhythm, scores->rhythm_q8, syllable->initial, syllable->final);
+    int32_t best_q8;
+    if (chain.first == 0 && chain.split == 2) /* the usual shape, for which the compiler unrolls the loops */
+        best_q8 = advance_chain(active->states, (vc_chain){chain.initial, chain.final, chain.step, 0, 2}, scores,
+                                syllable->tones, nucleus_q8);
+    else
+        best_q8 = advance_chain(active->states, chain, scores, syllable->tones, nucleus_q8);
+
+    vc_token *first = &active->states[chain.first];
     uint16_t place = decoder->node_places[active->source];
-    if (place == NOWHERE) return;
-    const vc_active_node *from = &decoder->nodes[place];
-    int32_t present_q8 = active->states[first_place(decoder->graph, active->arc)].score_q8;
-    if (from->score_q8 <= present_q8 || from->is_spent) return;
-    int32_t score_q8 = from->score_q8 + entry_q8(decoder, unit_before(decoder, from), active->arc, scores);
-    if (score_q8 > present_q8) enter(decoder, active, from->link, score_q8, scores);
+    const vc_active_node *from = place == NOWHERE ? NULL : &decoder->nodes[place];
+    if (from && from->score_q8 > first->score_q8 && !from->is_spent) {
+        int32_t state_q8 = scores->state_q8[*chain.initial];
+        int32_t score_q8 =
+            from->score_q8 + state_q8 + entry_q8(decoder, unit_before(decoder, from), active->arc, scores);
+        if (score_q8 > first->score_q8) *first = entered(from->link, score_q8, state_q8);
+    }
+    return vc_max(best_q8, first->score_q8);
 }
 
 /* Count the arcs that the nodes' tokens would make active. Those that cannot pass the cutoff so far are not tried. */
@@ -153,7 +174,9 @@ static void count_newcomers(const vc_decoder *decoder, const vc_scores *scores, 
         const vc_node *node = &decoder->graph->nodes[from->node];
         int before = unit_before(decoder, from);
         for (uint32_t arc = node[0].first_arc, end = node[1].first_arc; arc < end; arc++)
-            if (!is_active(decoder, arc)) vc_beam_add(beam, from->score_q8 + entry_q8(decoder, before, arc, scores));
+            if (!is_active(decoder, arc))
+                vc_beam_add(beam, from->score_q8 + first_state_q8(decoder, arc, scores) +
+                                      entry_q8(decoder, before, arc, scores));
     }
 }
 
@@ -161,13 +184,11 @@ static void count_newcomers(const vc_decoder *decoder, const vc_scores *scores, 
 static void prune_arcs(vc_decoder *decoder, int32_t cutoff_q8) {
     for (uint32_t n = decoder->arc_count; n--;) {
         vc_active_arc *active = &decoder->arcs[n];
-        int alive = 0;
+        int alive = best_state_q8(active) > cutoff_q8;
         VC_UNROLLED
         for (int s = 0; s <= LAST; s++) {
-            if (active->states[s].score_q8 > cutoff_q8)
-                alive = 1;
-            else
-                active->states[s].score_q8 = VC_DEAD;
+            int32_t score_q8 = active->states[s].score_q8;
+            active->states[s].score_q8 = score_q8 > cutoff_q8 ? score_q8 : VC_DEAD;
         }
         if (alive) continue;
         toggle(decoder, active->arc);
@@ -182,14 +203,15 @@ static void enter_new_arcs(vc_decoder *decoder, const vc_scores *scores, int32_t
         int before = unit_before(decoder, from);
         for (uint32_t arc = node[0].first_arc, end = node[1].first_arc; arc < end; arc++) {
             if (is_active(decoder, arc)) continue;
-            int32_t score_q8 = from->score_q8 + entry_q8(decoder, before, arc, scores);
+            int32_t state_q8 = first_state_q8(decoder, arc, scores);
+            int32_t score_q8 = from->score_q8 + state_q8 + entry_q8(decoder, before, arc, scores);
             if (score_q8 <= cutoff_q8 || decoder->arc_count == decoder->graph->head->active_arcs) continue;
             vc_active_arc *active = &decoder->arcs[decoder->arc_count++];
             toggle(decoder, arc);
             active->arc = arc;
             active->source = from->node;
             for (int s = 0; s <= LAST; s++) active->states[s].score_q8 = VC_DEAD;
-            enter(decoder, active, from->link, score_q8, scores);
+            active->states[first_place(decoder->graph, arc)] = entered(from->link, score_q8, state_q8);
         }
     }
 }
@@ -364,11 +386,8 @@ static void record_arrivals(vc_decoder *decoder, int32_t best_q8) {
 static int32_t step_arcs(vc_decoder *decoder, const vc_scores *scores) {
     int32_t best_q8 = decoder->garbage_q8;
     for (uint32_t n = 0; n < decoder->node_count; n++) best_q8 = vc_max(best_q8, decoder->nodes[n].score_q8);
-    for (uint32_t n = 0; n < decoder->arc_count; n++) {
-        best_q8 = vc_max(best_q8, advance_arc(decoder, &decoder->arcs[n], scores));
-        enter_again(decoder, &decoder->arcs[n], scores);
-        best_q8 = vc_max(best_q8, decoder->arcs[n].states[first_place(decoder->graph, decoder->arcs[n].arc)].score_q8);
-    }
+    for (vc_active_arc *active = decoder->arcs, *end = active + decoder->arc_count; active < end; active++)
+        best_q8 = vc_max(best_q8, step_arc(decoder, active, scores));
     vc_beam arcs;
     vc_beam_start(&arcs, decoder->model->search->beam_q8, best_q8);
     for (uint32_t n = 0; n < decoder->arc_count; n++) vc_beam_add(&arcs, best_state_q8(&decoder->arcs[n]));
@@ -468,10 +487,11 @@ void vc_decoder_needs(const vc_decoder *decoder, uint8_t *needs) {
     int32_t needless_q8 = decoder->best_q8 - 32 * VC_MOST_NEED;
     for (const vc_active_arc *active = decoder->arcs; active < decoder->arcs + decoder->arc_count; active++) {
         if (best_state_q8(active) <= needless_q8) continue;
-        const vc_syllable_states chain = vc_arc_states(decoder->graph, decoder->model, active->arc);
+        uint16_t room[VC_SYLLABLE_STATES];
+        vc_chain chain = vc_arc_chain(decoder->graph, decoder->model, active->arc, room);
         for (int s = chain.first; s <= LAST; s++) {
             int32_t score_q8 = vc_max(active->states[s].score_q8, s ? active->states[s - 1].score_q8 : VC_DEAD);
-            uint8_t *need = &needs[chain.states[s]];
+            uint8_t *need = &needs[vc_chain_state(chain, s)];
             if (score_q8 > needless_q8) *need = (uint8_t)vc_max(*need, (score_q8 - needless_q8) >> 5);
         }
     }

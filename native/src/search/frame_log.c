@@ -5,11 +5,9 @@
 
 /* A word of `frames` has the pitch in its lowest byte, in steps of 1/64 octave, and then four bits for the loss of each
  * tone and of the free loop, in half nats. A byte of `sounds` has six bits of loudness over two of vc_speechiness. */
-enum { LOWEST_LOG_HZ_Q8 = 5 * 256 + 128, FREE_LOOP = VC_MAX_TONES, SPEECH_BITS = 2, SPEECH_MASK = 3 };
+enum { LOWEST_LOG_HZ_Q8 = 5 * 256 + 128, FREE_LOOP = VC_MAX_TONES };
 
 static int place_of(int loss) { return 8 + 4 * loss; }
-
-static unsigned slot_of(int frame) { return (unsigned)frame % VC_LOGGED_FRAMES; }
 
 void vc_log_start(vc_frame_log *log) { log->count = log->owed_q4 = 0; }
 
@@ -19,27 +17,23 @@ static int speechiness(int32_t speech_q8) {
 
 void vc_log_frame(vc_frame_log *log, const vc_scores *scores, int tones, int32_t free_loss_q4) {
     uint32_t bits = scores->log_hz_q8 ? (uint32_t)vc_clamp((scores->log_hz_q8 - LOWEST_LOG_HZ_Q8) / 4, 1, 255) : 0;
-    for (int tone = 0; tone < tones; tone++) bits |= (uint32_t)vc_min((64 - scores->tone_q8[tone]) / 128, 15) << place_of(tone);
+    for (int tone = 0; tone < tones; tone++)
+        bits |= (uint32_t)vc_min((64 - scores->tone_q8[tone]) / 128, 15) << place_of(tone);
     int32_t owed = log->owed_q4 + free_loss_q4, paid = vc_min(owed / 8, 15);
     log->owed_q4 = vc_min(owed - 8 * paid, 8 * 15);
-    log->frames[slot_of(log->count)] = bits | (uint32_t)paid << place_of(FREE_LOOP);
+    log->frames[vc_log_slot(log->count)] = bits | (uint32_t)paid << place_of(FREE_LOOP);
     int loudness = vc_clamp((scores->loudness_q8 - VC_LEAST_LOUDNESS_Q8 + 64) >> 7, 0, 63);
-    log->sounds[slot_of(log->count++)] = (uint8_t)(loudness << SPEECH_BITS | speechiness(scores->speech_q8));
+    log->sounds[vc_log_slot(log->count++)] = (uint8_t)(loudness << VC_SPEECH_BITS | speechiness(scores->speech_q8));
 }
 
 void vc_log_silence(vc_frame_log *log) {
-    log->frames[slot_of(log->count)] = 0;
-    log->sounds[slot_of(log->count)] = log->count ? (uint8_t)(log->sounds[slot_of(log->count - 1)] & ~SPEECH_MASK) : 0;
+    log->frames[vc_log_slot(log->count)] = 0;
+    log->sounds[vc_log_slot(log->count)] =
+        log->count ? (uint8_t)(log->sounds[vc_log_slot(log->count - 1)] & ~VC_SPEECH_MASK) : 0;
     log->count++;
 }
 
 int vc_log_oldest(const vc_frame_log *log) { return vc_max(log->count - VC_LOGGED_FRAMES, 0); }
-
-int32_t vc_logged_loudness_q8(const vc_frame_log *log, int frame) {
-    return VC_LEAST_LOUDNESS_Q8 + 128 * (log->sounds[slot_of(frame)] >> SPEECH_BITS);
-}
-
-vc_speechiness vc_logged_speech(const vc_frame_log *log, int frame) { return (vc_speechiness)(log->sounds[slot_of(frame)] & SPEECH_MASK); }
 
 int vc_logged_speech_frames(const vc_frame_log *log, int start, int end) {
     int count = 0;
@@ -48,16 +42,21 @@ int vc_logged_speech_frames(const vc_frame_log *log, int start, int end) {
 }
 
 int32_t vc_logged_log_hz_q8(const vc_frame_log *log, int frame) {
-    int32_t steps = (int32_t)(log->frames[slot_of(frame)] & 255);
+    int32_t steps = (int32_t)(log->frames[vc_log_slot(frame)] & 255);
     return steps ? LOWEST_LOG_HZ_Q8 + 4 * steps : 0;
 }
 
 static int32_t sum_q8(const vc_frame_log *log, int loss, int start, int end) {
     int32_t sum = 0;
-    for (int frame = start; frame < end; frame++) sum += (int32_t)(log->frames[slot_of(frame)] >> place_of(loss) & 15);
+    for (int frame = start; frame < end; frame++)
+        sum += (int32_t)(log->frames[vc_log_slot(frame)] >> place_of(loss) & 15);
     return -128 * sum;
 }
 
-int32_t vc_logged_tone_q8(const vc_frame_log *log, int tone, int start, int end) { return sum_q8(log, tone, start, end); }
+int32_t vc_logged_tone_q8(const vc_frame_log *log, int tone, int start, int end) {
+    return sum_q8(log, tone, start, end);
+}
 
-int32_t vc_logged_free_loop_q8(const vc_frame_log *log, int start, int end) { return sum_q8(log, FREE_LOOP, start, end); }
+int32_t vc_logged_free_loop_q8(const vc_frame_log *log, int start, int end) {
+    return sum_q8(log, FREE_LOOP, start, end);
+}

@@ -9,7 +9,7 @@ enum { VC_LOGGED_FRAMES = 1024 };
 /* How far the best state of speech is above silence. */
 typedef enum { VC_NO_SPEECH, VC_BARELY_SPEECH, VC_LIKELY_SPEECH, VC_SURELY_SPEECH } vc_speechiness;
 
-enum { VC_LEAST_LOUDNESS_Q8 = -12 * 256 };
+enum { VC_LEAST_LOUDNESS_Q8 = -12 * 256, VC_SPEECH_BITS = 2, VC_SPEECH_MASK = 3 };
 
 typedef struct {
     uint32_t frames[VC_LOGGED_FRAMES];
@@ -27,13 +27,19 @@ void vc_log_silence(vc_frame_log *log);
 /* The first frame that the log still holds. The calls below take frames from there on. */
 int vc_log_oldest(const vc_frame_log *log);
 
+static inline unsigned vc_log_slot(int frame) { return (unsigned)frame % VC_LOGGED_FRAMES; }
+
 /* 0 if unvoiced. */
 int32_t vc_logged_log_hz_q8(const vc_frame_log *log, int frame);
 
 /* log2 of the power, to the nearest half. */
-int32_t vc_logged_loudness_q8(const vc_frame_log *log, int frame);
+static inline int32_t vc_logged_loudness_q8(const vc_frame_log *log, int frame) {
+    return VC_LEAST_LOUDNESS_Q8 + 128 * (log->sounds[vc_log_slot(frame)] >> VC_SPEECH_BITS);
+}
 
-vc_speechiness vc_logged_speech(const vc_frame_log *log, int frame);
+static inline vc_speechiness vc_logged_speech(const vc_frame_log *log, int frame) {
+    return (vc_speechiness)(log->sounds[vc_log_slot(frame)] & VC_SPEECH_MASK);
+}
 
 /* The frames of any speech from `start` up to `end`. */
 int vc_logged_speech_frames(const vc_frame_log *log, int start, int end);

@@ -19,26 +19,34 @@ void vc_free_loop_start(vc_free_loop *loop) {
     loop->between_q4 = loop->best_q4 = 0;
 }
 
-/* Move a unit's paths on by a frame, and return the best. `entering_q4` has, for each context, the path that may begin
- * it. */
-static int32_t advance(vc_free_loop *loop, vc_unit unit, const int16_t *entering_q4, const vc_scores *scores) {
-    const int16_t *state_q8 = scores->state_q8;
-    int32_t best = LOST_Q4, rounding_q8 = 8 - 16 * loop->best_q4;
-    for (int row = unit.first_state + unit.state_count - 1; row >= unit.first_state; row--) {
-        const int16_t *before = row > unit.first_state ? loop->cells_q4[row - 1] : entering_q4;
-        const uint16_t *states = loop->model->ties + row * VC_CONTEXTS;
-        int16_t *cells = loop->cells_q4[row];
-        VC_UNROLLED
-        for (int c = 0; c < VC_CONTEXTS; c++) {
-            int32_t cell = VC_SATURATED(vc_max(cells[c], before[c]) + ((state_q8[states[c]] + rounding_q8) >> 4), 15);
-            cells[c] = (int16_t)cell;
-            best = vc_max(best, cell);
-        }
+/* Each cell keeps the better of its own path and the one before it. Returns the best. */
+static inline int32_t advance_row(int16_t *restrict cells_q4, const int16_t *restrict before_q4,
+                                  const uint16_t *restrict states, const int16_t *restrict state_q8,
+                                  int32_t rounding_q8) {
+    int32_t best = LOST_Q4;
+    VC_ONE_VECTOR
+    for (int c = 0; c < VC_CONTEXTS; c++) {
+        int32_t cell = VC_SATURATED(vc_max(cells_q4[c], before_q4[c]) + ((state_q8[states[c]] + rounding_q8) >> 4), 15);
+        cells_q4[c] = (int16_t)cell;
+        best = vc_max(best, cell);
     }
     return best;
 }
 
-int32_t vc_free_loop_step_q4(vc_free_loop *loop, const vc_scores *scores) {
+/* Move a unit's paths on by a frame, and return the best. `entering_q4` has, for each context, the path that may begin
+ * it. */
+static int32_t advance(vc_free_loop *loop, vc_unit unit, const int16_t *entering_q4, const vc_scores *scores) {
+    int32_t best = LOST_Q4, rounding_q8 = 8 - 16 * loop->best_q4;
+    for (int row = unit.first_state + unit.state_count - 1; row >= unit.first_state; row--) {
+        const int16_t *before_q4 = row > unit.first_state ? loop->cells_q4[row - 1] : entering_q4;
+        const uint16_t *states = loop->model->ties + row * VC_CONTEXTS;
+        best = vc_max(best, advance_row(loop->cells_q4[row], before_q4, states, scores->state_q8, rounding_q8));
+    }
+    return best;
+}
+
+static VC_ALSO_FOR_AVX2(int32_t, step_q4, (const vc_kernels *kernels, vc_free_loop *loop, const vc_scores *scores),
+                        (kernels, loop, scores)) {
     const vc_model *model = loop->model;
     int16_t to_initial[VC_CONTEXTS], to_final[VC_CONTEXTS][VC_CONTEXTS]; /* by the final's class, then the initial's */
     int32_t best = LOST_Q4;
@@ -66,4 +74,8 @@ int32_t vc_free_loop_step_q4(vc_free_loop *loop, const vc_scores *scores) {
     loop->between_q4 = between;
     loop->best_q4 = vc_max(best, between);
     return -loop->best_q4;
+}
+
+int32_t vc_free_loop_step_q4(vc_free_loop *loop, const vc_scores *scores) {
+    return step_q4(loop->model->kernels, loop, scores);
 }

@@ -89,7 +89,7 @@ typedef struct {
     const uint8_t *roles;             /* of the syllables; NULL if all are of the command */
     uint32_t asleep;                  /* the node from which only the wake phrase leads on; VC_START if there is none */
     const vc_syllable_states *states; /* of the syllables, or NULL */
-    const uint8_t *flags; /* of the syllables, or NULL */
+    const uint8_t *flags;             /* of the syllables, or NULL */
     const vc_intent_options *options; /* of the intents, or NULL */
     vc_timing timing;
     uint32_t node_count, arc_count, intent_count;
@@ -101,15 +101,36 @@ static inline const vc_syllable *vc_arc_syllable(const vc_graph *graph, uint32_t
     return &graph->syllables[graph->arcs[arc].syllable];
 }
 
-static inline vc_syllable_states vc_arc_states(const vc_graph *graph, const vc_model *model, uint32_t arc) {
-    if (graph->states) return graph->states[graph->arcs[arc].syllable];
+/* Where an arc's scored states are listed: the nth of its initial is initial[n * step], and so for its final. */
+typedef struct {
+    const uint16_t *initial, *final;
+    int step;
+    int first, split; /* as in vc_syllable_states */
+} vc_chain;
+
+/* `room` holds the list if neither the graph nor the model has one. */
+VC_INLINE vc_chain vc_arc_chain(const vc_graph *graph, const vc_model *model, uint32_t arc,
+                                uint16_t room[VC_SYLLABLE_STATES]) {
+    if (graph->states) {
+        const vc_syllable_states *own = &graph->states[graph->arcs[arc].syllable];
+        return (vc_chain){own->states + own->first, own->states + own->split, 1, own->first, own->split};
+    }
     const vc_syllable *syllable = vc_arc_syllable(graph, arc);
-    vc_syllable_states found = {{0}, 0, (uint8_t)model->units[syllable->initial].state_count};
-    for (int s = 0; s < found.split; s++)
-        found.states[s] = (uint16_t)vc_state(model, syllable->initial, s, syllable->final);
-    for (int s = found.split; s < VC_SYLLABLE_STATES; s++)
-        found.states[s] = (uint16_t)vc_state(model, syllable->final, s - found.split, syllable->initial);
-    return found;
+    const vc_unit *initial = &model->units[syllable->initial], *final = &model->units[syllable->final];
+    int split = initial->state_count;
+    if (model->ties)
+        return (vc_chain){model->ties + initial->first_state * VC_CONTEXTS + model->contexts[syllable->final],
+                          model->ties + final->first_state * VC_CONTEXTS + model->contexts[syllable->initial],
+                          VC_CONTEXTS, 0, split};
+    for (int s = 0; s < VC_SYLLABLE_STATES; s++)
+        room[s] = (uint16_t)(s < split ? initial->first_state + s : final->first_state + s - split);
+    return (vc_chain){room, room + split, 1, 0, split};
+}
+
+/* The scored state at a place from `first` on. */
+static inline int vc_chain_state(vc_chain chain, int place) {
+    return place < chain.split ? chain.initial[(place - chain.first) * chain.step]
+                               : chain.final[(place - chain.split) * chain.step];
 }
 
 /* An intent beyond the grammar's is an enrolled word's. */
