@@ -21,7 +21,7 @@ size_t vc_probe_frontend_size(void) { return sizeof(frontend_probe); }
 void vc_probe_features(void *memory, const int16_t *input, size_t count, const void *methods, int16_t *features) {
     frontend_probe *probe = memory;
     vc_samples_init(&probe->samples);
-    vc_frontend_start(&probe->frontend, methods);
+    vc_frontend_start(&probe->frontend, vc_choose_kernels(), methods);
     for (; count >= VC_FRAME; count -= VC_FRAME, input += VC_FRAME) {
         vc_samples_write(&probe->samples, input, VC_FRAME);
         while (vc_frontend_next(&probe->frontend, &probe->samples, 0, features)) features += VC_FEATURES;
@@ -36,7 +36,7 @@ int32_t vc_probe_bandwidth(const void *memory) {
 
 void vc_probe_difference(int32_t function, const int16_t *window, int32_t frame, int16_t *difference_q12) {
     vc_complex scratch[VC_FFT_SIZE];
-    vc_difference((vc_function)function, window, frame, difference_q12, scratch);
+    vc_difference(vc_choose_kernels(), (vc_function)function, window, frame, difference_q12, scratch);
 }
 
 void vc_probe_context(const int16_t *features, size_t frames, int16_t *statics, int16_t *running, int16_t *tones) {

@@ -77,7 +77,7 @@ vc_error vc_set_threshold(vc_recognizer *recognizer, int32_t threshold) {
 static void begin_stream(vc_recognizer *r, int64_t awake_for) {
     vc_samples_init(&r->samples);
     vc_gate_start(&r->gate);
-    vc_frontend_start(&r->frontend, &r->model.methods);
+    vc_frontend_start(&r->frontend, r->model.kernels, &r->model.methods);
     vc_utterance_reset(&r->utterance);
     vc_decision_reset(&r->decision, awake_for);
     r->phase = VC_STREAMING;
@@ -93,7 +93,7 @@ void vc_reset(vc_recognizer *r) { begin_stream(r, 0); }
 void vc_pause(vc_recognizer *r) { begin_stream(r, r->decision.wake.until - (int64_t)(r->fed / VC_FRAME)); }
 
 static void watch_gate(vc_recognizer *r) {
-    if (!vc_gate_step(&r->gate, &r->samples)) return;
+    if (!vc_gate_step(r->model.kernels, &r->gate, &r->samples)) return;
     r->sound_end = (int64_t)(r->fed / VC_FRAME);
     if (r->running) return;
     r->running = 1;
@@ -120,7 +120,8 @@ void vc_search_frame(vc_recognizer *r) {
     }
     if (!utterance->is_open) return;
     /* An enrolled word that began in the wake's window may end after it. */
-    vc_enrolled_step(&r->enrolled, &r->scorer, &r->scores, vc_now(utterance) - 1, vc_is_awake(&r->decision.wake, frame - VC_LONGEST_TAKE));
+    vc_enrolled_step(&r->enrolled, &r->scorer, &r->scores, vc_now(utterance) - 1,
+                     vc_is_awake(&r->decision.wake, frame - VC_LONGEST_TAKE));
     int is_steady = frame > r->sound_end + VC_STEADY_SOUND + r->graph.timing.pause;
     decide(r, is_steady || vc_now(utterance) == VC_LAST_FRAME);
 }

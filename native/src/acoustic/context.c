@@ -19,10 +19,8 @@ void vc_context_start(vc_context *context) {
 /* The mean of the bands times a cosine of `order` half periods. */
 static int32_t cosine_part(const int16_t *bands_q8, int order) {
     int32_t sum = 0;
-    for (int band = 0, phase = order; band < VC_BANDS; band++, phase += 2 * order) {
-        if (phase >= 4 * VC_BANDS) phase -= 4 * VC_BANDS;
-        sum += bands_q8[band] * vc_cosine_table_q10[phase];
-    }
+    VC_UNROLLED
+    for (int band = 0; band < VC_BANDS; band++) sum += bands_q8[band] * vc_dct_table_q10[order * VC_BANDS + band];
     return sum / (VC_BANDS << 10);
 }
 

@@ -7,10 +7,11 @@
 
 enum { VC_FARTHEST_Q4 = 127 }; /* no value of a vector that is scored may be farther from 0 */
 
-void vc_apply(const vc_affine *affine, const int16_t *input, int16_t *output);
+void vc_apply(const vc_kernels *kernels, const vc_affine *affine, const int16_t *input, int16_t *output);
 
 /* The context of a frame, projected for scoring. */
-void vc_project(const vc_affine *projection, const vc_context *context, int age, int16_t *vector_q4);
+void vc_project(const vc_kernels *kernels, const vc_affine *projection, const vc_context *context, int age,
+                int16_t *vector_q4);
 
 /* Some of a bank's mixtures, for vc_likeliest. */
 static inline vc_bank vc_some_of(vc_bank bank, int first, int count) {

@@ -37,10 +37,11 @@ int vc_tone_stream(const vc_context *context, int age, int16_t vector_q4[VC_TONE
 }
 
 /* Ni's equation 2: the space's weight, times its density if it has one. */
-static void score_tones(const vc_mixtures *m, const vc_context *context, int age, int32_t *logits_q12) {
+static void score_tones(const vc_mixtures *m, vc_likeliest *likeliest, const vc_context *context, int age,
+                        int32_t *logits_q12) {
     int16_t vector[VC_TONE_STREAM];
     int voiced = vc_tone_stream(context, age, vector);
-    if (voiced) vc_fastest_kernels()->likeliest(&m->tones, VC_TONE_STREAM, vector, logits_q12);
+    if (voiced) likeliest(&m->tones, VC_TONE_STREAM, vector, logits_q12);
     for (int n = 0; n < m->tones.count; n++) logits_q12[n] = 16 * (voiced ? logits_q12[n] : m->unvoiced_q8[n]);
 }
 
@@ -81,12 +82,12 @@ static int32_t preselection_cutoff_q8(const int32_t *partials_q8, const uint8_t 
 
 void vc_mixtures_score(const vc_model *model, const vc_context *context, int age, uint8_t *needs, int32_t *logits_q12) {
     const vc_mixtures *m = &model->mixtures;
-    vc_likeliest *likeliest = vc_fastest_kernels()->likeliest;
+    vc_likeliest *likeliest = model->kernels->likeliest;
     projections x;
-    vc_project(&m->projection, context, age, x.now);
+    vc_project(model->kernels, &m->projection, context, age, x.now);
     if (m->lag) {
-        vc_project(&m->projection, context, age + m->lag, x.earlier);
-        vc_project(&m->projection, context, age - m->lag, x.later);
+        vc_project(model->kernels, &m->projection, context, age + m->lag, x.earlier);
+        vc_project(model->kernels, &m->projection, context, age - m->lag, x.later);
     }
     likeliest(&m->plain, vc_min(PRESELECTION_DIMENSIONS, m->projection.rows), x.now, logits_q12);
     int32_t cutoff_q8 = preselection_cutoff_q8(logits_q12, needs, model->states),
@@ -106,5 +107,5 @@ void vc_mixtures_score(const vc_model *model, const vc_context *context, int age
     int32_t gain_q12 = (int32_t)(gained_q12 / scored) + DOUBT_Q12;
     for (int state = 0; state < model->states; state++)
         if (logits_q12[state] & 1) logits_q12[state] += gain_q12;
-    score_tones(m, context, age, logits_q12 + model->states);
+    score_tones(m, likeliest, context, age, logits_q12 + model->states);
 }

@@ -82,7 +82,7 @@ static int read_confidence(vc_model *model, const void *data) {
 vc_error vc_model_load(vc_model *model, const void *data, size_t size) {
     vc_container_status status = vc_container_check(data, size, "VCMM", VERSION);
     if (status == VC_CONTAINER_NEWER) return VC_ERROR_MODEL_VERSION;
-    *model = (vc_model){0};
+    *model = (vc_model){.kernels = vc_choose_kernels()};
     int sound = status == VC_CONTAINER_OK && vc_read_scorer(model, data) && read_units(model, data) &&
                 read_methods(model, data) && read_search(model, data) && read_confidence(model, data) &&
                 read_verifier(model, data) && vc_read_rhythm(model, data) && vc_read_tone_classifier(model, data);

@@ -14,7 +14,7 @@ enum {
     VC_MAX_ROWS = 64, /* of a vc_affine */
     VC_CONTEXTS = 8,
     VC_MOST_VERIFIER_UNITS = 32, /* in a layer */
-    VC_SILENCE = 0            /* the first unit, and its one state */
+    VC_SILENCE = 0               /* the first unit, and its one state */
 };
 
 enum { VC_SYLLABLE_LAYER, VC_COMMAND_LAYER, VC_OUTPUT_LAYER, VC_VERIFIER_LAYERS };
@@ -101,6 +101,7 @@ typedef struct {
 } vc_tone_classifier;
 
 typedef struct {
+    const vc_kernels *kernels; /* the fastest that this CPU can run */
     vc_methods methods;
     const vc_search *search;
     const int32_t

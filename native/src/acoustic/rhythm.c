@@ -4,14 +4,15 @@
 
 enum { FARTHEST_Q8 = 8 * 256, BATCH = 32 };
 
-void vc_rhythm_score(const vc_rhythm *rhythm, const vc_context *context, int age, int16_t *scores_q8) {
+void vc_rhythm_score(const vc_kernels *kernels, const vc_rhythm *rhythm, const vc_context *context, int age,
+                     int16_t *scores_q8) {
     const vc_rhythm_head *head = rhythm->head;
-    vc_likeliest *likeliest = vc_fastest_kernels()->likeliest;
+    vc_likeliest *likeliest = kernels->likeliest;
     int16_t vector[VC_MAX_ROWS];
     int32_t background_q8, densities_q8[BATCH];
     int count = vc_rhythm_count(rhythm);
     if (!count) return;
-    vc_project(&rhythm->projection, context, age, vector);
+    vc_project(kernels, &rhythm->projection, context, age, vector);
     vc_bank some = vc_some_of(rhythm->bank, count, 1);
     likeliest(&some, some.dimensions, vector, &background_q8);
     for (int n = 0; n < count; n++) {

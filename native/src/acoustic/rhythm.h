@@ -8,7 +8,8 @@
 static inline int vc_rhythm_count(const vc_rhythm *rhythm) { return rhythm->head ? rhythm->bank.count - 1 : 0; }
 
 /* Writes vc_rhythm_count() scores, weighted as in equations 4-11 and 4-12. */
-void vc_rhythm_score(const vc_rhythm *rhythm, const vc_context *context, int age, int16_t *scores_q8);
+void vc_rhythm_score(const vc_kernels *kernels, const vc_rhythm *rhythm, const vc_context *context, int age,
+                     int16_t *scores_q8);
 
 /* `before` is the last syllable's final, or VC_SILENCE. */
 static inline int32_t vc_edge_q8(const vc_rhythm *rhythm, const int16_t *scores_q8, int before, int initial) {

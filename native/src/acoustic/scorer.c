@@ -53,7 +53,9 @@ void vc_scorer_prosody(const vc_scorer *scorer, vc_scores *scores) {
     scores->coming_frames = (int16_t)scorer->waiting;
     scores->coming_q8 = INT16_MIN;
     for (int age = 0; age < scorer->waiting; age++)
-        scores->coming_q8 = (int16_t)vc_max(scores->coming_q8, vc_context_frame(&scorer->context, age)[VC_STATIC_LOUDNESS]);
+        scores->coming_q8 =
+            (int16_t)vc_max(scores->coming_q8, vc_context_frame(&scorer->context, age)[VC_STATIC_LOUDNESS]);
     scores->log_hz_q8 = frame[VC_STATIC_PITCH];
-    vc_rhythm_score(&scorer->model->rhythm, &scorer->context, scorer->waiting, scores->rhythm_q8);
+    vc_rhythm_score(scorer->model->kernels, &scorer->model->rhythm, &scorer->context, scorer->waiting,
+                    scores->rhythm_q8);
 }

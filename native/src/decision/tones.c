@@ -69,9 +69,9 @@ int32_t vc_tone_odds_q8(const vc_utterance *utterance, const vc_path *path, int 
     int16_t inputs[VC_TONE_INPUTS], hidden[VC_MAX_ROWS], logits_q8[VC_MAX_TONES];
     if (!classifier->hidden.rows) return 0;
     vc_tone_inputs(utterance, path, nth, inputs);
-    vc_apply(&classifier->hidden, inputs, hidden);
+    vc_apply(utterance->model->kernels, &classifier->hidden, inputs, hidden);
     for (int i = 0; i < classifier->hidden.rows; i++) hidden[i] = (int16_t)vc_max(hidden[i], 0);
-    vc_apply(&classifier->output, hidden, logits_q8);
+    vc_apply(utterance->model->kernels, &classifier->output, hidden, logits_q8);
     int32_t best[2] = {INT16_MIN, INT16_MIN}, allowed = vc_arc_syllable(utterance->graph, path->links[nth].arc)->tones;
     for (int tone = 0; tone < classifier->output.rows; tone++)
         best[allowed >> tone & 1] = vc_max(best[allowed >> tone & 1], logits_q8[tone]);

@@ -12,7 +12,7 @@ void vc_summarize(const vc_evidence *evidence, vc_summary *summary) {
     for (int n = 0; units && n < evidence->path->length; n++) {
         int16_t inputs_q8[VC_SYLLABLE_INPUTS], outputs_q8[VC_MOST_VERIFIER_UNITS];
         vc_syllable_inputs(evidence, n, inputs_q8);
-        vc_apply(&model->verifier[VC_SYLLABLE_LAYER], inputs_q8, outputs_q8);
+        vc_apply(model->kernels, &model->verifier[VC_SYLLABLE_LAYER], inputs_q8, outputs_q8);
         for (int i = 0; i < units; i++) {
             summary->pooled_q8[i] = (int16_t)vc_max(summary->pooled_q8[i], outputs_q8[i]);
             sums_q8[i] += vc_max(outputs_q8[i], 0);
@@ -28,9 +28,9 @@ static int32_t layers_q8(const vc_model *model, const vc_summary *summary, const
     if (!hidden->rows) return 0;
     for (int i = 0; i < hidden->columns; i++)
         inputs_q8[i] = i < VC_CONFIDENCE_FEATURES ? features_q8[i] : summary->pooled_q8[i - VC_CONFIDENCE_FEATURES];
-    vc_apply(hidden, inputs_q8, hidden_q8);
+    vc_apply(model->kernels, hidden, inputs_q8, hidden_q8);
     for (int i = 0; i < hidden->rows; i++) hidden_q8[i] = (int16_t)vc_max(hidden_q8[i], 0);
-    vc_apply(&model->verifier[VC_OUTPUT_LAYER], hidden_q8, &output_q8);
+    vc_apply(model->kernels, &model->verifier[VC_OUTPUT_LAYER], hidden_q8, &output_q8);
     return output_q8;
 }
 

@@ -1,7 +1,6 @@
 #include "difference.h"
 
 #include "fixed.h"
-#include "kernels.h"
 
 enum {
     ONE_Q12 = 4096,
@@ -13,7 +12,7 @@ typedef struct {
     const int16_t *window, *frame;
     int size;          /* of the frame; the window has twice as many */
     int32_t alpha_q12; /* the weight of the straight function; the circular one has the rest */
-    vc_dot *product;
+    const vc_kernels *kernels;
 } view;
 
 static int16_t mixed_q12(view v, int32_t straight_q12, int32_t circular_q12) {
@@ -50,13 +49,14 @@ static void by_magnitudes(view v, int16_t *difference_q12) {
 
 /* Leaves in x[lag] two correlations, both times 2^result: in re the window's own, circular over VC_FFT_SIZE, and
  * in im that of the frame with the window, which is a + c of equations 2-12 and 2-14 in one step. */
-VC_VECTORIZED static int correlate(view v, uint64_t window_energy, vc_complex *x) {
+static int correlate(view v, uint64_t window_energy, vc_complex *x) {
     int gain = 23 - (vc_bit_length(window_energy) + 1) / 2; /* the scaled energy is then below 2^46 */
     int offset = (int)(v.frame - v.window);
+    VC_UNROLLED
     for (int i = 0; i < 2 * v.size; i++) x[i].re = v.window[i] * (1 << gain), x[i].im = 0;
     for (int i = offset; i < offset + v.size; i++) x[i].im = x[i].re;
     for (int i = 2 * v.size; i < VC_FFT_SIZE; i++) x[i].re = x[i].im = 0;
-    vc_fft(x);
+    v.kernels->fft(x);
     for (int k = 0; k < VC_BINS; k++) {
         vc_complex whole, frame;
         vc_fft_unpack(x, k, &whole, &frame);
@@ -64,10 +64,10 @@ VC_VECTORIZED static int correlate(view v, uint64_t window_energy, vc_complex *x
         int32_t power = (int32_t)vc_round_shift((int64_t)vc_power(whole), 26);
         int32_t re = (int32_t)vc_round_shift((int64_t)frame.re * whole.re + (int64_t)frame.im * whole.im, 26);
         int32_t im = (int32_t)vc_round_shift((int64_t)frame.im * whole.re - (int64_t)frame.re * whole.im, 26);
-        x[-k & (VC_FFT_SIZE - 1)] = (vc_complex){power + im, re};
+        x[vc_mirror_bin(k)] = (vc_complex){power + im, re};
         x[k] = (vc_complex){power - im, re};
     }
-    vc_fft(x);
+    v.kernels->fft(x);
     return 2 * gain + 9 - 26;
 }
 
@@ -76,7 +76,7 @@ static int64_t scaled(int64_t x, int shift) { return shift < 0 ? x >> -shift : x
 /* The products that wrap round a circle of `size` at this lag: a(N' - lag) of equation 2-16. */
 static int64_t wrapped(view v, int size, int lag) {
     int count = 2 * v.size - (size - lag);
-    return count > 0 ? v.product(v.window, v.window + size - lag, count) : 0;
+    return count > 0 ? v.kernels->dot(v.window, v.window + size - lag, count) : 0;
 }
 
 /* 1 - correlation / energy. */
@@ -87,7 +87,7 @@ static int32_t mismatch_q12(int32_t correlation, int64_t energy) {
 
 static void by_squares(view v, int64_t frame_energy, int16_t *difference_q12, vc_complex *scratch) {
     int whole = 2 * v.size;
-    int64_t window_energy = v.product(v.window, v.window, whole), lagged_energy = frame_energy;
+    int64_t window_energy = v.kernels->dot(v.window, v.window, whole), lagged_energy = frame_energy;
     int shift = correlate(v, (uint64_t)window_energy, scratch);
     for (int lag = 0; lag < VC_LAGS; lag++) {
         int32_t circular = scratch[lag].re;
@@ -100,13 +100,15 @@ static void by_squares(view v, int64_t frame_energy, int16_t *difference_q12, vc
     }
 }
 
-uint64_t vc_difference(vc_function function, const int16_t *window, int frame, int16_t difference_q12[VC_LAGS],
-                       vc_complex scratch[VC_FFT_SIZE]) {
+VC_ALSO_FOR_AVX2(uint64_t, vc_difference,
+                 (const vc_kernels *kernels, vc_function function, const int16_t *window, int frame,
+                  int16_t difference_q12[VC_LAGS], vc_complex scratch[VC_FFT_SIZE]),
+                 (kernels, function, window, frame, difference_q12, scratch)) {
     static const int32_t alphas_q12[3] = {ONE_Q12, 0, ALPHA_Q12};
     /* The frame lies early, so that with a typical lag it straddles the window's centre. */
     view v = {window, window + vc_min(frame / 2 - HALF_A_PERIOD, frame - VC_LAGS), frame, alphas_q12[function % 3],
-              vc_fastest_kernels()->dot};
-    int64_t energy = v.product(v.frame, v.frame, frame);
+              kernels};
+    int64_t energy = v.kernels->dot(v.frame, v.frame, frame);
     if (function < VC_MDSF)
         by_magnitudes(v, difference_q12);
     else

@@ -2,7 +2,7 @@
 #ifndef VC_DIFFERENCE_H
 #define VC_DIFFERENCE_H
 
-#include "fft.h"
+#include "kernels.h"
 
 enum {
     VC_SHORTEST_LAG = 15, /* 533 Hz, at 8 kHz */
@@ -14,7 +14,7 @@ typedef enum { VC_AMDF, VC_CAMDF, VC_MIXED_MDF, VC_MDSF, VC_CMDSF, VC_MIXED_MDSF
 
 /* `window` has twice `frame` samples: the thesis's N' and N. `frame` is from VC_LAGS to half of VC_FFT_SIZE.
  * Returns the energy of the frame. */
-uint64_t vc_difference(vc_function function, const int16_t *window, int frame, int16_t difference_q12[VC_LAGS],
-                       vc_complex scratch[VC_FFT_SIZE]);
+uint64_t vc_difference(const vc_kernels *kernels, vc_function function, const int16_t *window, int frame,
+                       int16_t difference_q12[VC_LAGS], vc_complex scratch[VC_FFT_SIZE]);
 
 #endif

@@ -13,7 +13,8 @@ enum {
     PAUSE_FRAMES = 6    /* or once the voice has stopped for this long */
 };
 
-void vc_frontend_start(vc_frontend *frontend, const vc_methods *methods) {
+void vc_frontend_start(vc_frontend *frontend, const vc_kernels *kernels, const vc_methods *methods) {
+    frontend->kernels = kernels;
     frontend->methods = *methods;
     vc_bandwidth_start(&frontend->bandwidth);
     vc_frontend_resume(frontend, 0);
@@ -87,18 +88,20 @@ static void look_ahead(vc_frontend *frontend, const vc_samples *samples, int dra
             return;
         }
         vc_dips dips;
-        vc_pitch_next(&frontend->pitch, &frontend->methods.pitch, samples, centre, &dips, frontend->scratch);
+        vc_pitch_next(frontend->kernels, &frontend->pitch, &frontend->methods.pitch, samples, centre, &dips,
+                      frontend->scratch);
         vc_tracker_push(&frontend->tracker, &dips,
                         mean_is_settled(frontend) ? mean_of(frontend, frontend->log_hz_sum, 0) : 0);
         queue_decided_frames(frontend, 0);
         if (frontend->methods.fade_q15 && !mean_is_settled(frontend)) /* later, the filterbank's spectra are in time */
             vc_bandwidth_observe(&frontend->bandwidth, frontend->scratch,
-                                 vc_spectra(samples, centre, frontend->scratch));
+                                 vc_spectra(frontend->kernels, samples, centre, frontend->scratch));
     }
 }
 
 static void prosody_features(vc_frontend *frontend, const vc_samples *samples, int scale, int16_t *features) {
-    vc_prosody prosody = vc_prosody_of(samples, frontend->position, frontend->scratch, scale, &frontend->peak);
+    vc_prosody prosody =
+        vc_prosody_of(frontend->kernels, samples, frontend->position, frontend->scratch, scale, &frontend->peak);
     features[VC_FEATURE_CROSSINGS] = (int16_t)(16 * prosody.crossings_q8);
     features[VC_FEATURE_CENTROID] = (int16_t)(2 * (prosody.centroid_q8 - 3 * 256));
     features[VC_FEATURE_LOW_ENTROPY] = (int16_t)(8 * (prosody.entropy_q8[0] - 6 * 256));
@@ -107,7 +110,7 @@ static void prosody_features(vc_frontend *frontend, const vc_samples *samples, i
 
 static void spectral_features(vc_frontend *frontend, const vc_samples *samples, int16_t *features) {
     const vc_methods *methods = &frontend->methods;
-    int scale = vc_spectra(samples, frontend->position + VC_FRAME / 2, frontend->scratch);
+    int scale = vc_spectra(frontend->kernels, samples, frontend->position + VC_FRAME / 2, frontend->scratch);
     if (methods->fade_q15) {
         if (mean_is_settled(frontend)) vc_bandwidth_observe(&frontend->bandwidth, frontend->scratch, scale);
         vc_fold(frontend->scratch, &frontend->bandwidth, methods->fade_q15);

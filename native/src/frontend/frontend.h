@@ -37,6 +37,7 @@ typedef struct {
 } vc_methods;
 
 typedef struct {
+    const vc_kernels *kernels;
     vc_methods methods;
     vc_pitch pitch;
     vc_tracker tracker;
@@ -53,7 +54,7 @@ typedef struct {
 } vc_frontend;
 
 /* Begin a stream. */
-void vc_frontend_start(vc_frontend *frontend, const vc_methods *methods);
+void vc_frontend_start(vc_frontend *frontend, const vc_kernels *kernels, const vc_methods *methods);
 
 /* Go on at `position`, which is at most VC_HOLD frames behind the newest sample. The voice may be another, so only the
  * microphone's bandwidth is remembered. */

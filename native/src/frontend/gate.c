@@ -18,7 +18,9 @@ void vc_gate_start(vc_gate *gate) {
 }
 
 /* Three broad bands, so that hum, which fills the first, and hiss, which fills the last, leave one to hear by. */
-VC_VECTORIZED static void band_energies(const vc_samples *samples, uint64_t energy[VC_GATE_BANDS]) {
+static VC_ALSO_FOR_AVX2(void, band_energies,
+                        (const vc_kernels *kernels, const vc_samples *samples, uint64_t energy[VC_GATE_BANDS]),
+                        (kernels, samples, energy)) {
     int64_t lows = 0, middles = 0, highs = 0;
     for (int left = VC_FRAME, run; (run = left) != 0; left -= run) {
         const int16_t *x = vc_run(samples, samples->written - (uint32_t)left - 9, &run) + 9;
@@ -33,9 +35,9 @@ VC_VECTORIZED static void band_energies(const vc_samples *samples, uint64_t ener
     energy[0] = (uint64_t)lows, energy[1] = (uint64_t)middles, energy[2] = (uint64_t)highs;
 }
 
-int vc_gate_step(vc_gate *gate, const vc_samples *samples) {
+int vc_gate_step(const vc_kernels *kernels, vc_gate *gate, const vc_samples *samples) {
     uint64_t energy[VC_GATE_BANDS];
-    band_energies(samples, energy);
+    band_energies(kernels, samples, energy);
     int loud = 0, span = gate->frame / SPAN_FRAMES;
     for (int band = 0; band < VC_GATE_BANDS; band++) {
         int32_t level = vc_max(vc_log2_q8(energy[band]), SILENCE_Q8), floor = INT16_MAX;

@@ -2,6 +2,7 @@
 #ifndef VC_GATE_H
 #define VC_GATE_H
 
+#include "kernels.h"
 #include "samples.h"
 
 enum {
@@ -19,6 +20,6 @@ typedef struct {
 void vc_gate_start(vc_gate *gate);
 
 /* Look at the newest frame. Returns 1 while a sound lasts. */
-int vc_gate_step(vc_gate *gate, const vc_samples *samples);
+int vc_gate_step(const vc_kernels *kernels, vc_gate *gate, const vc_samples *samples);
 
 #endif

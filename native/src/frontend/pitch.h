@@ -23,7 +23,7 @@ typedef struct {
 void vc_pitch_start(vc_pitch *pitch);
 
 /* Look at the frame at `centre`. After a start, centres must follow one another by VC_FRAME. */
-void vc_pitch_next(vc_pitch *pitch, const vc_pitch_method *method, const vc_samples *samples, uint32_t centre,
-                   vc_dips *dips, vc_complex scratch[VC_FFT_SIZE]);
+void vc_pitch_next(const vc_kernels *kernels, vc_pitch *pitch, const vc_pitch_method *method, const vc_samples *samples,
+                   uint32_t centre, vc_dips *dips, vc_complex scratch[VC_FFT_SIZE]);
 
 #endif

@@ -10,15 +10,16 @@ static int32_t crossings(const vc_samples *samples, uint32_t position, int32_t m
     for (int done = 0, run; (run = VC_FRAME - done) != 0; done += run) {
         const int16_t *x = vc_run(samples, position + (uint32_t)done, &run);
         for (const int16_t *end = x + run; x < end; x++) {
-            if (side ? *x * side >= -margin : vc_abs(*x) <= margin) continue;
-            side = *x < 0 ? -1 : 1;
-            count++;
+            int32_t before = side; /* there is no branch, since no CPU could predict it */
+            side = *x > margin ? 1 : side;
+            side = *x < -margin ? -1 : side;
+            count += side != before;
         }
     }
     return vc_max(count, 0);
 }
 
-VC_VECTORIZED static int32_t largest(const vc_samples *samples, uint32_t position, int32_t peak) {
+static int32_t largest(const vc_samples *samples, uint32_t position, int32_t peak) {
     for (int done = 0, run; (run = VC_FRAME - done) != 0; done += run) {
         const int16_t *x = vc_run(samples, position + (uint32_t)done, &run);
         for (int i = 0; i < run; i++) peak = vc_max(peak, vc_abs(x[i]));
@@ -33,7 +34,7 @@ static inline int32_t magnitude(int32_t re, int32_t im) {
 }
 
 /* The mean of the frame's two spectra, for BAND_BINS bins from `first`, which is above 0. */
-VC_VECTORIZED static void magnitudes(const vc_complex *spectra, int first, uint32_t *restrict means) {
+static void magnitudes(const vc_complex *spectra, int first, uint32_t *restrict means) {
     const vc_complex *p = spectra + first, *q = spectra + VC_FFT_SIZE - first;
     for (int i = 0; i < BAND_BINS; i++) /* as vc_fft_unpack */
         means[i] = ((uint32_t)magnitude((p[i].re + q[-i].re) >> 1, (p[i].im - q[-i].im) >> 1) +
@@ -51,8 +52,10 @@ static int32_t entropy_q8(const uint32_t *bins, uint32_t q) {
     return vc_small_log2_q8(sum) - (int32_t)(weighted_logs / sum);
 }
 
-vc_prosody vc_prosody_of(const vc_samples *samples, uint32_t position, const vc_complex spectra[VC_FFT_SIZE], int scale,
-                         int32_t *peak) {
+VC_ALSO_FOR_AVX2(vc_prosody, vc_prosody_of,
+                 (const vc_kernels *kernels, const vc_samples *samples, uint32_t position,
+                  const vc_complex spectra[VC_FFT_SIZE], int scale, int32_t *peak),
+                 (kernels, samples, position, spectra, scale, peak)) {
     *peak = largest(samples, position, *peak - (*peak >> MEMORY_LOG2));
     vc_prosody prosody = {crossings(samples, position, *peak / 50) * 256 / VC_FRAME, 0, {0, 0}};
     uint32_t q = 1 + (((uint32_t)*peak << (scale + 8)) >> 10); /* a quarter of the peak, for the thesis's 5000 */

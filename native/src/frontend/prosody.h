@@ -2,7 +2,7 @@
 #ifndef VC_PROSODY_H
 #define VC_PROSODY_H
 
-#include "fft.h"
+#include "kernels.h"
 #include "samples.h"
 
 typedef struct {
@@ -13,7 +13,7 @@ typedef struct {
 
 /* For the frame that begins at `position`. `spectra` and `scale` come from vc_spectra. `*peak` follows the largest
  * sample, by which the thesis's two constants are scaled; start it at 0. */
-vc_prosody vc_prosody_of(const vc_samples *samples, uint32_t position, const vc_complex spectra[VC_FFT_SIZE], int scale,
-                         int32_t *peak);
+vc_prosody vc_prosody_of(const vc_kernels *kernels, const vc_samples *samples, uint32_t position,
+                         const vc_complex spectra[VC_FFT_SIZE], int scale, int32_t *peak);
 
 #endif

@@ -6,7 +6,7 @@ enum { EMPHASIS_Q8 = 248 }; /* 0.97 */
 
 /* Fill in the earlier frame as the real parts and the later as the imaginary ones, in Q8. Returns an eighth of the
  * sum of their magnitudes, which no bin can exceed. */
-VC_VECTORIZED static uint32_t window(const vc_samples *samples, uint32_t first, vc_complex *restrict spectra) {
+static uint32_t window(const vc_samples *samples, uint32_t first, vc_complex *restrict spectra) {
     uint32_t bound = VC_WINDOW;
     for (int done = 0, run; (run = VC_WINDOW - done) != 0; done += run) {
         const int16_t *a = vc_run(samples, first + (uint32_t)done - 1, &run), *weights = vc_window_table_q15 + done;
@@ -20,21 +20,25 @@ VC_VECTORIZED static uint32_t window(const vc_samples *samples, uint32_t first, 
     return bound;
 }
 
-VC_VECTORIZED static int32_t bits_in_use(const vc_complex *x) {
+static int32_t bits_in_use(const vc_complex *x) {
     int32_t bits = 0;
+    VC_UNROLLED
     for (int i = 0; i < VC_FFT_SIZE; i++) bits |= (x[i].re ^ x[i].re >> 31) | (x[i].im ^ x[i].im >> 31);
     return bits;
 }
 
-VC_VECTORIZED static void shrink(vc_complex *x, int count, int shift) {
+static void shrink(vc_complex *x, int count, int shift) {
     for (int i = 0; i < count && shift; i++) x[i] = (vc_complex){x[i].re >> shift, x[i].im >> shift};
 }
 
-int vc_spectra(const vc_samples *samples, uint32_t centre, vc_complex spectra[VC_FFT_SIZE]) {
+VC_ALSO_FOR_AVX2(int, vc_spectra,
+                 (const vc_kernels *kernels, const vc_samples *samples, uint32_t centre,
+                  vc_complex spectra[VC_FFT_SIZE]),
+                 (kernels, samples, centre, spectra)) {
     int excess = vc_max(vc_bit_length(window(samples, centre - VC_FRAME / 4 - VC_WINDOW / 2, spectra)) + 3 - 29, 0);
     shrink(spectra, VC_WINDOW, excess);
     for (int i = VC_WINDOW; i < VC_FFT_SIZE; i++) spectra[i].re = spectra[i].im = 0;
-    vc_fft(spectra);
+    kernels->fft(spectra);
     int spare = vc_max(vc_bit_length((uint32_t)bits_in_use(spectra)) - 23, 0);
     shrink(spectra, VC_FFT_SIZE, spare);
     return 8 - excess - spare;
