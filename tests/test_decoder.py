@@ -8,8 +8,8 @@ from voicecmd.core.engine import Engine
 from voicecmd.core.evidence import evidence_of
 from voicecmd.grammar.compiler import compile_spec
 from voicecmd.grammar.graph import write_graph
-from voicecmd.lang.zh.arcs import net_of
 from voicecmd.grammar.source import read_grammar
+from voicecmd.lang.zh.tones import net_of
 from voicecmd.lang.zh.units import FINALS, INITIALS, UNITS, parse_syllable
 from voicecmd.training.data.states import CONTEXT_OF, FIRST_STATE
 from voicecmd.training.model_file import Confidence, PitchGroup, Search, changed

@@ -17,6 +17,8 @@ for form in dist/*.whl dist/*.tar.gz "git+file://$root"; do
   heard=$(venv/bin/voicecmd demo --json 2>/dev/null)
   grep -q '"intent": "turn_on", "slots": {"room": "living_room"' <<<"$heard" || { echo "$form: $heard"; exit 1; }
   venv/bin/voicecmd export -o bundle >/dev/null
+  venv/bin/voicecmd export --target zephyr -o "zephyr-${#form}" >/dev/null
+  test -e "zephyr-${#form}/sample/prj.conf"
   venv/bin/pip uninstall -q -y voicecmd
   echo "runs when installed from $form"
 done
