@@ -4,13 +4,9 @@ from collections.abc import Iterable
 
 from ..core.model import Model
 from ..lang import get_language
-from ..lang.zh.readings import everyday_syllables
-from ..lang.zh.units import Syllable
 from .automaton import Output
 from .graph import write_graph
 from .net import ANY_TONE, START, Arc, Net
-
-__all__ = ["COST", "everyday_syllables", "free_graph", "free_loop"]
 
 COST = 6.0  # nats a syllable: the insertion penalty of Liu (2011)
 _ROOM = 600, 8, 2000
@@ -27,6 +23,9 @@ def free_loop(model: Model, sounds: Iterable[Arc] | None = None, cost: float = C
     return write_graph(net, model, _ROOM)
 
 
-def free_graph(known: Iterable[tuple[Syllable, str]], model: Model, cost: float = COST, tonal: bool = True) -> bytes:
-    sounds = {(s[:2], frozenset({s.tone}) if tonal else ANY_TONE): pinyin for s, pinyin in sorted(known)}
+def free_graph(
+    known: Iterable[tuple[tuple[str, str, int], str]], model: Model, cost: float = COST, tonal: bool = True
+) -> bytes:
+    """Of syllables that are each given as two units and a tone, with their spelling."""
+    sounds = {(s[:2], frozenset(s[2:]) if tonal else ANY_TONE): spelling for s, spelling in sorted(known)}
     return free_loop(model, [Arc(START, *sound, pinyin, pinyin) for sound, pinyin in sounds.items()], cost)

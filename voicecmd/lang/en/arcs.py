@@ -59,8 +59,9 @@ def _chain(word: Arc, tying: Tying) -> tuple[Arc, ...]:
     is_aside = word.role in (Role.FILLER, Role.NEGATION)
     role, share = Role.WAKE if word.role == Role.WAKE_END else word.role, is_aside * word.cost / count
     arcs = []
-    for at in range(0, len(word.sound), 2):
-        phones, pairs = word.sound[at : at + 2], states[at : at + 2]
+    # The core judges a negation by its last arc, so a phone that is left over comes first there.
+    for at in range(-(is_aside * len(word.sound) % 2), len(word.sound), 2):
+        phones, pairs = word.sound[max(at, 0) : at + 2], states[max(at, 0) : at + 2]
         halves = (pairs[0], pairs[1]) if len(pairs) == 2 else (pairs[0][:1], pairs[0][1:])
         arc = word if at + 2 >= len(word.sound) else Arc(_FREE, (), NO_TONE, role=role, joined=True)
         spelling, cost = " ".join(phones) if word.pinyin else "", share or arc.cost
