@@ -40,9 +40,12 @@ class _Graph:
         return strings[offset : strings.index(0, offset)].decode()
 
     def arcs(self, node: int) -> Iterator[_Arc]:
-        """But for those of a number outside its range."""
+        """But for those of a number outside its range, and those that only say a value in another way, as 两 for 二."""
+        values = set()
         for target, syllable, output in self._arcs[self._nodes[node][0] : self._nodes[node + 1][0]]:
-            if self._kinds[output] != lib.VC_OUTPUT_OUT_OF_RANGE:
+            if self._kinds[output] != lib.VC_OUTPUT_OUT_OF_RANGE and (target, output) not in values:
+                if output:
+                    values.add((target, output))
                 yield _Arc(target, self._texts[syllable], self._roles[syllable])
 
     def intent(self, node: int) -> int | None:

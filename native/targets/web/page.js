@@ -65,7 +65,7 @@ async function showCommands() {
 }
 
 function describe({ status, intent, slots, text, confidence, reason, wake }) {
-  const sure = `confidence ${confidence.toFixed(2)}`;
+  const sure = `${Math.round(100 * confidence)}%`;
   if (status === "wake") return [wake ?? "Wake phrase", `awake · ${sure}`];
   if (status === "rejected") return ["Not a command", [REASONS[reason] ?? reason, text && `nearest: ${text}`]];
   const values = Object.entries(slots).map(([name, value]) => `${name}=${value}`);
