@@ -94,6 +94,7 @@ void board_report(const vc_recognizer *recognizer, const vc_result *result) {
 
 void board_stop(void) {
     count_instructions();
+    if (stack_is_spent()) board_fail("the stack overflowed");
     put_number(END_OF_STREAM);
     put_number((int64_t)instructions);
     put_number(stack_used());

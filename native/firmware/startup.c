@@ -15,6 +15,8 @@ void start_program(const uint32_t *stack) {
     main();
 }
 
+int stack_is_spent(void) { return stack_bottom[0] != UNTOUCHED; }
+
 size_t stack_used(void) {
     const uint32_t *word = stack_bottom;
     while (word < stack_top && *word == UNTOUCHED) word++;

@@ -13,6 +13,9 @@ void start_program(const uint32_t *stack);
 /* The most bytes of the stack that have been in use. */
 size_t stack_used(void);
 
+/* Whether its last word has been written. Not every board faults below its RAM. */
+int stack_is_spent(void);
+
 /* A Cortex-M board defines those that it enables. All of a chip's own interrupts come to the second. */
 void systick_handler(void);
 void interrupt_handler(void);

@@ -19,9 +19,9 @@ target_include_directories(listen PRIVATE voicecmd)
 target_link_libraries(listen pico_stdlib hardware_dma hardware_pio)
 pico_generate_pio_header(listen "${CMAKE_CURRENT_LIST_DIR}/microphone.pio")
 
-# The default stack of 2 KB is too small for the core. This is all of its bank. Deeper calls run on into
-# the second core's bank, so give that core a stack elsewhere if you start it.
-target_compile_definitions(listen PRIVATE PICO_STACK_SIZE=0x1000)
+# The stack takes all 4 KB of its own bank, and the core's deepest calls run on into the bank below, which is the
+# second CPU's. If you start that CPU, give it a stack of its own with multicore_launch_core1_with_stack.
+target_compile_definitions(listen PRIVATE PICO_STACK_SIZE=0x1000 PICO_USE_STACK_GUARDS=0)
 
 # A model is read for every frame, and RAM is several times as fast as flash. A small one fits there, with the program.
 math(EXPR all_bytes "${VOICECMD_RAM_BYTES} + ${VOICECMD_FLASH_BYTES}")

@@ -33,7 +33,7 @@ static void listening_task(void *unused) {
 }
 
 void app_main(void) {
-    /* The core alone would fill the main task's default stack. On two cores, Wi-Fi has the first. */
+    /* The main task's default stack is too small for the core. On two cores, Wi-Fi has the first. */
     static StackType_t stack[VC_ESP32_STACK_BYTES / sizeof(StackType_t)];
     static StaticTask_t task;
     gpio_reset_pin(CONFIG_VOICECMD_LED_GPIO);
