@@ -12,6 +12,7 @@ from ..result import Result
 LONGEST_SECONDS = 30  # of audio in one request
 _LONGEST_CHUNK_SECONDS = 600
 _KEPT = 2 * RATE  # samples of a wake stream's past
+_OVERLAP = RATE // 20  # samples; with no pause after it, a wake word's end may be placed inside the next word
 
 
 class Refusal(Exception):
@@ -104,7 +105,7 @@ class WakeStream:
         self._recent, self._heard = np.concatenate([self._recent, samples])[-_KEPT:], self._heard + len(samples)
         if wakes:
             self._wake_end = round(wakes[-1][1].end * RATE)
-        since = self._heard - self._wake_end
+        since = self._heard - self._wake_end + _OVERLAP
         self.after_wake = self._recent[-since:] if 0 < since < _KEPT else None
         return wakes
 

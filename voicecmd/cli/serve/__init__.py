@@ -9,13 +9,13 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
-from ..errors import VoicecmdError, install_hint
-from .flags.serve import DEFAULT_URI
-from .loading import reloading, watcher_of
-from .report import complain, show, tell
+from ...errors import VoicecmdError, install_hint
+from ..flags.serve import DEFAULT_URI
+from ..loading import reloading, watcher_of
+from ..report import complain, show, tell
 
 if TYPE_CHECKING:
-    from ..integrations.server import Service
+    from ...integrations.server import Service
 
 
 def serve(args: argparse.Namespace) -> int:
@@ -27,8 +27,8 @@ def serve(args: argparse.Namespace) -> int:
     for package in ("wyoming", *("websockets", "home_assistant_intents") * (args.home_assistant is not None)):
         if not find_spec(package):
             raise VoicecmdError(f"The server needs {package}. {install_hint('serve')}")
-    from ..integrations.server import Service
-    from .serving import FromFiles, FromHomeAssistant
+    from ...integrations.server import Service
+    from .sources import FromFiles, FromHomeAssistant
 
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell ignores it in a background job

@@ -6,19 +6,19 @@ import time
 import warnings
 from pathlib import Path
 
-from .. import cache
-from ..compiling import tables_of_spec
-from ..core.engine import Tables
-from ..core.model import load_model
-from ..errors import GrammarWarning, VoicecmdError
-from ..grammar import open_grammar, set_wake
-from ..grammar.spec import Spec, Text
-from ..integrations.home import Home, save_home, saved_home
-from ..integrations.server import Served, Service
-from ..integrations.transcript import Transcriber
-from ..lang import NAMES, code_of
-from .loading import tables_of
-from .report import complain, counted, tell
+from ... import cache
+from ...compiling import tables_of_spec
+from ...core.engine import Tables
+from ...core.model import load_model
+from ...errors import GrammarWarning, VoicecmdError
+from ...grammar import open_grammar, set_wake
+from ...grammar.spec import Spec, Text
+from ...integrations.home import Home, save_home, saved_home
+from ...integrations.server import Served, Service
+from ...integrations.transcript import Transcriber
+from ...lang import NAMES, code_of
+from ..loading import tables_of
+from ..report import complain, counted, tell
 
 _WAIT_SECONDS = 2
 
@@ -53,8 +53,8 @@ class FromFiles:
 
 class FromHomeAssistant(FromFiles):
     def __init__(self, args: argparse.Namespace) -> None:
-        from ..integrations.home_client import HomeAssistant
-        from ..integrations.home_grammar import ROUTINE_WARNING
+        from ...integrations.home_client import HomeAssistant
+        from ...integrations.home_grammar import ROUTINE_WARNING
 
         super().__init__(args)
         warnings.filterwarnings("ignore", ROUTINE_WARNING, GrammarWarning)
@@ -65,7 +65,7 @@ class FromHomeAssistant(FromFiles):
         self._model = load_model(args.model or _language_of(self._last_seen))
 
     def _first_home(self) -> Home:
-        from ..integrations.home_client import Away, NotReady
+        from ...integrations.home_client import Away, NotReady
 
         is_waiting = False
         while True:
@@ -86,7 +86,7 @@ class FromHomeAssistant(FromFiles):
         return self._load(self._last_seen)
 
     def _load(self, home: Home) -> Served:
-        from ..integrations.home_grammar import home_spec
+        from ...integrations.home_grammar import home_spec
 
         args = self._args
         custom, lists = (Path(path) if path else None for path in (args.grammar, args.lists))
