@@ -24,7 +24,6 @@ def source() -> str:
         table("int16_t", "window_table_q15", 32767 * np.sin(np.pi * (np.arange(400) + 0.5) / 400) ** 2),
         table("uint16_t", "mel_edge_table_q4", 16 * mel_edges_hz * 512 / 16000),
         table("int16_t", "low_pass_table_q15", 2**15 * low_pass / low_pass.sum()),
-        table("int16_t", "cosine_table_q10", 2**10 * np.cos(2 * np.pi * np.arange(160) / 160)),
         table("int16_t", "dct_table_q10", 2**10 * np.cos(np.pi * np.outer(range(14), np.arange(0.5, 40)) / 40).ravel()),
         table("uint16_t", "log2_table_q15", 2**15 * np.log2(1 + np.arange(33) / 32)),
         table("uint16_t", "logistic_table_q15", 2**15 / (1 + np.exp(-np.arange(41) / 4))),

@@ -68,7 +68,6 @@ vc_likeliest vc_likeliest_plain;
 
 /* The rest of a vc_kernels that tunes only the matrices. */
 #define VC_OTHER_KERNELS_PLAIN vc_dot_plain, vc_likeliest_plain, vc_fft_plain, vc_rescale_plain, 0
-#define vc_butterflies_plain vc_fft_plain, vc_rescale_plain, 0 /* as neon.c spells the last three */
 
 /* Each gives its kernels if this build has them and this CPU can run them, or else NULL. */
 const vc_kernels *vc_vnni_kernels(void);
@@ -81,8 +80,5 @@ const vc_kernels *vc_plain_kernels(void);
 
 /* The first of those. Keep the answer: on x86 this runs CPUID, for which a virtual machine stops for microseconds. */
 const vc_kernels *vc_choose_kernels(void);
-
-/* The same in a few instructions, but it misses AVX2 on some makes of CPU. */
-const vc_kernels *vc_fastest_kernels(void);
 
 #endif

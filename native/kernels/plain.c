@@ -141,9 +141,3 @@ const vc_kernels *vc_choose_kernels(void) {
     if (!found) found = vc_dsp_kernels();
     return found ? found : vc_plain_kernels();
 }
-
-#ifndef VC_X86
-const vc_kernels *vc_fastest_kernels(void) { return vc_choose_kernels(); }
-#endif
-
-void vc_fft(vc_complex x[VC_FFT_SIZE]) { vc_fastest_kernels()->fft(x); }

@@ -40,11 +40,10 @@ const vc_kernels *vc_vnni_kernels(void) {
     return NULL;
 }
 
-static const vc_kernels avx2 = {"avx2", vc_matvec_avx2, vc_rectified_avx2, OTHER_KERNELS_AVX2};
-
-const vc_kernels *vc_avx2_kernels(void) { return has_avx2() ? &avx2 : NULL; }
-
-const vc_kernels *vc_fastest_kernels(void) { return __builtin_cpu_supports("avx2") ? &avx2 : vc_sse2_kernels(); }
+const vc_kernels *vc_avx2_kernels(void) {
+    static const vc_kernels avx2 = {"avx2", vc_matvec_avx2, vc_rectified_avx2, OTHER_KERNELS_AVX2};
+    return has_avx2() ? &avx2 : NULL;
+}
 
 /* For the Celerons and Atoms of small home servers, which have no AVX. Each 16-bit lane holds two weights. Shifts give
  * the even one and the odd one, and the inputs are split to match. */

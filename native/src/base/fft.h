@@ -14,7 +14,6 @@ typedef struct {
  * less than 2^31. Call it through vc_kernels, which may have a faster form. */
 typedef void vc_transform(vc_complex x[VC_FFT_SIZE]);
 vc_transform vc_fft_plain;
-vc_transform vc_fft; /* the fastest form */
 
 /* The place of bin -k, for k from 0 to 511. */
 static inline int vc_mirror_bin(int k) { return (VC_FFT_SIZE - k) & (VC_FFT_SIZE - 1); }

@@ -17,7 +17,6 @@ extern const uint16_t vc_swap_table[480];        /* the pairs of places whose ni
 extern const int16_t vc_window_table_q15[400];   /* a 25 ms Hann window */
 extern const uint16_t vc_mel_edge_table_q4[42];  /* filter edges before warping, in FFT bins */
 extern const int16_t vc_low_pass_table_q15[15];  /* 1.2 kHz, ahead of the pitch function */
-extern const int16_t vc_cosine_table_q10[160];   /* cos(2 pi i / 160), for the cepstra of 40 bands */
 extern const int16_t vc_dct_table_q10[14 * 40];  /* cos(pi k (i + 1/2) / 40), for cepstrum k and band i */
 extern const uint16_t vc_log2_table_q15[33];     /* log2(1 + i / 32) */
 extern const uint16_t vc_logistic_table_q15[41]; /* 1 / (1 + exp(-i / 4)) */

@@ -53,11 +53,4 @@
 #define VC_ALSO_FOR_AVX2(type, name, parameters, arguments) type name VC_FIRST_MAY_BE_UNUSED parameters
 #endif
 
-/* The same through the compiler's own test of the CPU, which misses AVX2 on some makes. */
-#if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 9 && !defined(__clang__) && !defined(VC_PLAIN_KERNELS)
-#define VC_VECTORIZED __attribute__((target_clones("avx2", "default")))
-#else
-#define VC_VECTORIZED
-#endif
-
 #endif
