@@ -67,13 +67,13 @@ def train_model(recipe: Recipe, output: Path, work: Path) -> bool:
             kept = known.get(b"TONE") if recipe.is_tuning and recipe.tone_stream else None
             model = changed(model, {b"TONE": kept or fit_tone_classifier(model, trials, pool, recipe.seed)})
         confidence = None
-        if len(corpus.held_out) >= FEWEST_CLIPS and language.onsets:
-            calibration = Calibration(model, trials, pool, recipe.seed)
+        if len(corpus.held_out) >= FEWEST_CLIPS:
+            calibration = Calibration.staged(model, trials, pool, recipe.seed)
             confidence = calibration.fit(recipe.unit_normalization, recipe.pitch_groups)
     if confidence:
-        model = changed(model, confidence.sections())
+        model = changed(model, confidence.sections(language))
     else:
-        model = changed(model, {tag: known[tag] for tag in (b"CONF", b"UNIT", b"GRPS") if tag in known})
+        model = changed(model, {tag: known[tag] for tag in (b"CONF", b"VERI", b"UNIT", b"GRPS") if tag in known})
         source = f"that of {recipe.start}" if known else "its defaults"
         print(f"Too few speakers, or too short a run, to fit the confidence: it keeps {source}.", file=sys.stderr)
     with replacing(output) as stream:
