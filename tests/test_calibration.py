@@ -31,7 +31,7 @@ def trials(tmp_path_factory, pool):
     folder = tmp_path_factory.mktemp("corpus")
     corpus = Corpus(Recipe({write_set(folder / "set.tsv", speakers=210): 0}), folder, pool)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(flat_start, "_SAMPLE", 20)
+        patch.setattr(flat_start, "_SAMPLE_FRAMES", 2000)
         return Trials(corpus, flat_start.flat_start(corpus, pool, 1), Examples(corpus).augmenter)
 
 

@@ -93,7 +93,7 @@ def test_search_and_confidence_match_floating_point(model, seed):
     assert found[:, 1].tolist() == np.bincount(places)[1:].tolist()
     assert found_features[:5] == pytest.approx(features, abs=0.06)
     apart = np.convolve(places > 0, np.ones(9))[4:-4] == 0
-    sureness = np.clip(np.floor(logits[:, 1:-5].max(axis=1) - logits[:, 0] + 0.5) - 2, 0, 4) / 4
+    sureness = np.digitize(logits[:, 1:-5].max(axis=1) - logits[:, 0], [2.5, 4.5]) / 2
     assert found_features[8] == pytest.approx(np.log2(1 + (sureness[apart].sum() / 2) ** 2), abs=0.02)
     first, second = sorted((search[0] for search in searches.values()), reverse=True)[:2]
     assert found_features[7] == pytest.approx(min(first - second, 16) ** 0.5 - 4, abs=0.05)

@@ -12,21 +12,22 @@ import voicecmd
 from voicecmd.cli.arguments import parsers
 
 SHARED = "--grammar --lists --model --profile --threshold --wake"
+AUDIO = "--channel --rate"
 FLAGS = {
-    "listen": f"{SHARED} --device --exec --json",
-    "recognize": f"{SHARED} --exec --json",
-    "demo": "--json",
+    "listen": f"{SHARED} {AUDIO} --device --exec --half-duplex --json --on-wake --save --save-limit",
+    "recognize": f"{SHARED} {AUDIO} --exec --json",
+    "demo": "--json --model",
     "devices": "",
-    "check": "--grammar --json --lists --model --sample --wake",
-    "explain": f"{SHARED} --json --plot",
-    "eval": f"{SHARED} --false-accepts --json --plot",
-    "enroll": "--device --grammar --json --list --lists --method --model --profile --remove --takes",
-    "calibrate": "--device --grammar --json --lists --model --profile --takes",
-    "serve": f"{SHARED} --json --uri",
-    "export": f"{SHARED} -o --output",
-    "firmware": f"{SHARED} --cpu --flash --json -o --output --ram",
-    "pitch": "--json --method --plot --tracking",
-    "train": "--data --from --noise -o --output --rooms --scorer --steps --work",
+    "check": "--all --grammar --json --lists --model --sample --wake",
+    "explain": f"{SHARED} {AUDIO} --json --plot",
+    "eval": f"{SHARED} {AUDIO} --false-accepts --json --plot",
+    "enroll": f"{AUDIO} --device --grammar --json --list --lists --method --model --profile --remove --takes",
+    "calibrate": f"{AUDIO} --device --grammar --json --lists --model --profile --takes",
+    "serve": f"{SHARED} --home-assistant --json --token-file --uri --wake-word",
+    "export": f"{SHARED} -o --output --target",
+    "firmware": f"{SHARED} {AUDIO} --cpu --flash --json -o --output --ram",
+    "pitch": f"{AUDIO} --json --method --plot --tracking",
+    "train": "--data --from --language --noise -o --output --rooms --scorer --steps --work",
 }
 RESULT = "file status intent slots text pinyin confidence start end reason wake"
 
@@ -38,8 +39,8 @@ def test_python():
     assert voicecmd.__all__ == names.split()
     methods = {name: f for name, f in vars(voicecmd.Recognizer).items() if name[0] != "_"}
     assert {name: list(inspect.signature(f).parameters)[1:] for name, f in methods.items()} == {
-        "feed": ["samples"], "flush": [], "listen": ["device", "on_wake"], "pause": [], "recognize": ["file"],
-        "resume": [], "set_grammar": ["grammar"],
+        "feed": ["samples"], "flush": [], "listen": ["device", "on_wake", "channel", "half_duplex"], "pause": [],
+        "recognize": ["file", "channel", "rate"], "resume": [], "set_grammar": ["grammar"],
     }  # fmt: skip
     arguments = ["grammar", "model", "threshold", "wake", "profile", "lists"]
     assert list(inspect.signature(voicecmd.Recognizer).parameters) == arguments

@@ -82,11 +82,11 @@ def test_only_an_intent_that_may_be_anywhere_is_obeyed_inside_a_sentence(tmp_pat
 
 
 @pytest.mark.parametrize("model", ["zh", "zh-classic"])
-@pytest.mark.parametrize("names", [("1-light", "2-temperature"), ("2-temperature", "1-light", "2-temperature")])
+@pytest.mark.parametrize("names", [("light-on", "timer-two"), ("timer-two", "light-show", "timer-two")])
 def test_commands_in_one_breath_come_in_order(model, names):
-    results = hear(Recognizer(model=model), *(at_level(trimmed(name)) for name in names), silence(1))
-    assert [result.text for result in results] == [{"1": LIGHT, "2": TEMPERATURE}[name[0]] for name in names]
-    assert [result.status for result in results] == ["accepted"] * len(names)
+    texts = {"light-on": "开灯", "timer-two": "定时两分钟", "light-show": "开灯光秀"}  # all in one voice
+    results = hear(Recognizer([*texts.values(), AIR, LIGHT], model=model), *map(trimmed, names), silence(1))
+    assert [(result.status, result.text) for result in results] == [("accepted", texts[name]) for name in names]
 
 
 def test_enrolled_words_in_one_breath(tmp_path):

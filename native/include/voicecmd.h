@@ -52,8 +52,8 @@ typedef enum {
     VC_REASON_TOO_LONG = 3,       /* talk went on for 20 s with nothing like a command in it */
     VC_REASON_AMBIGUOUS = 4,      /* it fits, but so does a command that means something else */
     VC_REASON_NEGATED = 5,        /* a word such as "don't" came before it */
-    VC_REASON_NO_WAKE = 6, /* the grammar has a wake phrase, and it had not been said */
-    VC_REASON_OUT_OF_RANGE = 7 /* a number in it is not one that the grammar allows */
+    VC_REASON_NO_WAKE = 6,        /* the grammar has a wake phrase, and it had not been said */
+    VC_REASON_OUT_OF_RANGE = 7    /* a number in it is not one that the grammar allows */
 } vc_reason;
 
 /* A command, a rejection or a wake. It stays valid until the next vc_feed, vc_flush or vc_reset on its recognizer. */

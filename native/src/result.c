@@ -2,7 +2,9 @@
 
 static const vc_path *path_of(const vc_recognizer *r) { return &r->decision.judge.path; }
 
-static const vc_output *output_at(const vc_recognizer *r, int n) { return vc_arc_output(&r->graph, path_of(r)->links[n].arc); }
+static const vc_output *output_at(const vc_recognizer *r, int n) {
+    return vc_arc_output(&r->graph, path_of(r)->links[n].arc);
+}
 
 static vc_slot slot_of(const vc_recognizer *r, const vc_output *output, uint32_t before) {
     int32_t integer = output->kind == VC_VALUE_INTEGER ? (int32_t)(before + (uint32_t)output->integer) : 0;
@@ -29,8 +31,7 @@ static int32_t walk_slots(const vc_recognizer *r, int32_t wanted, vc_slot *slot)
         previous = output;
         if (count - 1 == wanted) *slot = slot_of(r, output, begins ? 0 : (uint32_t)slot->integer);
     }
-    vc_ending_slots fixed =
-        vc_ending_of(graph, graph->nodes[graph->arcs[r->judgement.last.arc].target].intent);
+    vc_ending_slots fixed = vc_ending_of(graph, graph->nodes[graph->arcs[r->judgement.last.arc].target].intent);
     for (uint32_t n = fixed.first_output; n < fixed.first_output + fixed.outputs; n++)
         if (!was_said(r, graph->outputs[n].name) && count++ == wanted) *slot = slot_of(r, &graph->outputs[n], 0);
     return count;
@@ -44,11 +45,18 @@ int vc_publish(vc_recognizer *r) {
     if (judgement->last.end) vc_history_trace(&r->utterance.decoder.history, &judgement->last, path);
     vc_keep_role(&r->graph, path, VC_ROLE_COMMAND);
     vc_span span = judgement->status == VC_REJECTED ? judgement->with_fillers : judgement->span;
-    r->result = (vc_result){judgement->status, judgement->reason, -1, NULL, 0, judgement->confidence,
-                            (uint64_t)(r->utterance.origin + span.start) * VC_FRAME, (uint64_t)(r->utterance.origin + span.end) * VC_FRAME};
+    r->result = (vc_result){judgement->status,
+                            judgement->reason,
+                            -1,
+                            NULL,
+                            0,
+                            judgement->confidence,
+                            (uint64_t)(r->utterance.origin + span.start) * VC_FRAME,
+                            (uint64_t)(r->utterance.origin + span.end) * VC_FRAME};
     if (judgement->status != VC_ACCEPTED) return 1;
     r->result.intent = judgement->intent;
-    r->result.intent_name = judgement->word ? r->enrolled.profile.strings + judgement->word->name : r->graph.strings + r->graph.intents[judgement->intent];
+    r->result.intent_name = judgement->word ? r->enrolled.profile.strings + judgement->word->name
+                                            : r->graph.strings + r->graph.intents[judgement->intent];
     if (path->length) r->result.slot_count = walk_slots(r, -1, NULL);
     return 1;
 }
@@ -82,7 +90,8 @@ static size_t finish(const writer *to) {
 size_t vc_result_text(const vc_recognizer *r, char *buffer, size_t size) {
     writer to = {buffer, size, 0};
     if (r->judgement.word) append(&to, r->enrolled.profile.strings + r->judgement.word->name);
-    for (int n = 0; n < path_of(r)->length; n++) append(&to, r->graph.strings + vc_arc_syllable(&r->graph, path_of(r)->links[n].arc)->text);
+    for (int n = 0; n < path_of(r)->length; n++)
+        append(&to, r->graph.strings + vc_arc_syllable(&r->graph, path_of(r)->links[n].arc)->text);
     return finish(&to);
 }
 
@@ -100,6 +109,7 @@ size_t vc_result_wake(const vc_recognizer *r, char *buffer, size_t size) {
     writer to = {buffer, size, 0};
     int is_let_in = r->judgement.status != VC_REJECTED || (r->judgement.reason != VC_REASON_NO_WAKE && wake->until > 0);
     if (is_let_in && wake->word) append(&to, r->enrolled.profile.strings + wake->word->name);
-    for (int n = 0; is_let_in && !wake->word && n < wake->arc_count; n++) append(&to, r->graph.strings + vc_arc_syllable(&r->graph, wake->arcs[n])->text);
+    for (int n = 0; is_let_in && !wake->word && n < wake->arc_count; n++)
+        append(&to, r->graph.strings + vc_arc_syllable(&r->graph, wake->arcs[n])->text);
     return finish(&to);
 }

@@ -39,7 +39,12 @@ def _on_chips(cases: Sequence[Case], over: list[str]) -> Iterator[tuple[str, Col
 
 
 def _loads(by_cpu: dict[str, chips.Load]) -> host.Figures:
-    titles = "a second of speech", "the busiest second of continuous talk", "a second in a quiet room"
+    titles = (
+        "a second of speech",
+        "the busiest second of continuous talk",
+        "the second in which talk begins",
+        "a second in a quiet room",
+    )
     return {
         f"{chips.CPUS[cpu]}, {title}": f"{millions:.1f}"
         for cpu, load in by_cpu.items()
@@ -102,7 +107,7 @@ def main() -> None:
         for name, columns in _tables(args, over):
             table = markdown({f"`{model}`": cells for model, cells in columns.items()})
             print(name, table, sep="\n", flush=True)
-            if args.write:
+            if args.write and name != "large":  # docs/grammar.md has that one, laid out in its own way
                 write_into(args.write, name, table)
     except VoicecmdError as error:
         parser.exit(2, f"{error}\n")

@@ -16,11 +16,13 @@ from voicecmd.core.engine import DEFAULT_THRESHOLD, Engine, Tables
 from voicecmd.core.features import FRAME
 from voicecmd.firmware.bundle import export
 from voicecmd.firmware.emulation import Budget, Firmware, build, play
+from voicecmd.grammar.room import for_firmware
 
 CPUS = {"cortex-m4": "Cortex-M4", "cortex-m3": "Cortex-M3", "rv32imc": "RV32IMC"}  # the last two have plain kernels
 _METER = Path(__file__).resolve().with_name("meter.c")
 _PROFILE_WORDS = 1 << 16  # as in meter.c
 _SETTLING, _QUIET = 4, 6  # seconds; the gate stays open until it knows the room
+_ONSET = 1  # a second that begins within so many of the talk may hold the frames that waited for its pitch
 _STAGES = {  # by the names of functions, or else of source files, or else of their folders
     "High-pass and gate": "samples gate",
     "Pitch, without its FFTs": "pitch difference tracking",
@@ -40,6 +42,7 @@ class Load(NamedTuple):
 
     speech: float  # the mean while the gate is open
     busiest: float  # over continuous talk
+    onset: float  # the busiest as the talk begins, when the stages catch up with the gate
     quiet: float
 
 
@@ -50,8 +53,12 @@ class Size(NamedTuple):
     flash: int
 
 
-_NETWORK_LOADS = {"cortex-m4": Load(70, 100, 1), "cortex-m3": Load(120, 150, 1), "rv32imc": Load(130, 190, 2)}
-LOAD_BUDGETS = {"zh": _NETWORK_LOADS, "en": _NETWORK_LOADS, "zh-classic": {"cortex-m4": Load(40, 60, 1)}}
+_NETWORK_LOADS = {
+    "cortex-m4": Load(50, 60, 70, 1),
+    "cortex-m3": Load(75, 90, 100, 1),
+    "rv32imc": Load(100, 120, 135, 2),
+}
+LOAD_BUDGETS = {"zh": _NETWORK_LOADS, "en": _NETWORK_LOADS, "zh-classic": {"cortex-m4": Load(40, 50, 60, 1)}}
 SIZE_BUDGETS = {
     "zh": Size(96 << 10, 1024 << 10),
     "en": Size(96 << 10, 1024 << 10),
@@ -108,18 +115,19 @@ def over_budget(model: str, cpu: str, measured: Measured) -> list[str]:
 
 def measure(tables: Tables, cpu: str, speech: Samples, talk: Samples, folder: Path) -> Measured:
     """`talk` is whole seconds with no pause. Give the same folder again, and only the tables are compiled."""
+    tables = tables._replace(graph=for_firmware(tables.graph, tables.model)[0])
     export(tables, DEFAULT_THRESHOLD, folder / "bundle")
     wrapped = "-DCMAKE_EXE_LINKER_FLAGS=-Wl,--wrap=board_start,--wrap=board_read,--wrap=board_stop"
     settings = [f"-DBOARD=board_qemu.c;{_METER}", wrapped, "-DVOICECMD_WERROR=ON"]
     firmware = build(folder / "bundle", folder / cpu, Budget(4096, 4096), cpu, settings)
     room = np.random.default_rng(0).normal(0, 30, (_SETTLING + _QUIET) * RATE).astype(np.int16)
-    # The talk breaks into a quiet room, so its busiest second may be the one that catches up with the gate.
     *_, spoken = play(firmware, [[room, talk], [speech]], folder)
     of_talk, of_speech = _readings(np.fromfile(folder / "meter", "<u4"))
     a_second = len(of_talk.blocks) * RATE // (len(room) + len(talk))
     quiet, talking = np.split(of_talk.blocks[_SETTLING * a_second :] / 1e6, [_QUIET * a_second])
-    busiest = np.convolve(talking, np.ones(a_second), "valid").max()
-    load = Load(spoken.instructions / 1e6 / _seconds_awake(tables, speech), float(busiest), float(quiet.sum() / _QUIET))
+    onset, later = np.split(np.convolve(talking, np.ones(a_second), "valid"), [_ONSET * a_second])
+    mean = spoken.instructions / 1e6 / _seconds_awake(tables, speech)
+    load = Load(mean, float(later.max()), float(onset.max()), float(quiet.sum() / _QUIET))
     return Measured(load, firmware, spoken.stack, spoken.results, _places(firmware, of_speech.profile, load.speech))
 
 

@@ -17,7 +17,11 @@ import numpy as np
 import soundfile
 
 from voicecmd import Recognizer, cache
+from voicecmd.assembly import build_tables
 from voicecmd.audio.convert import RATE
+from voicecmd.audio.recordings import read_file
+from voicecmd.core.engine import Engine
+from voicecmd.grammar.room import for_firmware
 
 from .cases import Case, many_commands
 
@@ -124,15 +128,18 @@ def large_grammar(case: Case) -> Figures:
     codes = [bytes([row, cell]) for row in range(0xB0, 0xD8) for cell in range(0xA1, 0xFF)][:3755]  # GB 2312, level 1
     characters, rng, figures = b"".join(codes).decode("gb2312"), random.Random(0), {}
     phrases = dict.fromkeys(row.text for row in case.rows)
-    for count in (300, 30_000):
+    recordings = [(row.text, read_file(row.audio)) for row in case.rows]
+    for count in (300, 3_000, 30_000):
         while len(phrases) < count:
             phrases["".join(rng.choices(characters, k=rng.randint(4, 7)))] = None
-        recognizer = Recognizer(phrases.keys(), model=case.model_path)
-        right = sum(
-            [result.text for result in recognizer.recognize(row.audio) if result.status == "accepted"] == [row.text]
-            for row in case.rows
-        )
-        figures[f"Right among {count:,} phrases, of {len(case.rows)} recordings"] = str(right)
+        graph = build_tables(phrases.keys(), case.model).graph
+        for room, sized in (("the room that grows", graph), ("firmware's room", for_firmware(graph, case.model)[0])):
+            engine = Engine(case.model, sized)
+            right = sum(
+                [result.text for result in engine.hear([samples]) if result.status == "accepted"] == [text]
+                for text, samples in recordings
+            )
+            figures[f"Right of {len(recordings)}, among {count:,} phrases, with {room}"] = str(right)
     return figures
 
 

@@ -32,7 +32,8 @@ static void on_fault(void) { board_fail("the CPU took a trap"); }
 
 /* In vectored mode faults go to the first entry, and interrupt n to entry n. */
 __attribute__((naked, aligned(64))) static void vectors(void) {
-    __asm__(".option push\n .option norvc\n .rept 7\n j %0\n .endr\n j %1\n .option pop" ::"i"(on_fault), "i"(on_alarm));
+    __asm__(".option push\n .option norvc\n .rept 7\n j %0\n .endr\n j %1\n .option pop" ::"i"(on_fault),
+            "i"(on_alarm));
 }
 
 static uint32_t read_counter(void) {
@@ -44,7 +45,8 @@ static uint32_t read_counter(void) {
 static void start_sampling(void) {
     ALARM[1] = 0; /* the time needs its high word only after 429,000 million instructions */
     ALARM[0] = TIME + PERIOD;
-    __asm__ volatile(CSR("csrw mtvec, %0\n csrs mie, %1\n csrsi mstatus, 8")::"r"((uintptr_t)vectors | 1), "r"(TIMER_INTERRUPT));
+    __asm__ volatile(CSR("csrw mtvec, %0\n csrs mie, %1\n csrsi mstatus, 8")::"r"((uintptr_t)vectors | 1),
+                     "r"(TIMER_INTERRUPT));
 }
 
 static void stop_sampling(void) { __asm__ volatile(CSR("csrci mstatus, 8")); }

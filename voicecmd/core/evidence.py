@@ -32,11 +32,11 @@ def evidence_of(engine: Engine) -> Evidence | None:
 
     def rows(field: Any) -> NDArray[np.float32]:
         values = np.frombuffer(ffi.buffer(field), np.int16).reshape(len(field), -1)
-        return values[: probed.length].astype(np.float32) / 256
+        return np.asarray(values[: probed.length] / 256, np.float32)
 
     units = np.array(
         [(half.unit, half.frames, half.ratio_q4) for half in probed.halves[0 : 2 * probed.length]], np.int32
     )
-    features = np.array(list(probed.features_q8), np.float32) / 256
+    features = np.asarray(np.array(list(probed.features_q8)) / 256, np.float32)
     inputs = rows(probed.syllable_inputs_q8), rows(probed.tone_inputs_q8)
     return Evidence(units, features, *inputs, probed.mean_hz, probed.log_odds_q8 / 256)

@@ -2,13 +2,9 @@
 
 #include "fixed.h"
 #include "tables.h"
+#include "tuning.h"
 
-enum {
-    HIGHEST = VC_CEPSTRA,
-    LOWEST,
-    DRIFT_Q8 = 4, /* a frame, by which the highest level falls and the lowest rises: 2.4 dB a second */
-    MEMORY_LOG2 = 7
-};
+enum { HIGHEST = VC_CEPSTRA, LOWEST, MEMORY_LOG2 = 7 };
 
 void vc_context_start(vc_context *context) {
     context->newest = -1;
@@ -63,8 +59,8 @@ static void update_running(vc_context *context, const int16_t *frame) {
         context->sums[i] += weight * frame[i] - (context->sums[i] >> MEMORY_LOG2);
         running[i] = (int16_t)(context->sums[i] / context->weight);
     }
-    running[HIGHEST] = (int16_t)vc_max(frame[0], running[HIGHEST] - DRIFT_Q8);
-    running[LOWEST] = (int16_t)vc_min(frame[0], running[LOWEST] + DRIFT_Q8);
+    running[HIGHEST] = (int16_t)vc_max(frame[0], running[HIGHEST] - VC_LEVEL_DRIFT_Q8);
+    running[LOWEST] = (int16_t)vc_min(frame[0], running[LOWEST] + VC_LEVEL_DRIFT_Q8);
 }
 
 void vc_context_push(vc_context *context, const int16_t features[VC_FEATURES]) {

@@ -1,16 +1,7 @@
 #include "mixtures.h"
 
 #include "beam.h"
-
-/* The projection's first dimensions tell most. Every state is scored on those, and only the best few on all.
- * A state that the search needs has a start of up to 8 nats. */
-enum {
-    PRESELECTION_DIMENSIONS = 12,
-    FULL_STATES = 48,
-    PRESELECTION_BEAM_Q8 = 32 * 256,
-    DOUBT_Q12 = 6 << 10 /* in favour of a state that Gaussian preselection left out: too low a score does more harm than
-                           too high */
-};
+#include "tuning.h"
 
 static int16_t scorable(int32_t x_q4) { return (int16_t)vc_clamp(x_q4, -VC_FARTHEST_Q4, VC_FARTHEST_Q4); }
 
@@ -75,9 +66,9 @@ static int32_t preselection_cutoff_q8(const int32_t *partials_q8, const uint8_t 
     vc_beam beam;
     int32_t best_q8 = VC_LEAST_DENSITY_Q8;
     for (int state = 0; state < states; state++) best_q8 = vc_max(best_q8, claim_q8(partials_q8[state], needs[state]));
-    vc_beam_start(&beam, PRESELECTION_BEAM_Q8, best_q8);
+    vc_beam_start(&beam, VC_PRESELECTION_BEAM_Q8, best_q8);
     for (int state = 0; state < states; state++) vc_beam_add(&beam, claim_q8(partials_q8[state], needs[state]));
-    return vc_beam_cutoff(&beam, FULL_STATES);
+    return vc_beam_cutoff(&beam, VC_PRESELECTED_STATES);
 }
 
 void vc_mixtures_score(const vc_model *model, const vc_context *context, int age, uint8_t *needs, int32_t *logits_q12) {
@@ -89,7 +80,7 @@ void vc_mixtures_score(const vc_model *model, const vc_context *context, int age
         vc_project(model->kernels, &m->projection, context, age + m->lag, x.earlier);
         vc_project(model->kernels, &m->projection, context, age - m->lag, x.later);
     }
-    likeliest(&m->plain, vc_min(PRESELECTION_DIMENSIONS, m->projection.rows), x.now, logits_q12);
+    likeliest(&m->plain, vc_min(VC_PRESELECTION_DIMENSIONS, m->projection.rows), x.now, logits_q12);
     int32_t cutoff_q8 = preselection_cutoff_q8(logits_q12, needs, model->states),
             weight_q8 = m->plain_weight_q8 + m->residual_weight_q8;
     int64_t gained_q12 = 0;
@@ -104,7 +95,7 @@ void vc_mixtures_score(const vc_model *model, const vc_context *context, int age
             is_near || state == VC_SILENCE ? full_score_q12(m, likeliest, state, &x) & ~1 : partial_q12 | 1;
         if (is_near) gained_q12 += logits_q12[state] - partial_q12, scored++;
     }
-    int32_t gain_q12 = (int32_t)(gained_q12 / scored) + DOUBT_Q12;
+    int32_t gain_q12 = (int32_t)(gained_q12 / scored) + VC_LEFT_OUT_BONUS_Q12;
     for (int state = 0; state < model->states; state++)
         if (logits_q12[state] & 1) logits_q12[state] += gain_q12;
     score_tones(m, likeliest, context, age, logits_q12 + model->states);

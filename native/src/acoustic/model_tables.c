@@ -159,7 +159,8 @@ int vc_read_tone_classifier(vc_model *model, const void *data) {
            classifier->output.rows == model->tones && context_lasts(model);
 }
 
-int vc_read_affines(const void *data, const char *tag, int count, const int *fixed, const int *shares, vc_affine *maps) {
+int vc_read_affines(const void *data, const char *tag, int count, const int *fixed, const int *shares,
+                    vc_affine *maps) {
     reader from = open_section(data, tag);
     if (!from.left) return 1;
     for (int n = 0; n < count; n++)

@@ -1,5 +1,5 @@
-/* Decimation in time: the samples are put in bit-reversed order, and 64 transforms of 8 points are then joined four at a
- * time into transforms of 32, 128 and 512. */
+/* Decimation in time: the samples are put in bit-reversed order, and 64 transforms of 8 points are then joined four at
+ * a time into transforms of 32, 128 and 512. */
 #include "fft.h"
 
 #include "fixed.h"

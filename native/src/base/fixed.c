@@ -14,7 +14,7 @@ uint32_t vc_sqrt(uint64_t x) {
     if (!x) return 0;
     uint64_t root = 0;
     for (uint64_t square = (uint64_t)1 << (vc_bit_length(x) - 1) / 2 * 2; square; square /= 4) {
-        uint64_t growth = root + square;           /* of the root's square, if the bit is set */
+        uint64_t growth = root + square;               /* of the root's square, if the bit is set */
         uint64_t if_set = 0 - (uint64_t)(x >= growth); /* a mask, since no CPU could predict this as a branch */
         x -= growth & if_set;
         root = root / 2 + (square & if_set);

@@ -16,6 +16,34 @@ enum {
     VC_LONGEST_PAUSE = VC_MILLISECONDS(5000)
 };
 
+/* The front end. A trained model has learned from the features that these give, so a change needs a new choice in the
+ * model file. */
+enum {
+    VC_GATE_SPAN = VC_MILLISECONDS(500),       /* the floor is the least level of a few such spans */
+    VC_GATE_MARGIN_Q8 = VC_DECIBELS(6),        /* over the floor */
+    VC_GATE_LOWEST_FLOOR_Q8 = VC_DECIBELS(30), /* an amplitude of 2 */
+    VC_QUIETEST_VOICE = 2,                     /* root mean square below which a frame is never voiced */
+    VC_OCTAVE_DOWN_COST_Q12 = 120,             /* 0.03: each multiple of a period has as deep a dip */
+    VC_TYPICAL_PITCH_HZ = 160,                 /* until a voice is heard */
+    VC_TYPICAL_LEVEL_Q8 = VC_DECIBELS(60),
+    VC_PITCH_SETTLED = VC_MILLISECONDS(140), /* the mean is trusted after so much voice at its loudest */
+    VC_PITCH_PAUSE = VC_MILLISECONDS(120),   /* or once the voice has stopped for this long */
+    VC_PRE_EMPHASIS_Q8 = VC_THOUSANDTHS(970, 8),
+    VC_OVER_SILENCE_Q8 = VC_DECIBELS(9),                         /* the loudest silence in a strip, over the quietest */
+    VC_SURELY_LIVE_Q8 = VC_DECIBELS(24),                         /* a strip's depth below the middle of the band */
+    VC_SURELY_DEAD_Q8 = VC_DECIBELS(42),                         /* what a resampler and the window let through */
+    VC_LEVEL_DRIFT_Q8 = VC_DECIBELS(12) / VC_MILLISECONDS(5000), /* a frame, of the highest and lowest levels */
+};
+
+/* Gaussian preselection. The projection's first dimensions tell most, so every state is scored on those, and only the
+ * best few on all. A state that the search needs has a start of up to 8 nats. */
+enum {
+    VC_PRESELECTION_DIMENSIONS = 12,
+    VC_PRESELECTED_STATES = 48,
+    VC_PRESELECTION_BEAM_Q8 = VC_MILLINATS(32000),
+    VC_LEFT_OUT_BONUS_Q12 = VC_THOUSANDTHS(1500, 12), /* nats: too low a score does more harm than too high */
+};
+
 /* The garbage path, which stands for all that is not a command. */
 enum {
     VC_GARBAGE_MARGIN_Q8 = VC_MILLINATS(4000), /* a frame, by which it trails the free loop */
@@ -78,6 +106,8 @@ enum {
 /* The confidence. */
 enum {
     VC_WORST_FILLER_Q8 = VC_THOUSANDTHS(-2000, 8), /* deviations; a filler that fits worse is other talk */
+    /* Among other words, "don't" counts only if another syllable in its place would gain less than this. */
+    VC_CLEAR_NEGATION_Q8 = VC_MILLINATS(8000),
     VC_WAKE_PRIOR_Q8 = VC_MILLINATS(500),   /* log odds: a false wake does no harm unless a false command follows */
     VC_WOKEN_PRIOR_Q8 = VC_MILLINATS(1500), /* and what follows a wake phrase is far likelier to be a command */
     VC_EARLIER_TALK_WEIGHT_Q8 = VC_THOUSANDTHS(-400, 8), /* of two features, for a model that has none for them */
@@ -94,6 +124,32 @@ enum {
     VC_UNEXPLAINED_Q8 = VC_MILLINATS(6500),           /* for each frame of speech that a template leaves out */
     VC_FAINTEST_SOUND_Q8 = VC_DECIBELS(30),           /* below a word's level; fainter speech is not part of it */
     VC_ENROLLED_LEAD_GAIN = 12 /* a lead of a tenth over the next word allows a confidence of one half */
+};
+
+/* The distance between two template frames. The weights are against that of the states. */
+enum {
+    VC_FARTHEST_FRAME_Q4 = VC_THOUSANDTHS(24000, 4), /* nats */
+    VC_UNSEEN_STATE_Q4 = VC_THOUSANDTHS(8000, 4),    /* for a state that is not among a frame's best */
+    VC_FARTHEST_TONE_Q4 = VC_THOUSANDTHS(5000, 4),
+    VC_FARTHEST_PITCH = 27, /* five semitones, in 1/64 octave */
+    VC_TONE_WEIGHT_Q4 = VC_THOUSANDTHS(1500, 4),
+    VC_PITCH_WEIGHT_Q4 = VC_THOUSANDTHS(1200, 4),
+    VC_CEPSTRAL_WEIGHT_Q4 = VC_THOUSANDTHS(200, 4),
+};
+
+/* SEVQM, after Tang et al. (1997). Powers are log2 in Q2, and pitch is in 1/64 octave. */
+enum {
+    VC_SEVQ_NOISE_FRAMES = VC_MILLISECONDS(100),
+    VC_SEVQ_FADED_Q2 = 23,                    /* 1/50 of the peak's power */
+    VC_SEVQ_VOWEL_Q2 = 13,                    /* and 1/10 */
+    VC_SEVQ_STEADY_PITCH = 6,                 /* the most change in a frame */
+    VC_SEVQ_TONE_STEP = 8,                    /* a rise or a fall of less is level */
+    VC_SEVQ_FRICATIVE_CROSSINGS = 75,         /* the paper's 60 in 16 ms */
+    VC_SEVQ_BAND_SHARE = 8,                   /* its omega is 1/8 */
+    VC_SEVQ_SLIP_Q4 = VC_THOUSANDTHS(500, 4), /* the cost of a look at a neighbouring frame */
+    VC_SEVQ_FINALS_KEPT = 5,
+    VC_SEVQ_OTHER_CLASS_Q8 = VC_THOUSANDTHS(250, 8),
+    VC_SEVQ_OTHER_TONE_Q8 = VC_THOUSANDTHS(250, 8)
 };
 
 #endif

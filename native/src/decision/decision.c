@@ -20,7 +20,7 @@ void vc_decision_reset(vc_decision *d, int64_t awake_for) {
 }
 
 void vc_decision_begin(vc_decision *d) {
-    d->judge.negations = (vc_negations){{{0, 0}}};
+    d->judge.negations = (vc_negations){0};
     d->wake.judged_end = 0;
     d->miss.reason = VC_REASON_NONE;
     d->reported = vc_now(d->judge.utterance);
@@ -145,6 +145,15 @@ static int began_awake(const vc_decision *d) {
     return vc_is_awake(&d->wake, d->judge.utterance->origin + unreported_speech(d).start);
 }
 
+/* A wake phrase is not given the long pause that a command is. */
+static int has_ended(const vc_decision *d) {
+    const vc_utterance *utterance = d->judge.utterance;
+    int now = vc_now(utterance),
+        is_asleep = !began_awake(d) && !vc_is_awake(&d->wake, vc_stream_now(utterance)) && !d->held;
+    if (!vc_endpoint_is_silent(&utterance->endpoint, now)) return 0;
+    return !is_busy(d) || (is_asleep && now - utterance->endpoint.end >= VC_GO_ON_WAIT);
+}
+
 /* The speech held no command. `otherwise` is the reason if nothing in it was judged. */
 static void report_speech(vc_decision *d, vc_reason otherwise) {
     vc_judgement result = d->miss.reason ? d->miss : vc_no_command(began_awake(d) ? otherwise : VC_REASON_NO_WAKE);
@@ -206,7 +215,7 @@ void vc_decide(vc_decision *d, const vc_scores *scores, int must_end) {
     brief_judge(d);
     if (!utterance->is_cut_off) vc_note_negation(&d->judge.negations, utterance);
     if (d->wake.is_needed) hear_wake(d);
-    int is_over = must_end || (vc_endpoint_is_silent(&utterance->endpoint, vc_now(utterance)) && !is_busy(d));
+    int is_over = must_end || has_ended(d);
     while (vc_judge_next(&d->judge, scores, is_over, &judgement)) {
         if (!d->reports_all)
             take(d, judgement);

@@ -12,7 +12,8 @@ typedef struct {
     vc_wake wake;
     vc_judgement queue[VC_QUEUED]; /* results, and then held commands */
     int ready, held;
-    vc_judgement miss; /* the best rejection that has not been reported; its reason is VC_REASON_NONE if there is none */
+    vc_judgement
+        miss; /* the best rejection that has not been reported; its reason is VC_REASON_NONE if there is none */
     int64_t explained; /* the frame of the stream at which the last command or wake phrase ended */
     int after_wake;    /* and which of the two it was */
     int reported;      /* the frame of the last result, or the utterance's first */

@@ -37,6 +37,13 @@ static vc_span command_span(const vc_graph *graph, const vc_path *path) {
     return span;
 }
 
+/* Whether a long pause or other words come between two syllables. */
+static int are_apart(const vc_evidence *evidence, const vc_link *first, const vc_link *second) {
+    vc_span gap = {first->end, vc_link_start(second)};
+    return gap.end - gap.start > VC_SENTENCE_GAP ||
+           vc_heeded_frames(&evidence->utterance->log, &evidence->foreground, gap) > VC_BESIDE;
+}
+
 /* Drop the wake phrase, and fillers that fit badly, are background, or belong to an earlier sentence. */
 static void drop_doubtful_fillers(const vc_evidence *evidence, vc_path *path, int command_start) {
     const vc_utterance *utterance = evidence->utterance;
@@ -46,9 +53,7 @@ static void drop_doubtful_fillers(const vc_evidence *evidence, vc_path *path, in
         int is_doubtful = role >= VC_ROLE_WAKE || vc_syllable_fit_q8(utterance, link) < VC_WORST_FILLER_Q8 ||
                           !vc_heeded_frames(&utterance->log, &evidence->foreground, span_of(link, link));
         if (role != VC_ROLE_COMMAND && is_doubtful) continue;
-        if (kept && vc_link_start(link) <= command_start &&
-            vc_link_start(link) - path->links[kept - 1].end > VC_SENTENCE_GAP)
-            kept = 0;
+        if (kept && vc_link_start(link) <= command_start && are_apart(evidence, &path->links[kept - 1], link)) kept = 0;
         path->links[kept++] = *link;
     }
     path->length = kept;
@@ -182,9 +187,10 @@ vc_judgement vc_judge_command(vc_judge *judge, int start, const vc_link *candida
     judgement.level_q8 = evidence.foreground.level_q8;
     drop_doubtful_fillers(&evidence, path, span.start);
     judgement.with_fillers = path_span(path);
+    int is_question = vc_arc_role(graph, path->links[path->length - 1].arc) == VC_ROLE_NEGATION;
     sureness sure = weigh(judge, &evidence, lead_q8, &judgement);
-    int is_negated =
-        vc_is_negated(&judge->negations, utterance, &evidence.foreground, (vc_span){judge->explained, span.start});
+    int is_negated = is_question || vc_is_negated(&judge->negations, utterance, &evidence.foreground,
+                                                  (vc_span){judge->explained, span.start});
     pronounce(judge, &judgement, sure,
               is_negated                     ? VC_REASON_NEGATED
               : is_out_of_range(graph, path) ? VC_REASON_OUT_OF_RANGE

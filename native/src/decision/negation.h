@@ -8,13 +8,19 @@
 enum { VC_NEGATIONS = 3 };
 
 typedef struct {
-    vc_span spans[VC_NEGATIONS]; /* the latest first; an unused one ends at 0 */
+    vc_span span;
+    int is_clear; /* it fits well enough to be believed among other words */
+} vc_negation;
+
+typedef struct {
+    vc_negation said[VC_NEGATIONS]; /* the latest first; an unused one ends at 0 */
 } vc_negations;
 
 /* Call it after each frame. */
 void vc_note_negation(vc_negations *negations, const vc_utterance *utterance);
 
 /* Whether the speaker said one in `before`, which ends where a command begins, near enough to call that off. */
-int vc_is_negated(const vc_negations *negations, const vc_utterance *utterance, const vc_foreground *foreground, vc_span before);
+int vc_is_negated(const vc_negations *negations, const vc_utterance *utterance, const vc_foreground *foreground,
+                  vc_span before);
 
 #endif

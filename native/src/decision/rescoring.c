@@ -49,7 +49,8 @@ static void enter_rivals(contest *c, vc_history *history, vc_path *other) {
         for (int n = 1; n <= kept; n++) other->links[other->length++] = link[n];
         vc_link *joint = &other->links[other->length - kept]; /* the first link after the rival, if there is one */
         if (kept) joint->previous = link->rival;
-        if (enter(c, other, c->search_q8 - 32 * link->lead_q3) && kept > 1) history->links[joint[1].previous].previous = joint->previous;
+        if (enter(c, other, c->search_q8 - 32 * link->lead_q3) && kept > 1)
+            history->links[joint[1].previous].previous = joint->previous;
     }
 }
 

@@ -16,6 +16,7 @@ typedef struct {
 } vc_summary;
 
 void vc_summarize(const vc_evidence *evidence, vc_summary *summary);
-int32_t vc_log_odds_q8(const vc_model *model, const vc_summary *summary, const int16_t features_q8[VC_CONFIDENCE_FEATURES]);
+int32_t vc_log_odds_q8(const vc_model *model, const vc_summary *summary,
+                       const int16_t features_q8[VC_CONFIDENCE_FEATURES]);
 
 #endif

@@ -15,7 +15,8 @@ void vc_dtw_forget(vc_cell *cells, uint32_t length, int start, int now) {
         if (start_of(cells[length], now) < start) cells[length].gain_q4 = UNREACHED;
 }
 
-vc_dtw_path vc_dtw_step(vc_cell *cells, const vc_template_frame *pattern, uint32_t length, vc_heard_frame frame, int32_t alternative_q4) {
+vc_dtw_path vc_dtw_step(vc_cell *cells, const vc_template_frame *pattern, uint32_t length, vc_heard_frame frame,
+                        int32_t alternative_q4) {
     for (uint32_t j = length; j--;) {
         vc_cell from = j ? cells[j - 1] : (vc_cell){0, 0, (uint16_t)frame.number};
         if (j > 1 && cells[j - 2].gain_q4 > from.gain_q4) from = cells[j - 2];

@@ -8,7 +8,7 @@
 typedef struct {
     int16_t gain_q4;      /* over the alternative that the caller names for each frame */
     uint16_t distance_q4; /* the sum */
-    uint16_t start; /* the low 16 bits of the frame */
+    uint16_t start;       /* the low 16 bits of the frame */
 } vc_cell;
 
 /* The best path through the whole of it so far. */
@@ -27,7 +27,8 @@ typedef struct {
 void vc_dtw_start(vc_cell *cells, uint32_t length);
 
 /* Returns the best path that ends the template in this frame. */
-vc_dtw_path vc_dtw_step(vc_cell *cells, const vc_template_frame *pattern, uint32_t length, vc_heard_frame frame, int32_t alternative_q4);
+vc_dtw_path vc_dtw_step(vc_cell *cells, const vc_template_frame *pattern, uint32_t length, vc_heard_frame frame,
+                        int32_t alternative_q4);
 
 /* Drop the paths that began before the frame `start`. `now` is the next frame. */
 void vc_dtw_forget(vc_cell *cells, uint32_t length, int start, int now);

@@ -44,9 +44,11 @@ void vc_enrolled_forget(vc_enrolled *enrolled, int start, int now);
 vc_span vc_enrolled_candidate(const vc_enrolled *enrolled, const vc_frame_log *log);
 
 /* The nearest command to the speaker's words in `span`. */
-vc_enrolled_match vc_enrolled_command(vc_enrolled *enrolled, const vc_frame_log *log, const vc_foreground *foreground, vc_span span);
+vc_enrolled_match vc_enrolled_command(vc_enrolled *enrolled, const vc_frame_log *log, const vc_foreground *foreground,
+                                      vc_span span);
 
 /* Those words in `heard`, between their endpoints. The take is empty if `heard` no longer has them all. */
-vc_take_view vc_enrolled_take(const vc_enrolled *enrolled, const vc_frame_log *log, const vc_foreground *foreground, vc_span span);
+vc_take_view vc_enrolled_take(const vc_enrolled *enrolled, const vc_frame_log *log, const vc_foreground *foreground,
+                              vc_span span);
 
 #endif

@@ -2,17 +2,9 @@
 
 #include "context.h"
 #include "fixed.h"
+#include "tuning.h"
 
-enum {
-    FARTHEST_Q4 = 24 * 16,
-    UNSEEN_Q4 = 8 * 16, /* a state that is not among a frame's best */
-    WORST_TONE_Q4 = 5 * 16,
-    FARTHEST_PITCH = 27, /* five semitones */
-    LOWEST_LOG_HZ_Q8 = 5 * 256 + 128
-};
-
-/* The weights of the distance's parts, against that of the states. */
-enum { TONE_WEIGHT_Q4 = 24, PITCH_WEIGHT_Q4 = 19, CEPSTRAL_WEIGHT_Q4 = 3 };
+enum { LOWEST_LOG_HZ_Q8 = 5 * 256 + 128 };
 
 uint8_t vc_template_frame_pitch(int32_t log_hz_q8) {
     return (uint8_t)(log_hz_q8 ? vc_clamp((log_hz_q8 - LOWEST_LOG_HZ_Q8) / 4, 1, 255) : 0);
@@ -51,31 +43,31 @@ static int32_t behind_q4(const vc_template_frame *entry, int nth) {
 static int32_t loss_of_q4(const vc_template_frame *heard, int state) {
     for (int n = 0; n < VC_TEMPLATE_STATES; n++)
         if (heard->of.outputs.states[n] == state) return behind_q4(heard, n);
-    return UNSEEN_Q4;
+    return VC_UNSEEN_STATE_Q4;
 }
 
 /* What the two frames lose by agreeing on a state and on a tone, and how far apart their pitches and spectra are. */
 static int32_t outputs_apart_q4(const vc_template_frame *kept, const vc_template_frame *heard,
                                 const int16_t *state_q8) {
-    int32_t states = FARTHEST_Q4, tones = WORST_TONE_Q4, cepstra = 0;
+    int32_t states = VC_FARTHEST_FRAME_Q4, tones = VC_FARTHEST_TONE_Q4, cepstra = 0;
     for (int n = 0; n < VC_TEMPLATE_STATES; n++) {
         int state = kept->of.outputs.states[n];
         states = vc_min(states, behind_q4(kept, n) + (state_q8 ? -state_q8[state] >> 4 : loss_of_q4(heard, state)));
     }
     for (int i = 1; i < VC_TEMPLATE_CEPSTRA; i++) cepstra += vc_abs(kept->cepstra[i] - heard->cepstra[i]);
-    int32_t sum_q8 = 16 * states + CEPSTRAL_WEIGHT_Q4 * cepstra;
+    int32_t sum_q8 = 16 * states + VC_CEPSTRAL_WEIGHT_Q4 * cepstra;
     if (!kept->pitch) return sum_q8 >> 4;
     for (int n = 0; n < VC_MAX_TONES; n++)
         tones = vc_min(tones, kept->of.outputs.tones_q4[n] + heard->of.outputs.tones_q4[n]);
-    int32_t pitch = heard->pitch ? vc_min(vc_abs(kept->pitch - heard->pitch), FARTHEST_PITCH) : 0;
-    return (sum_q8 + TONE_WEIGHT_Q4 * tones + PITCH_WEIGHT_Q4 * pitch) >> 4;
+    int32_t pitch = heard->pitch ? vc_min(vc_abs(kept->pitch - heard->pitch), VC_FARTHEST_PITCH) : 0;
+    return (sum_q8 + VC_TONE_WEIGHT_Q4 * tones + VC_PITCH_WEIGHT_Q4 * pitch) >> 4;
 }
 
 int32_t vc_distance_q4(vc_frame_kind kind, const vc_template_frame *kept, const vc_template_frame *heard,
                        const int16_t *state_q8) {
-    if (kind == VC_OUTPUTS) return vc_min(outputs_apart_q4(kept, heard, state_q8), FARTHEST_Q4);
+    if (kind == VC_OUTPUTS) return vc_min(outputs_apart_q4(kept, heard, state_q8), VC_FARTHEST_FRAME_Q4);
     int32_t squares_q10 = 0; /* Tang's weighted cepstral distance */
     for (int i = 0; i < VC_TEMPLATE_CEPSTRA; i++)
         squares_q10 += (kept->cepstra[i] - heard->cepstra[i]) * (kept->cepstra[i] - heard->cepstra[i]);
-    return vc_min(squares_q10 >> 6, FARTHEST_Q4);
+    return vc_min(squares_q10 >> 6, VC_FARTHEST_FRAME_Q4);
 }

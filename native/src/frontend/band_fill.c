@@ -1,16 +1,14 @@
 #include "band_fill.h"
 
 #include "fixed.h"
+#include "tuning.h"
 
 enum {
-    MEMORY = 64,               /* observations */
-    NARROWEST = 12,            /* 3 kHz */
-    WIDE = 26,                 /* 6.5 kHz: above this the paper folds nothing */
-    ROUNDING_Q8 = 9 * 256,     /* a strip's power from the rounding of 16-bit samples */
-    OVER_SILENCE_Q8 = 3 * 256, /* the loudest silence is about this far above the quietest */
-    SURELY_LIVE_Q8 = 8 * 256,  /* 24 dB below the middle of the band */
-    SURELY_DEAD_Q8 = 14 * 256, /* 42 dB: what a resampler and the window let through */
-    EDGE_GAIN_Q15 = 16384      /* of the shaping filter where the image begins */
+    MEMORY = 64,           /* observations */
+    NARROWEST = 12,        /* 3 kHz */
+    WIDE = 26,             /* 6.5 kHz: above this the paper folds nothing */
+    ROUNDING_Q8 = 9 * 256, /* a strip's power from the rounding of 16-bit samples */
+    EDGE_GAIN_Q15 = 16384  /* of the shaping filter where the image begins */
 };
 
 void vc_bandwidth_start(vc_bandwidth *bandwidth) { *bandwidth = (vc_bandwidth){.strips = VC_STRIPS}; }
@@ -19,9 +17,9 @@ void vc_bandwidth_start(vc_bandwidth *bandwidth) { *bandwidth = (vc_bandwidth){.
  * so it decides only where the strip's own level does not. */
 static int is_live(const vc_bandwidth *bandwidth, int strip, int32_t middle_q8) {
     int32_t sound = vc_log2_q8(bandwidth->sound[strip]);
-    if (sound < middle_q8 - SURELY_DEAD_Q8) return 0;
-    return sound > middle_q8 - SURELY_LIVE_Q8 ||
-           sound > vc_max(bandwidth->quietest_q8[strip], ROUNDING_Q8) + OVER_SILENCE_Q8;
+    if (sound < middle_q8 - VC_SURELY_DEAD_Q8) return 0;
+    return sound > middle_q8 - VC_SURELY_LIVE_Q8 ||
+           sound > vc_max(bandwidth->quietest_q8[strip], ROUNDING_Q8) + VC_OVER_SILENCE_Q8;
 }
 
 void vc_bandwidth_observe(vc_bandwidth *bandwidth, const vc_complex spectra[VC_FFT_SIZE], int scale) {

@@ -3,14 +3,11 @@
 #include "fixed.h"
 #include "prosody.h"
 #include "spectrum.h"
+#include "tuning.h"
 
 enum {
-    TYPICAL_HZ = 160,
-    TYPICAL_LEVEL_Q8 = 20 * 256,
-    LIGHTEST = 256,     /* about the weight of the quietest voiced frame */
-    MEMORY_LOG2 = 7,    /* the mean forgets over 128 voiced frames */
-    SETTLED_FRAMES = 7, /* it is trusted once it weighs as much as this many of its loudest frame */
-    PAUSE_FRAMES = 6    /* or once the voice has stopped for this long */
+    LIGHTEST = 256,  /* about the weight of the quietest voiced frame */
+    MEMORY_LOG2 = 7, /* the mean forgets over 128 voiced frames */
 };
 
 void vc_frontend_start(vc_frontend *frontend, const vc_kernels *kernels, const vc_methods *methods) {
@@ -36,13 +33,15 @@ static int32_t mean_of(const vc_frontend *frontend, int64_t sum, int32_t otherwi
     return frontend->weight ? (int32_t)(sum / frontend->weight) : otherwise;
 }
 
-int32_t vc_frontend_mean_hz(const vc_frontend *frontend) { return mean_of(frontend, frontend->hz_sum, TYPICAL_HZ); }
+int32_t vc_frontend_mean_hz(const vc_frontend *frontend) {
+    return mean_of(frontend, frontend->hz_sum, VC_TYPICAL_PITCH_HZ);
+}
 
 void vc_frontend_forget(vc_frontend *frontend) {
-    int32_t weight = vc_min(frontend->weight, SETTLED_FRAMES * LIGHTEST);
+    int32_t weight = vc_min(frontend->weight, VC_PITCH_SETTLED * LIGHTEST);
     frontend->log_hz_sum = (int64_t)weight * mean_of(frontend, frontend->log_hz_sum, 0);
     frontend->hz_sum = (int64_t)weight * mean_of(frontend, frontend->hz_sum, 0);
-    frontend->heaviest = weight / SETTLED_FRAMES;
+    frontend->heaviest = weight / VC_PITCH_SETTLED;
     frontend->weight = weight;
 }
 
@@ -54,7 +53,7 @@ static int32_t hertz(int32_t log_hz_q8) {
 
 static void update_mean(vc_frontend *frontend, vc_pitch_frame frame) {
     if (!frame.log_hz_q8) {
-        frontend->unvoiced_run = vc_min(frontend->unvoiced_run + 1, PAUSE_FRAMES);
+        frontend->unvoiced_run = vc_min(frontend->unvoiced_run + 1, VC_PITCH_PAUSE);
         return;
     }
     int32_t weight = frame.amplitude * frame.periodicity_q8;
@@ -67,7 +66,7 @@ static void update_mean(vc_frontend *frontend, vc_pitch_frame frame) {
 
 static int mean_is_settled(const vc_frontend *frontend) {
     return frontend->weight &&
-           (frontend->weight >= SETTLED_FRAMES * frontend->heaviest || frontend->unvoiced_run == PAUSE_FRAMES);
+           (frontend->weight >= VC_PITCH_SETTLED * frontend->heaviest || frontend->unvoiced_run == VC_PITCH_PAUSE);
 }
 
 static void queue_decided_frames(vc_frontend *frontend, int drain) {
@@ -121,7 +120,7 @@ static void spectral_features(vc_frontend *frontend, const vc_samples *samples, 
     for (int i = 0; i < 2 * VC_BANDS; i++) level += features[i];
     level /= 2 * VC_BANDS;
     for (int i = 0; i < 2 * VC_BANDS; i++) features[i] = (int16_t)(features[i] - level);
-    features[VC_FEATURE_LEVEL] = (int16_t)(level - TYPICAL_LEVEL_Q8);
+    features[VC_FEATURE_LEVEL] = (int16_t)(level - VC_TYPICAL_LEVEL_Q8);
 }
 
 static void pitch_features(vc_frontend *frontend, vc_pitch_frame frame, int16_t *features) {

@@ -1,18 +1,13 @@
 #include "gate.h"
 
 #include "fixed.h"
-
-enum {
-    SPAN_FRAMES = 25,
-    MARGIN_Q8 = 2 * 256,  /* 6 dB */
-    SILENCE_Q8 = 10 * 256 /* an amplitude of 2; no floor is lower */
-};
+#include "tuning.h"
 
 /* Until the room has been heard for VC_GATE_SPANS, the floor is silence: a recording may begin with its command. */
 void vc_gate_start(vc_gate *gate) {
     for (int band = 0; band < VC_GATE_BANDS; band++) {
-        gate->smooth_q8[band] = SILENCE_Q8;
-        for (int span = 0; span < VC_GATE_SPANS; span++) gate->quietest_q8[band][span] = SILENCE_Q8;
+        gate->smooth_q8[band] = VC_GATE_LOWEST_FLOOR_Q8;
+        for (int span = 0; span < VC_GATE_SPANS; span++) gate->quietest_q8[band][span] = VC_GATE_LOWEST_FLOOR_Q8;
     }
     gate->frame = gate->loud_run = 0;
 }
@@ -38,16 +33,16 @@ static VC_ALSO_FOR_AVX2(void, band_energies,
 int vc_gate_step(const vc_kernels *kernels, vc_gate *gate, const vc_samples *samples) {
     uint64_t energy[VC_GATE_BANDS];
     band_energies(kernels, samples, energy);
-    int loud = 0, span = gate->frame / SPAN_FRAMES;
+    int loud = 0, span = gate->frame / VC_GATE_SPAN;
     for (int band = 0; band < VC_GATE_BANDS; band++) {
-        int32_t level = vc_max(vc_log2_q8(energy[band]), SILENCE_Q8), floor = INT16_MAX;
+        int32_t level = vc_max(vc_log2_q8(energy[band]), VC_GATE_LOWEST_FLOOR_Q8), floor = INT16_MAX;
         int16_t *quietest = gate->quietest_q8[band];
         int16_t smooth = gate->smooth_q8[band] = (int16_t)((2 * gate->smooth_q8[band] + level) / 3);
-        if (gate->frame % SPAN_FRAMES == 0 || smooth < quietest[span]) quietest[span] = smooth;
+        if (gate->frame % VC_GATE_SPAN == 0 || smooth < quietest[span]) quietest[span] = smooth;
         for (int n = 0; n < VC_GATE_SPANS; n++) floor = vc_min(floor, quietest[n]);
-        loud |= level > floor + MARGIN_Q8;
+        loud |= level > floor + VC_GATE_MARGIN_Q8;
     }
-    gate->frame = (gate->frame + 1) % (SPAN_FRAMES * VC_GATE_SPANS);
+    gate->frame = (gate->frame + 1) % (VC_GATE_SPAN * VC_GATE_SPANS);
     gate->loud_run = loud ? vc_min(gate->loud_run + 1, VC_GATE_DELAY) : 0;
     return gate->loud_run == VC_GATE_DELAY;
 }

@@ -1,10 +1,10 @@
 #include "pitch.h"
 
 #include "fixed.h"
+#include "tuning.h"
 
 enum {
     LOG2_RATE_Q8 = 3319, /* of 8000 */
-    QUIETEST = 2         /* root mean square below which a frame is never voiced */
 };
 
 void vc_pitch_start(vc_pitch *pitch) { pitch->primed = 0; }
@@ -39,7 +39,7 @@ void vc_pitch_next(const vc_kernels *kernels, vc_pitch *pitch, const vc_pitch_me
     uint64_t energy = vc_difference(kernels, (vc_function)method->function, window, method->frame, d, scratch);
     dips->amplitude = (uint16_t)vc_sqrt(energy / (uint32_t)method->frame);
     dips->count = 0;
-    if (dips->amplitude < QUIETEST) return;
+    if (dips->amplitude < VC_QUIETEST_VOICE) return;
 
     int32_t average = 0;
     for (int lag = 1; lag < VC_LAGS; lag++) average += d[lag];

@@ -1,8 +1,7 @@
 #include "spectrum.h"
 
 #include "fixed.h"
-
-enum { EMPHASIS_Q8 = 248 }; /* 0.97 */
+#include "tuning.h"
 
 /* Fill in the earlier frame as the real parts and the later as the imaginary ones, in Q8. Returns an eighth of the
  * sum of their magnitudes, which no bin can exceed. */
@@ -12,8 +11,8 @@ static uint32_t window(const vc_samples *samples, uint32_t first, vc_complex *re
         const int16_t *a = vc_run(samples, first + (uint32_t)done - 1, &run), *weights = vc_window_table_q15 + done;
         const int16_t *b = vc_run(samples, first + (uint32_t)done - 1 + VC_FRAME / 2, &run);
         for (int i = 0; i < run; i++, spectra++) {
-            spectra->re = vc_high_product(a[i + 1] * 512 - 2 * EMPHASIS_Q8 * a[i], weights[i] * 65536);
-            spectra->im = vc_high_product(b[i + 1] * 512 - 2 * EMPHASIS_Q8 * b[i], weights[i] * 65536);
+            spectra->re = vc_high_product(a[i + 1] * 512 - 2 * VC_PRE_EMPHASIS_Q8 * a[i], weights[i] * 65536);
+            spectra->im = vc_high_product(b[i + 1] * 512 - 2 * VC_PRE_EMPHASIS_Q8 * b[i], weights[i] * 65536);
             bound += (uint32_t)(vc_abs(spectra->re) + vc_abs(spectra->im)) >> 3;
         }
     }

@@ -1,6 +1,7 @@
 #include "tracking.h"
 
 #include "fixed.h"
+#include "tuning.h"
 
 enum {
     ONE_Q12 = 4096,
@@ -8,7 +9,6 @@ enum {
     SHORTER_Q8 = 106, /* the pitch of 0.75 of a period, above that of the period */
     LONGER_Q8 = 82,   /* and of 1.25 of it, below */
     ANY_Q8 = 1 << 14,
-    LAG_COST_Q12 = 120 /* an octave down: every multiple of the period has a dip as deep as its own */
 };
 
 /* Of an octave, for equations 2-19 and 2-20. The thesis has 1 for both, and knows the whole utterance's mean. */
@@ -26,7 +26,7 @@ static int32_t distance_cost_q12(int32_t log_hz_q8, int32_t reference_q8, int32_
     return reference_q8 ? (vc_min(vc_abs(log_hz_q8 - reference_q8), OCTAVE_Q8) * cost_q12) >> 8 : 0;
 }
 
-static int32_t own_cost_q12(vc_dip dip) { return dip.depth_q12 - ((dip.log_hz_q8 * LAG_COST_Q12) >> 8); }
+static int32_t own_cost_q12(vc_dip dip) { return dip.depth_q12 - ((dip.log_hz_q8 * VC_OCTAVE_DOWN_COST_Q12) >> 8); }
 
 static vc_dip deepest_between(const vc_dips *dips, int32_t low_q8, int32_t high_q8, vc_dip otherwise) {
     int32_t least = INT32_MAX;

@@ -10,7 +10,7 @@ enum { VC_START = 0, VC_SYLLABLE_STATES = 5 };
 typedef enum {
     VC_ROLE_COMMAND,
     VC_ROLE_FILLER,
-    VC_ROLE_NEGATION,
+    VC_ROLE_NEGATION, /* calls a command off: "don't" before it, or the mark of a question after it */
     VC_ROLE_WAKE,
     VC_ROLE_WAKE_END, /* the phrase's last syllable, which leads to the start */
     VC_ROLES

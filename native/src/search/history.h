@@ -7,7 +7,7 @@
 
 enum {
     VC_NO_LINK = 0xffff,
-    VC_LONGEST_PATH = 84,          /* a command of 64 syllables, a wake phrase and some fillers */
+    VC_LONGEST_PATH = 84,         /* a command of 64 syllables, a wake phrase and some fillers */
     VC_LAST_FRAME = (1 << 27) - 1 /* that a link can name: a month */
 };
 
@@ -55,7 +55,8 @@ void vc_history_sweep(vc_history *history);
 
 /* The link before this one; NULL if a boundary comes between them, or there is none. */
 static inline const vc_link *vc_link_before(const vc_history *history, const vc_link *link) {
-    return link->previous == VC_NO_LINK || history->links[link->previous].is_boundary ? NULL : &history->links[link->previous];
+    return link->previous == VC_NO_LINK || history->links[link->previous].is_boundary ? NULL
+                                                                                      : &history->links[link->previous];
 }
 
 /* The first link of the path that ends in `last`. */
@@ -67,6 +68,8 @@ int vc_history_boundary(const vc_history *history, uint16_t link);
 /* The path that ends in `last`. It is empty if that would not fit. */
 void vc_history_trace(const vc_history *history, const vc_link *last, vc_path *path);
 
-static inline int vc_link_start(const vc_link *link) { return (int)link->end - link->fit.frames[0] - link->fit.frames[1]; }
+static inline int vc_link_start(const vc_link *link) {
+    return (int)link->end - link->fit.frames[0] - link->fit.frames[1];
+}
 
 #endif

@@ -12,10 +12,12 @@ uint16_t vc_meaning_after(const vc_graph *graph, const vc_history *history, uint
     const vc_link *before = link == VC_NO_LINK || history->links[link].is_boundary ? NULL : &history->links[link];
     const vc_output *output = vc_arc_output(graph, arc);
     uint32_t meaning = before ? before->meaning : 0;
-    if (vc_arc_has(graph, arc, VC_SYLLABLE_DISTINCTIVE)) meaning = ORDER * meaning + GOLDEN * (vc_arc_syllable(graph, arc)->text + 1);
+    if (vc_arc_has(graph, arc, VC_SYLLABLE_DISTINCTIVE))
+        meaning = ORDER * meaning + GOLDEN * (vc_arc_syllable(graph, arc)->text + 1);
     if (!output) return (uint16_t)meaning;
     uint32_t value = output->kind == VC_VALUE_INTEGER ? (uint32_t)output->integer : output->text + 1;
     if (output->kind == VC_OUTPUT_OUT_OF_RANGE) value += SLOT_BEGINS * ORDER;
-    if (!continues_slot(graph, history, before, output->name)) value += SLOT_BEGINS; /* so that 0 differs from no slot */
+    if (!continues_slot(graph, history, before, output->name))
+        value += SLOT_BEGINS; /* so that 0 differs from no slot */
     return (uint16_t)(meaning + (2 * output->name + 1) * GOLDEN * value);
 }

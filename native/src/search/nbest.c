@@ -61,14 +61,17 @@ int vc_nbest(const vc_decoder *decoder, int start, int cut_off, vc_hypothesis nb
     int count = 0;
     for (const vc_active_node *active = decoder->nodes; active < decoder->nodes + decoder->node_count; active++) {
         if (!vc_node_is_end(graph, active->node)) continue;
-        vc_hypothesis found = {active->score_q8, graph->nodes[active->node].intent, decoder->history.links[active->link]};
+        vc_hypothesis found = {active->score_q8, graph->nodes[active->node].intent,
+                               decoder->history.links[active->link]};
         if (covers(decoder, &found.last, start)) count = rank(nbest, count, found);
     }
-    for (const vc_active_arc *active = decoder->arcs; cut_off && active < decoder->arcs + decoder->arc_count; active++) {
+    for (const vc_active_arc *active = decoder->arcs; cut_off && active < decoder->arcs + decoder->arc_count;
+         active++) {
         for (int s = 0; s < VC_SYLLABLE_STATES - 1; s++) {
             int32_t score_q8 = vc_cut_off_score_q8(decoder, active, s);
             if (score_q8 == VC_DEAD) continue;
-            vc_hypothesis found = {score_q8, graph->nodes[graph->arcs[active->arc].target].intent, vc_decoder_link(decoder, active, s)};
+            vc_hypothesis found = {score_q8, graph->nodes[graph->arcs[active->arc].target].intent,
+                                   vc_decoder_link(decoder, active, s)};
             if (covers(decoder, &found.last, start)) count = rank(nbest, count, found);
         }
     }

@@ -15,6 +15,7 @@ NEGATIONS = {
     "别": "bie2", "不": "bu", "不要": "bu yao4", "不用": "bu yong4", "不必": "bu bi4", "不许": "bu xu3",
     "不准": "bu zhun3", "不能": "bu neng2",
 }  # fmt: skip
+QUESTIONS = {"吗": "ma"}  # after a command, these call it off
 
 
 def with_fillers(net: Net, others: Sequence[str] = ()) -> None:
@@ -27,9 +28,10 @@ def with_fillers(net: Net, others: Sequence[str] = ()) -> None:
         commands = [arc for arc in net.arcs[end] if arc.role == Role.COMMAND]
         goes_on = {arc.sound for arc in commands if not arc.is_outsider}
         after = net.add_node(net.intents[end]) if commands else end
-        for words in (*AFTER.values(), *others):
-            if _arc(end, words.split()[0], Role.FILLER).sound not in goes_on:  # in a phone number, ba is 八
-                _add(net, end, after, words, Role.FILLER)
+        for role, some in ((Role.FILLER, (*AFTER.values(), *others)), (Role.NEGATION, QUESTIONS.values())):
+            for words in some:
+                if _arc(end, words.split()[0], role).sound not in goes_on:  # in a phone number, ba is 八
+                    _add(net, end, after, words, role)
 
 
 def _arc(target: int, syllable: str, role: Role) -> Arc:
