@@ -86,7 +86,7 @@ class _Pass:
     def gradients(self, is_right: NDArray[np.bool_]) -> Verifier:
         """Of the cross-entropy."""
         net, batch = self._net, self._batch
-        errors = 0.5 + 0.5 * np.tanh(self.log_odds / 2) - is_right
+        errors = (0.5 + 0.5 * np.tanh(self.log_odds / 2) - is_right).astype(np.float32)
         hidden = np.outer(errors, net.output) * (self._hidden > 0)
         highest, mean = np.hsplit((hidden @ net.command)[:, len(net.direct) :], 2)
         owner = np.repeat(np.arange(len(errors)), batch.lengths)
@@ -111,17 +111,18 @@ def fit_verifier(examples: Sequence[Example], rng: Generator, layers: bool = Tru
     (features, *feature_scale), (syllables, *syllable_scale) = _standardized(raw.features), _standardized(raw.syllables)
     data, starts = _Batch(features, syllables, raw.lengths), raw.starts
     inputs = features.shape[1] + 2 * _SYLLABLE_UNITS
-    shapes = [
-        (_SYLLABLE_UNITS, syllables.shape[1]),
-        _SYLLABLE_UNITS,
-        (_COMMAND_UNITS, inputs),
-        _COMMAND_UNITS,
-        _COMMAND_UNITS,
-    ]
+
+    def weights_of(*shape: int, spread: float = layers / 8) -> Floats:
+        return rng.normal(0, spread, shape).astype(np.float32)
+
     net = Verifier(
-        *(rng.normal(0, layers / 8, shape).astype(np.float32) for shape in shapes),
-        np.zeros(features.shape[1], np.float32),
-        np.zeros(1, np.float32),
+        weights_of(_SYLLABLE_UNITS, syllables.shape[1]),
+        weights_of(_SYLLABLE_UNITS),
+        weights_of(_COMMAND_UNITS, inputs),
+        weights_of(_COMMAND_UNITS),
+        weights_of(_COMMAND_UNITS),
+        weights_of(features.shape[1], spread=0),
+        weights_of(1, spread=0),
     )
 
     def gradients() -> Verifier:
