@@ -63,7 +63,7 @@ def test_a_cut_recording_warns_and_succeeds(cli, tmp_path):
     [
         (["--grammar", "absent.txt"], "absent.txt: cannot read the grammar"),
         (["--grammar", "bad.yaml"], "bad.yaml:2: there is no list named `room`"),
-        (["--model", "en"], "en: cannot read the model"),
+        (["--model", "fr"], "fr: cannot read the model"),
         (["--model", "bad.yaml"], "bad.yaml: this is not a voicecmd model"),
     ],
 )

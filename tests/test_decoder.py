@@ -66,9 +66,8 @@ def test_search_and_confidence_match_floating_point(model, seed):
     confidence = Confidence(
         rng.uniform(-2, 0, len(UNITS)), rng.uniform(0.7, 2, len(UNITS)), groups, (1, 0.3, 0.5, -1, 0.2, -1)
     )
-    model = changed(
-        model, {b"TONE": b"", b"SRCH": packed(Search(0.25, worst_state=20), 8, "<i4"), **confidence.sections()}
-    )
+    search = Search(0.25, worst_state=20, worst_pause=4)  # the garbage path then never beats a pause
+    model = changed(model, {b"TONE": b"", b"SRCH": packed(search, 8, "<i4"), **confidence.sections()})
     engine = bare_engine(model, list(COMMANDS))
     logits = said(model, [*COMMANDS.values()][seed % 5].replace(" ", " . ", seed % 2), noise=3.5, seed=seed)
     logits[:, -5:] = np.rint(logits[:, -5:] * 64) / 64  # so that the weight loses nothing, and no near tie flips

@@ -12,6 +12,7 @@ from support import LIGHT, RATE, ROOT, clip, clip_path, json_lines, need, silenc
 from voicecmd import VoicecmdError
 from voicecmd.assembly import build_tables
 from voicecmd.core.engine import Engine
+from voicecmd.core.model import load_model
 from voicecmd.firmware import bundle, emulation
 from voicecmd.profile.store import METHODS, Profile, write_profile
 
@@ -115,7 +116,8 @@ def test_a_grammar_too_wide_for_the_search_gets_a_warning(cli, tmp_path):
     (tmp_path / "wide.txt").write_text("\n".join(phrases), encoding="utf-8")
     done = cli("export", "--grammar", "wide.txt", "-o", "out")
     assert (done.returncode, "warning: the grammar is too wide for firmware" in done.stderr) == (0, True)
-    assert int(re.search(r"RAM +([\d,]+)", done.stdout)[1].replace(",", "")) <= 96 << 10
+    on_a_pc = bundle.needs_of(build_tables(phrases, load_model("zh"))).ram
+    assert int(re.search(r"RAM +([\d,]+)", done.stdout)[1].replace(",", "")) < on_a_pc - (10 << 10)
 
 
 def test_a_missing_tool_is_named():

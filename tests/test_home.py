@@ -61,7 +61,7 @@ def test_the_sentences_are_cut_down_to_the_devices():
 
 
 def test_what_cannot_be_heard_is_named_and_costs_nothing_else():
-    names = ["Yeelight", "灯" * 70, "⭐", "射灯_1", "射灯-1", "{name}[灯|", "挂画[大]", "壁" * 21]
+    names = ["シリ", "灯" * 70, "⭐", "射灯_1", "射灯-1", "{name}[灯|", "挂画[大]", "壁" * 21]
     triggers = ("晚安", "[早]", "提醒我{thing}", "(没关上")
     has, warned = heard_in(home_of(*((name, "light", "") for name in names), areas=("厅" * 12,), triggers=triggers))
     assert [has(text) for text in ("打开挂画大", "打开挂画", "打开射灯1", "晚安")] == [True, False, False, True]

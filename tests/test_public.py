@@ -64,7 +64,7 @@ def test_json_fields_and_that_the_manual_has_each(cli, tmp_path):
             clip_path("1-light"),
         ): f"{RESULT} syllables nearest enrolled no_grammar peak_db background_db causes",
         ("pitch", clip_path("1-light")): "file times f0",
-        ("check",): "intents sentences nodes arcs bytes flash ram readings alike too_short sample",
+        ("check",): "language intents sentences nodes arcs bytes flash ram readings guessed alike too_short sample",
         ("enroll", "--profile", "p", "a", clip_path("1-light")): "name takes",
         ("calibrate", "--profile", "p", "set.tsv"): "takes before after",
         ("eval", "set.tsv"): "threshold commands accuracy wrong rejected best_guess confusions non_commands "

@@ -107,7 +107,7 @@ def test_pause_is_deaf_and_time_runs_on(home):
 
 def test_set_grammar(home):
     with pytest.raises(GrammarError):
-        home.set_grammar(["open"])
+        home.set_grammar(["シリ"])
     assert hear(home, clip("1-light"))[0].intent == "turn_on"
     home.set_grammar([LIGHT])
     assert hear(home, clip("1-light"))[0].intent == home.recognize(clip_path("1-light"))[0].intent == LIGHT

@@ -14,7 +14,7 @@ class Room(NamedTuple):
 
 
 # These keep 300 commands within firmware's RAM, with a network and with the smaller mixtures.
-_FIXED, _FIXED_FOR_MIXTURES = Room(320, 128, 576), Room(160, 72, 304)
+_FIXED, _FIXED_FOR_MIXTURES = Room(320, 128, 480), Room(156, 72, 256)
 # Arcs out of one node that the fixed room serves. 300 commands have about 500, if each begins with its own character.
 _SERVED = 1000
 _LARGEST = 16  # times the fixed room

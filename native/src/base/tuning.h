@@ -50,7 +50,8 @@ enum {
     VC_COMMAND_COST_Q8 = VC_MILLINATS(4000),   /* of returning to it, so that one command is likelier than two */
     VC_BACKGROUND_DEPTH_Q8 = VC_DECIBELS(9),   /* talk this far below the recent peak may fill a command's pause */
     VC_OTHER_VOICE_Q8 =
-        VC_DECIBELS(10), /* a syllable this far below its neighbour, and no louder than the talk, is the talk's */
+        VC_DECIBELS(10),    /* a syllable this far below its neighbour, and no louder than the talk, is the talk's */
+    VC_FAINT_SYLLABLES = 3, /* the most in a row that are still taken for the speaker's own */
     VC_OTHER_VOICE_COST_Q8 = VC_MILLINATS(30000),             /* of taking it into the command all the same */
     VC_PEAK_DECAY_Q8 = VC_DECIBELS(3) / VC_MILLISECONDS(1000) /* a frame */
 };
@@ -71,6 +72,7 @@ enum {
     VC_STEADY_SOUND = VC_MILLISECONDS(2000), /* after that and a pause, what still sounds like speech is noise */
     VC_DEEP_SILENCE_Q8 = VC_MILLINATS(4000), /* silence leads by this much in a frame that begins no utterance */
     VC_SHORTEST_SPEECH = VC_MILLISECONDS(100),
+    VC_SHORTEST_SENTENCE = VC_MILLISECONDS(400), /* less speech before a command is not reported */
     VC_UTTERANCE_GAP = VC_MILLISECONDS(300),     /* of silence, which ends an utterance */
     VC_SHORTEST_WAIT = VC_MILLISECONDS(100),     /* after a command, if the scorer's look-ahead holds nothing loud */
     VC_WAIT = VC_MILLISECONDS(240),              /* otherwise */

@@ -63,13 +63,26 @@ static void explain(vc_decision *d, const vc_judgement *result) {
     brief_judge(d);
 }
 
-/* A rejection that silence parts from the next command was an utterance of its own, and so is still reported. */
+/* The speech before `end` that nothing has reported, as a rejection. It has no reason if there was little. */
+static vc_judgement speech_before(const vc_decision *d, int end) {
+    const vc_utterance *utterance = d->judge.utterance;
+    int start = vc_max(vc_max(utterance->endpoint.start, d->judge.explained), vc_log_oldest(&utterance->log));
+    int is_enough = vc_logged_speech_frames(&utterance->log, start, end) >= VC_SHORTEST_SENTENCE;
+    vc_judgement speech = vc_no_command(is_enough ? VC_REASON_NO_MATCH : VC_REASON_NONE);
+    while (is_enough && !vc_logged_speech(&utterance->log, end - 1)) end--;
+    speech.with_fillers = (vc_span){vc_max(utterance->endpoint.start, d->judge.explained), end};
+    return speech;
+}
+
+/* Speech that silence parts from the next command was an utterance of its own, and so is still reported. */
 static void report_earlier_miss(vc_decision *d, int start) {
     const vc_frame_log *log = &d->judge.utterance->log;
     int pause = start - VC_UTTERANCE_GAP - VC_BESIDE;
-    if (!d->miss.reason || d->held || d->miss.with_fillers.end > pause || pause < vc_log_oldest(log)) return;
     int is_reply = d->judge.reply_may_follow && start - d->judge.explained <= VC_REPLY_WINDOW;
-    if (!is_reply && !vc_logged_speech_frames(log, pause, start - VC_BESIDE)) report(d, d->miss);
+    if (is_reply || d->held || pause < vc_log_oldest(log) || vc_logged_speech_frames(log, pause, start - VC_BESIDE))
+        return;
+    vc_judgement miss = d->miss.reason ? d->miss : speech_before(d, pause);
+    if (miss.reason && miss.with_fillers.end <= pause) report(d, miss);
 }
 
 static void obey(vc_decision *d, vc_judgement command) {

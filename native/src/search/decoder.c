@@ -276,11 +276,28 @@ static uint16_t meaning_of(const vc_decoder *decoder, const vc_active_arc *activ
     return vc_meaning_after(decoder->graph, &decoder->history, active->states[state].link, active->arc);
 }
 
-static int changes_voice(const vc_decoder *decoder, const vc_garbage *garbage, const vc_token *token) {
-    const vc_link *before = token->link == VC_NO_LINK ? NULL : &decoder->history.links[token->link];
-    if (!before || before->is_boundary || vc_arc_role(decoder->graph, before->arc) == VC_ROLE_WAKE_END) return 0;
+/* The syllable before `link` in the same command, or NULL. */
+static const vc_link *earlier_syllable(const vc_decoder *decoder, uint16_t link) {
+    const vc_link *before = link == VC_NO_LINK ? NULL : &decoder->history.links[link];
+    return !before || before->is_boundary || vc_arc_role(decoder->graph, before->arc) == VC_ROLE_WAKE_END ? NULL
+                                                                                                          : before;
+}
+
+/* Whether a path that leaves an arc has begun its command with the talk's syllables, or ends it with them. A faint
+ * syllable between two loud ones is the speaker's own. */
+static int changes_voice(const vc_decoder *decoder, const vc_garbage *garbage, const vc_active_arc *active) {
+    const vc_token *token = &active->states[LAST];
+    const vc_link *before = earlier_syllable(decoder, token->link);
+    if (!before || garbage->talk_q8 == VC_LEAST_LOUDNESS_Q8) return 0;
     vc_span syllable = {decoder->frames - token->fit.frames[0] - token->fit.frames[1], decoder->frames - 1};
-    return vc_is_change_of_voice(garbage, (vc_span){vc_link_start(before), before->end}, syllable);
+    vc_span earlier = {vc_link_start(before), before->end};
+    if (vc_node_is_end(decoder->graph, decoder->graph->arcs[active->arc].target) &&
+        vc_is_talk_beside(garbage, syllable, earlier))
+        return 1;
+    if (!vc_is_talk_beside(garbage, earlier, syllable)) return 0;
+    for (int n = 0; n < VC_FAINT_SYLLABLES && (before = earlier_syllable(decoder, before->previous)); n++)
+        earlier.start = vc_link_start(before);
+    return vc_is_talk_beside(garbage, earlier, syllable);
 }
 
 /* The score of the path that leaves an active arc in this frame. */
@@ -309,7 +326,7 @@ static void arrive_at_nodes(vc_decoder *decoder, const vc_garbage *garbage, int3
         uint32_t node = decoder->graph->arcs[decoder->arcs[n].arc].target;
         uint16_t *place = &decoder->node_places[node];
         if (token->score_q8 <= cutoff_q8) continue;
-        decoder->arcs[n].changes_voice = changes_voice(decoder, garbage, token) != 0;
+        decoder->arcs[n].changes_voice = changes_voice(decoder, garbage, &decoder->arcs[n]) != 0;
         if (*place == NOWHERE) {
             if (decoder->node_count == decoder->graph->head->active_nodes) continue;
             add_node(decoder, node);

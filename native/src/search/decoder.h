@@ -38,7 +38,7 @@ typedef struct {
 typedef struct {
     uint32_t arc;
     unsigned source : 31;       /* the node that it leaves */
-    unsigned changes_voice : 1; /* the token that leaves it in this frame: see vc_is_change_of_voice */
+    unsigned changes_voice : 1; /* the token that leaves it in this frame: see changes_voice in decoder.c */
     vc_token states[VC_SYLLABLE_STATES];
 } vc_active_arc;
 

@@ -22,10 +22,10 @@ void vc_garbage_step(vc_garbage *garbage, const vc_scores *scores) {
                                         : VC_LEAST_LOUDNESS_Q8;
 }
 
-int vc_is_change_of_voice(const vc_garbage *garbage, vc_span before, vc_span after) {
-    if (garbage->talk_q8 == VC_LEAST_LOUDNESS_Q8 || before.start < vc_log_oldest(garbage->log)) return 0;
-    int32_t a_q8 = vc_speech_peak_q8(garbage->log, before), b_q8 = vc_speech_peak_q8(garbage->log, after);
-    int32_t quieter_q8 = vc_min(a_q8, b_q8), louder_q8 = vc_max(a_q8, b_q8);
-    return quieter_q8 <= garbage->talk_q8 + VC_OVER_BACKGROUND_Q8 &&
-           louder_q8 >= garbage->talk_q8 + VC_OTHER_VOICE_Q8 / 2 && louder_q8 - quieter_q8 >= VC_OTHER_VOICE_Q8;
+int vc_is_talk_beside(const vc_garbage *garbage, vc_span faint, vc_span loud) {
+    if (vc_min(faint.start, loud.start) < vc_log_oldest(garbage->log)) return 0;
+    int32_t faint_q8 = vc_speech_peak_q8(garbage->log, faint);
+    if (faint_q8 > garbage->talk_q8 + VC_OVER_BACKGROUND_Q8) return 0;
+    return vc_speech_peak_q8(garbage->log, loud) >=
+           vc_max(garbage->talk_q8 + VC_OTHER_VOICE_Q8 / 2, faint_q8 + VC_OTHER_VOICE_Q8);
 }

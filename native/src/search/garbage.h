@@ -20,7 +20,7 @@ typedef struct {
 void vc_garbage_start(vc_garbage *garbage, const vc_frame_log *log);
 void vc_garbage_step(vc_garbage *garbage, const vc_scores *scores);
 
-/* Whether one of two syllables belongs to the talk, and the other to a louder voice. */
-int vc_is_change_of_voice(const vc_garbage *garbage, vc_span before, vc_span after);
+/* Whether the speech in `faint` belongs to the talk, and that in `loud` to a louder voice. */
+int vc_is_talk_beside(const vc_garbage *garbage, vc_span faint, vc_span loud);
 
 #endif
