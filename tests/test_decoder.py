@@ -9,9 +9,9 @@ from voicecmd.core.evidence import evidence_of
 from voicecmd.grammar.compiler import compile_spec
 from voicecmd.grammar.graph import write_graph
 from voicecmd.grammar.source import read_grammar
+from voicecmd.lang.zh.phonology import CONTEXT_OF, PHONOLOGY
 from voicecmd.lang.zh.tones import net_of
 from voicecmd.lang.zh.units import FINALS, INITIALS, UNITS, parse_syllable
-from voicecmd.training.data.states import CONTEXT_OF, FIRST_STATE
 from voicecmd.training.model_file import Confidence, PitchGroup, Search, changed
 from voicecmd.training.packing import affine, packed
 
@@ -110,7 +110,7 @@ def test_the_free_loop_matches_floating_point(model):
     )
 
     def states(unit, count, other):
-        return ties[FIRST_STATE[unit] : FIRST_STATE[unit] + count, CONTEXT_OF[other]]
+        return ties[PHONOLOGY.first_state[unit] :][:count, CONTEXT_OF[other]]
 
     chains = np.array([[*states(i, 2, f), *states(f, 3, i)] for i in INITIALS for f in FINALS])
     paths, between, best = np.full(chains.shape, -np.inf), 0.0, [0.0]

@@ -27,7 +27,7 @@ from voicecmd.training import trainer
 from voicecmd.training.data import examples
 from voicecmd.training.data.alignment import IGNORED
 from voicecmd.training.data.corpus import Corpus
-from voicecmd.training.data.states import UNIT_STATES, States, states_of
+from voicecmd.training.data.states import States, states_of
 from voicecmd.training.model_file import Search, changed, new_model
 from voicecmd.training.network import fitting, quantize, sequence
 from voicecmd.training.network.distributed import ProcessGroup
@@ -35,6 +35,8 @@ from voicecmd.training.network.layers import Network, Schedule
 from voicecmd.training.network.operations import Dense, depthwise
 from voicecmd.training.network.warm_start import network_from
 from voicecmd.training.recipe import MOST_TUNING_STEPS, Recipe
+
+UNIT_STATES = States().count
 
 
 def float_logits(network, inputs):

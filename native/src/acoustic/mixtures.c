@@ -85,8 +85,8 @@ void vc_mixtures_score(const vc_model *model, const vc_context *context, int age
             weight_q8 = m->plain_weight_q8 + m->residual_weight_q8;
     int64_t gained_q12 = 0;
     int scored = 0;
-    /* The others are taken to gain as much on a full score as these do. Until that is known, the lowest bit marks them.
-     */
+    /* A state that is left out gets its partial score, plus the mean by which a full score beats a partial one. That
+     * mean is known only after this loop, so the lowest bit of the score marks such a state. */
     for (int state = 0; state < model->states; state++) {
         int32_t partial_q12 = ((weight_q8 >> 1) * logits_q12[state]) >> 3;
         int is_near = claim_q8(logits_q12[state], needs[state]) > cutoff_q8;

@@ -41,9 +41,8 @@ class Tying:
     def states(self, phone: str, left: str | None, right: str | None) -> tuple[int, int]:
         """None is the word's edge."""
         row = 1 + STATES_PER_PHONE * (_NUMBERS[phone] - 1)
-        return self._rows[row][_NUMBERS[left] if left else EDGE], self._rows[row + 1][
-            _NUMBERS[right] if right else EDGE
-        ]
+        before, after = (_NUMBERS[neighbour] if neighbour else EDGE for neighbour in (left, right))
+        return self._rows[row][before], self._rows[row + 1][after]
 
     def word(self, phones: Sequence[str]) -> tuple[tuple[int, int], ...]:
         return tuple(map(self.states, phones, [None, *phones[:-1]], [*phones[1:], None]))

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.features import LEVEL, Features
-from ...lang.zh.units import Syllable
 from .corpus import Clip, Corpus
 from .states import Chain, States
 from .viterbi import Scores as Scores
@@ -17,7 +16,6 @@ from .viterbi import viterbi
 
 TONES = 6  # 0 outside finals
 IGNORED = -1
-STRIDE = 6  # a chain has a pause, then five states and a pause for each syllable; pauses may be skipped
 _BATCH_FRAMES = 20000
 _QUIET = 0.17  # on the scale of loudness()
 _EDGE_FRAMES, _LONGEST_ONSET, _SHORTEST_PAUSE = 2, 7, 3  # a shorter silence is a stop's closure
@@ -41,10 +39,6 @@ class Alignment(NamedTuple):
         with TemporaryFile(dir=corpus.work) as places, TemporaryFile(dir=corpus.work) as ratios:
             place = np.memmap(places, np.int16, "w+", shape=len(corpus.features))
             return Alignment(np.asarray(place), np.asarray(np.memmap(ratios, np.float32, "w+", shape=len(place))))
-
-
-def tone_chain(syllables: Sequence[Syllable]) -> NDArray[np.int64]:
-    return np.array([0, *(tone for s in syllables for tone in (0, 0, s.tone, s.tone, s.tone, 0))])
 
 
 def loudness(features: Features) -> NDArray[np.float32]:

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from pathlib import Path
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,6 @@ from ...datasets import missing_audio
 from ...errors import TrainingError
 from ...files import printable, replacing
 from ...lang.phonology import Phonology, Token, phonology
-from ...lang.zh.units import Syllable
 from ..recipe import MOST_TUNING_STEPS, Recipe
 from .layouts import read_corpus
 from .sounds import Sounds, in_order
@@ -38,14 +37,6 @@ class Clip(NamedTuple):
     spellings: tuple[str, ...]  # of the tokens
     tokens: Sequence[Token]
     frames: slice  # its rows in Corpus.features, and in any array of labels
-
-    @property
-    def pinyin(self) -> tuple[str, ...]:
-        return self.spellings
-
-    @property
-    def syllables(self) -> list[Syllable]:
-        return cast(list[Syllable], self.tokens)
 
 
 class _Skipped:

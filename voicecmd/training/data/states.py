@@ -9,9 +9,6 @@ from numpy.typing import NDArray
 
 from ...core.model import Model
 from ...lang.phonology import NO_TONE, Phonology, Token, phonology
-from ...lang.zh.phonology import CONTEXT_OF as CONTEXT_OF
-
-FIRST_STATE, UNIT_STATES = phonology().first_state, sum(phonology().states_per_unit)
 
 Labels = NDArray[np.int64]
 
