@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import CURTAIN, LIGHT, RATE, TEMPERATURE, accepted, hear, samples, silence, take_of, trimmed
+from support import CURTAIN, LIGHT, RATE, TEMPERATURE, accepted, clip, hear, samples, silence, take_of, trimmed
 
 from voicecmd import Recognizer
 from voicecmd.profile.store import METHODS, Profile, write_profile
@@ -109,6 +109,16 @@ def dont():
 def test_a_negation_holds_across_a_pause(pause, outcome):
     last = hear(Recognizer([AIR, LIGHT]), at_level(dont()), silence(pause), at_level(trimmed("air-on")))[-1]
     assert (last.text, last.reason) == (AIR, outcome)
+
+
+@pytest.mark.parametrize("lead", [0, 0.3, 0.6])
+def test_a_softer_negation_at_the_start_of_a_stream_is_not_background(lead):
+    pieces = silence(lead), at_level(dont(), -8), silence(0.3), at_level(trimmed("air-on"))
+    assert hear(Recognizer([AIR, LIGHT]), *pieces)[-1].reason == "negated"
+
+
+def test_an_earlier_command_does_not_make_a_faint_syllable_background(home):
+    assert accepted(hear(home, clip("1-light"), clip("2-temperature"))) == [LIGHT, TEMPERATURE]
 
 
 def test_a_faint_negation_is_someone_elses():

@@ -12,7 +12,7 @@ from pathlib import Path
 from voicecmd import VoicecmdError
 from voicecmd.training.trainer import workers
 
-from . import confidence, front_end, listening, pitch, search, voices
+from . import confidence, front_end, listening, pitch, search, talk, voices
 from .data import ExperimentData
 
 EXPERIMENTS = {
@@ -27,6 +27,7 @@ EXPERIMENTS = {
     "enrolled-wake": voices.enrolled_wake,
     "calibration": voices.calibration,
     "wake": listening.wake,
+    "among-words": talk.among_words,
     "delay": listening.delay,
     "trade-off": listening.trade_off,
 }

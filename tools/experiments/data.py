@@ -1,7 +1,7 @@
 """The recordings and models that the experiments share. Each is made when it is first needed."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from functools import cached_property
 from pathlib import Path
@@ -85,6 +85,10 @@ class ExperimentData:
 
 def samples_of(recordings: Sequence[Recording]) -> list[Samples]:
     return [samples for _, samples in recordings]
+
+
+def accepted_texts(results: Iterable[Result]) -> list[str]:
+    return [result.text for result in results if result.status == "accepted"]
 
 
 def best_guess(results: list[Result]) -> Result:

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from voicecmd import Result
 from voicecmd.audio.convert import RATE, Samples
 from voicecmd.audio.recordings import read_file
 from voicecmd.core.engine import DEFAULT_THRESHOLD, Engine
@@ -16,7 +15,7 @@ from voicecmd.diagnosis.plots import figure
 from voicecmd.grammar import compile_grammar
 from voicecmd.training.data.augment import frame_powers
 
-from .data import WAKE_WORDS, ExperimentData, best_guess, samples_of
+from .data import WAKE_WORDS, ExperimentData, accepted_texts, best_guess, samples_of
 
 _TALK = ("chatter", "sentences", "english-words")
 _GAPS = {"in the same breath": 0.0, "after 2 s": 2.0}
@@ -50,10 +49,6 @@ def _talk(data: ExperimentData) -> list[Samples]:
 
 def _hours(clips: list[Samples]) -> float:
     return sum(map(len, clips)) / RATE / 3600
-
-
-def _accepted(results: list[Result]) -> list[str]:
-    return [result.text for result in results if result.status == "accepted"]
 
 
 def _joined(pieces: list[Samples]) -> Samples:
@@ -100,7 +95,7 @@ def wake(data: ExperimentData) -> Iterator[str]:
         for title, trials in tests.items():
             results = data.hear(model, graph, [samples for _, samples in trials])
             woken = np.mean([any(result.status == "wake" for result in found) for found in results])
-            right = np.mean([_accepted(found) == [text] for (text, _), found in zip(trials, results, strict=True)])
+            right = np.mean([accepted_texts(found) == [text] for (text, _), found in zip(trials, results, strict=True)])
             yield f"| {name}, {title} | {100 * woken:.1f} | {100 * right:.1f} | {len(trials)} |"
 
 

@@ -59,7 +59,7 @@ enum {
 /* The decoder. */
 enum {
     VC_PAUSE_SLACK = VC_MILLISECONDS(160),    /* a word's faint edges are heard as part of the pause */
-    VC_NEGATION_HOLD = VC_MILLISECONDS(1000), /* the pause across which "don't" still holds */
+    VC_NEGATION_HOLD = VC_MILLISECONDS(1400), /* the pause across which "don't" holds: a second, generously */
     VC_RIVAL_LIFE = VC_MILLISECONDS(1000),    /* for which a whole command stays a rival once it cannot go on */
     VC_CLEAR_LEAD_Q8 = VC_MILLINATS(16000),   /* a path that is this far behind is no rival */
     VC_UNHEARD_STATE_Q8 = VC_MILLINATS(2000)  /* the cost of each state that the end of a stream cuts off */

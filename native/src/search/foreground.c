@@ -36,7 +36,8 @@ int32_t vc_talk_q8(const vc_frame_log *log, int end) {
         for (; at && peaks_q8[at - 1] > peak_q8; at--) peaks_q8[at] = peaks_q8[at - 1];
         peaks_q8[at] = peak_q8;
     }
-    return count ? peaks_q8[count / 2] : VC_LEAST_LOUDNESS_Q8;
+    int median = count - 1 - VC_BACKGROUND_BLOCKS / 2; /* the blocks before the log's start count as silence */
+    return median >= 0 ? peaks_q8[median] : VC_LEAST_LOUDNESS_Q8;
 }
 
 vc_foreground vc_foreground_of(const vc_frame_log *log, vc_span words, int32_t depth_q8) {
