@@ -1,16 +1,20 @@
 """Files of every released format version still open and still hear. Never remake the samples in tests/formats.
 
 The .vcm files of networks are tiny models trained on the synthetic clips; that of mixtures is a copy of zh-classic.
-version-1.vcg is a built-in grammar, and version-2.vcg has a wake phrase and a fixed slot. The profile (.vcp) and its
+Those of version 3 run at half rate, and the Mandarin one has a verifier. version-1.vcg is a built-in grammar, and
+version-2.vcg has a wake phrase and a fixed slot. version-3.vcg has a wake phrase, a follow-up window of 20 s, a range
+of 16 to 25 degrees, a threshold of 1 for 打开空调, and a timer that is found anywhere. The profile (.vcp) and its
 templates (.vct) have the clip light-show as "Good night", and were made with the mixtures.
 """
 
 import pytest
-from support import ROOT, clip, clip_path, silence
+from support import ROOT, clip, clip_path, silence, trimmed
 
 from voicecmd import Recognizer
+from voicecmd.audio.recordings import read_file
 from voicecmd.core.engine import Engine
 from voicecmd.core.model import load_model
+from voicecmd.data import demo_clips
 from voicecmd.profile.store import read_profile
 
 SAMPLES = ROOT / "tests/formats"
@@ -27,6 +31,7 @@ def heard_with_version_1(model):
     [
         ("version-1.vcm", [0.9998, 0.36, 1.58, 0.9998, 0.4, 1.56]),
         ("version-2-network.vcm", [0.9538, 0.36, 1.54, 0.9556, 0.38, 1.54]),
+        ("version-3-network.vcm", [0.9999, 0.38, 1.38, 0.9999, 0.4, 1.54]),
         ("version-2-mixtures.vcm", [0.861, 0.34, 1.52, 0.7325, 0.36, 1.52]),  # as the release of its format heard it
         pytest.param(
             "version-2-mixtures.vcm",
@@ -59,6 +64,23 @@ def test_a_grammar_of_version_2_and_templates_of_version_1():
         ("wake", {}),
         ("Good night", {}),
     ]
+
+
+def test_a_grammar_of_version_3_keeps_its_timing_its_options_and_its_range():
+    audio = [
+        p for name in ("1-light", "wake", "1-light", "air-on", "2-temperature") for p in (clip(name), silence(1.5))
+    ]
+    audio += map(trimmed, ("5-talk", "4-timer", "5-talk"))
+    results = list(Engine(load_model("zh"), (SAMPLES / "version-3.vcg").read_bytes()).hear(audio))
+    assert [result.reason for result in results[:5]] == ["no_wake", None, None, "low_confidence", "out_of_range"]
+    assert [(r.intent, r.slots) for r in results if r.intent] == [("light", {}), ("timer", {"minutes": 15})]
+
+
+def test_an_english_model_and_grammar_of_version_3():
+    engine = Engine(load_model(SAMPLES / "version-3-english.vcm"), (SAMPLES / "version-3-english.vcg").read_bytes())
+    results = [result for path in demo_clips("en")[0:3:2] for result in engine.hear([read_file(path)])]
+    assert [result.intent for result in results] == ["turn on the kitchen lights", "close the bedroom curtains"]
+    assert [result.confidence for result in results] == pytest.approx([0.967, 0.945], abs=0.045)
 
 
 @pytest.mark.parametrize("model", [MIXTURES, "zh"], ids=["its model", "the shipped model"])
