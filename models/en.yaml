@@ -9,7 +9,7 @@ sets:  # each one's share of the examples
   english/train/speech-commands.tsv: 0.04
 noise: noise/train
 rooms: rooms/train
-steps: 5500
+steps: 4500
 sequence: 0.25
 digits: 0.03
 rate: 0.7

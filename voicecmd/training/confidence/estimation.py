@@ -17,14 +17,15 @@ from .trials import Heard, Scene, Trials, hear_round
 from .verifier import Example, fit_verifier
 
 FEWEST_CLIPS = 30
-MOST_ROUNDS = 24  # of about ten minutes each
-_CLIPS_A_ROUND = 8
+MOST_ROUNDS = 64  # of about a quarter of an hour each
+_CLIPS_A_ROUND = 3
 
-# What a wrong candidate of each scene weighs against a right one. A device hears far more talk than is staged.
-WRONG_WEIGHTS = dict.fromkeys(Scene, 1.0) | {Scene.TALK: 4.0, Scene.NOISE: 4.0}
+# What a wrong candidate of each scene weighs against a right one. A device hears far more talk than is staged,
+# and fewer near misses.
+WRONG_WEIGHTS = dict.fromkeys(Scene, 1.0) | {Scene.TALK: 4.0, Scene.NOISE: 4.0, Scene.NEAR_MISS: 0.5}
 # The same candidates stand in for wake phrases. Those are seldom said in mid-sentence, and in talk a grammar offers
 # hundreds of phrases where a device has one.
-WAKE_WEIGHTS = dict.fromkeys(Scene, 0.3) | {Scene.TALK: 0.3, Scene.NOISE: 0.3}
+WAKE_WEIGHTS = dict.fromkeys(Scene, 0.3)
 _RIGHT_WAKE_WEIGHT, _EMBEDDED_WAKE_WEIGHT = 0.5, 0.15
 
 

@@ -14,20 +14,15 @@ from ...lang import get_language
 from ...lang.words import Spoken
 from .trials import Command, Round, Scene, Stretch, Trial, Trials, silence, spoken, text_of
 
-_COMMANDS = 300  # in a grammar; most are only there to compete
-_COUNTS = {Scene.COMMAND: 90, Scene.AFTER_TALK: 10, Scene.NEAR_MISS: 50, Scene.OUTSIDER: 25, Scene.EMBEDDED: 25}
+_COMMANDS, _SHORTEST_OTHER = 300, 6  # in a grammar, and the units of those that are only there to compete
+# The units in a grammar's shortest command. Where there are many short ones, they take nearly all of the false matches,
+# and the verifier would learn that a long command is never wrong.
+_SHORTEST = (2, 4, 4, 6, 6, 8)
+_COUNTS = {Scene.COMMAND: 90, Scene.AFTER_TALK: 10, Scene.NEAR_MISS: 50, Scene.OUTSIDER: 40, Scene.EMBEDDED: 25}
 _RIVALLED = 0.25  # the share of commands whose near miss is in the grammar too
-_TALKS, _TALK_SECONDS, _NOISES, _NOISE_SECONDS = 6, 25, 4, 10
-_EXTRAS = (
-    (1, 0),
-    (0, 1),
-    (0, 1),
-    (2, 0),
-    (0, 2),
-    (4, 0),
-    (0, 4),
-    (3, 3),
-)  # tokens before and after an embedded command
+_TALKS, _TALK_SECONDS, _NOISES, _NOISE_SECONDS = 10, 25, 4, 10
+# Tokens before and after an embedded command.
+_EXTRAS = ((1, 0), (0, 1), (0, 1), (2, 0), (0, 2), (4, 0), (0, 4), (3, 3))
 _SEVERITIES = (0.2, 0.7, 1.2)  # of the room, the noise and the microphone
 _OVER_TALK, _TALK_BEFORE, _TALK_AFTER = 0.25, 2.5, 0.8  # the share of scenes, and seconds
 _SENTENCE, _WHOLE = 4, 100  # tokens, at least and at most, of a sentence in talk
@@ -50,14 +45,16 @@ class Stage:
     def round(self, rng: Generator) -> Round:
         trials, corpus = self._trials, self._trials.corpus
         commands, scenes = list[Command](), list[Trial]()
+        shortest = int(rng.choice(_SHORTEST))
         for scene, count in _COUNTS.items():
-            for stretch in trials.stretches(*trials.unseen(), count, rng):
+            for stretch in trials.stretches(*trials.unseen(), count, rng, 0 if scene == Scene.OUTSIDER else shortest):
                 if scene == Scene.NEAR_MISS or (scene == Scene.COMMAND and rng.random() < _RIVALLED):
                     commands.append(self._near_miss(stretch.command, rng))
                 if scene not in (Scene.NEAR_MISS, Scene.OUTSIDER):
                     commands.append(stretch.command)
                 scenes.append(self._trial(scene, stretch, rng))
-        others = trials.stretches(corpus.training, corpus.chances, max(_COMMANDS - len(commands), 1), rng)
+        count = max(_COMMANDS - len(commands), 1)
+        others = trials.stretches(corpus.training, corpus.chances, count, rng, max(shortest, _SHORTEST_OTHER))
         commands += [stretch.command for stretch in others]
         scenes += [self._talk(rng) for _ in range(_TALKS)]
         scenes += [Trial(trials.augmenter.record(silence(_NOISE_SECONDS), rng), Scene.NOISE) for _ in range(_NOISES)]

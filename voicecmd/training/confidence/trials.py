@@ -29,27 +29,8 @@ from ..data.corpus import Clip, Corpus
 from ..data.examples import excerpt, trusted_places
 from ..data.voices import revoiced
 
-LENGTHS = (
-    2,
-    4,
-    4,
-    4,
-    4,
-    4,
-    6,
-    6,
-    6,
-    8,
-    8,
-    8,
-    10,
-    10,
-    12,
-    14,
-    18,
-    24,
-    40,
-)  # of commands, in initials and finals or phones
+# Of commands, in units: initials and finals, or phones.
+LENGTHS = (2, 4, 4, 4, 4, 4, 6, 6, 6, 8, 8, 8, 10, 10, 12, 14, 18, 24, 40)
 _SLOWED, _TEMPO = 0.5, (0.6, 1.1)  # commands are slower than read sentences
 _RAISED, _PITCH = 0.3, (1.2, 1.9)  # and most of the speech is men's
 _LOW_VOICE_HZ = 170
@@ -135,19 +116,19 @@ class Trials(NamedTuple):
         return clips, 1 / np.sqrt(np.bincount(speakers)[speakers])
 
     def stretches(
-        self, clips: Sequence[Clip], chances: NDArray[np.float64], count: int, rng: Generator
+        self, clips: Sequence[Clip], chances: NDArray[np.float64], count: int, rng: Generator, shortest: int = 0
     ) -> list[Stretch]:
-        """Doubtful transcripts are passed over."""
-        found = []
+        """Doubtful transcripts are passed over. So are clips of under `shortest` units, if there are others."""
+        found, too_short, lengths = [], [], [length for length in LENGTHS if length >= shortest]
         for clip in (clips[n] for n in rng.choice(len(clips), 2 * count, p=chances / chances.sum())):
             ends = np.cumsum([0, *(len(token.variants[0]) for token in clip.tokens)])
-            wanted = min(int(rng.choice(LENGTHS)), ends[-1])
+            wanted = min(int(rng.choice(lengths)), ends[-1])
             start = int(rng.integers(np.searchsorted(ends, ends[-1] - wanted, "right")))
             stop = int(np.searchsorted(ends, ends[start] + wanted))
             chain = self.corpus.chain(clip)
             if trusted_places(chain, self.alignment, clip)[chain.pauses[start:stop] + 1].all():
-                found.append(Stretch(clip, range(start, stop)))
-        return found[:count]
+                (found if wanted >= shortest else too_short).append(Stretch(clip, range(start, stop)))
+        return (found or too_short)[:count]
 
     def voice(self, stretch: Stretch, rng: Generator) -> Floats:
         """At another pace and pitch, by the same chances whether or not it is a command."""
