@@ -20,16 +20,18 @@ from .data import ExperimentData, accepted_texts
 
 _LEVEL, _FLOOR = 0.05, 1e-4  # root mean squares, of speech and of the room
 _BREATH, _AFTER_NEGATION = 0.1, 0.6  # seconds
+_LONGER_THAN_A_CLICK = 5  # frames; many sentences end in a pause and then the click that stopped the recording
 _TALK_DECIBELS, _TALK_BEFORE, _TALK_AFTER = 20, 4, 2
 
 
-def _spoken(samples: Samples) -> Floats:
-    """Without the silence at its ends, and at one level."""
+def _spoken(samples: Samples, shortest: int = 1) -> Floats:
+    """At one level, and without the silence at its ends or any sound there of under `shortest` frames."""
     powers = frame_powers(samples.astype(np.float32))
     above_hum = frame_powers(np.diff(samples.astype(np.float32), prepend=0))
-    loud = np.flatnonzero(above_hum > above_hum.max() / 300)
+    lasting = np.lib.stride_tricks.sliding_window_view(above_hum, shortest).min(axis=1)
+    loud = np.flatnonzero(lasting > lasting.max() / 300)
     gain = _LEVEL / np.sqrt(powers[powers > powers.max() / 100].mean())
-    return np.asarray(samples[max(loud[0] - 2, 0) * FRAME : (loud[-1] + 2) * FRAME] * gain, np.float32)
+    return np.asarray(samples[max(loud[0] - 2, 0) * FRAME : (loud[-1] + shortest + 1) * FRAME] * gain, np.float32)
 
 
 def _pause(seconds: float) -> Floats:
@@ -65,7 +67,8 @@ def _median_delay(engine: Engine, phrases: Sequence[tuple[str, Floats]], talk: F
 
 def among_words(data: ExperimentData) -> Iterator[str]:
     phrases = [(row.text, _spoken(samples)) for row, samples in data.dev("phrases") if len(row.text) >= 4]
-    texts, sentences = [text for text, _ in phrases], [_spoken(samples) for _, samples in data.dev("sentences")]
+    texts = [text for text, _ in phrases]
+    sentences = [_spoken(samples, _LONGER_THAN_A_CLICK) for _, samples in data.dev("sentences")]
     words = read_set(data.folder / "speech/train/words.tsv")
     dont = _spoken(read_file(next(row.audio for row in words if row.text == "不要")))
     pairs = list(zip(phrases, phrases[7:] + phrases[:7], strict=True))

@@ -25,7 +25,7 @@ _CLIPS_A_ROUND = 3
 WRONG_WEIGHTS = dict.fromkeys(Scene, 1.0) | {Scene.TALK: 4.0, Scene.NOISE: 4.0, Scene.NEAR_MISS: 0.5}
 # The same candidates stand in for wake phrases. Those are seldom said in mid-sentence, and in talk a grammar offers
 # hundreds of phrases where a device has one.
-WAKE_WEIGHTS = dict.fromkeys(Scene, 0.3)
+WAKE_WEIGHTS = dict.fromkeys(Scene, 0.05)
 _RIGHT_WAKE_WEIGHT, _EMBEDDED_WAKE_WEIGHT = 0.5, 0.15
 
 
