@@ -10,6 +10,9 @@ from contextlib import contextmanager
 
 PATIENCE = 90  # seconds; only a failing test waits for it
 
+if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:  # as in a script's background job; the programs would inherit it
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
 
 class Lines:
     def __init__(self, pipe):

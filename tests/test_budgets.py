@@ -60,7 +60,7 @@ def test_three_hundred_commands_are_within_the_budgets(name, cpu, folder):
     assert max(stages, key=stages.get) == ("Mixtures and rhythm" if name == "zh-classic" else "Network: matrices")
     if cpu == "cortex-m4":
         needs = bundle.needs_of(tables)
-        assert (measured.size.flash <= needs.flash, 0 <= measured.size.ram - needs.ram < 512) == (True, True)
+        assert (measured.size.flash <= needs.flash, 0 <= needs.ram - measured.size.ram < 512) == (True, True)
 
 
 def test_a_figure_over_its_budget_is_named():

@@ -15,8 +15,9 @@ from voicecmd.core.features import FRAME
 
 @pytest.mark.parametrize("wrap", [2**31 // FRAME, 2**32 // FRAME, 2**31, 2**32], ids=["37 h", "75 h", "1.4 y", "2.7 y"])
 def test_counters_that_pass_their_ends_change_only_the_times(model, wrap):
-    tables, skipped = build_tables(None, model, wake="小智小智"), wrap - 90  # frames; it falls inside the command
-    speech = np.concatenate([silence(0.2), trimmed("wake"), trimmed("1-light"), silence(1), clip("2-temperature")])
+    tables, skipped = build_tables(None, model, wake="小智小智"), wrap - 100  # frames; it falls inside the command
+    lead = silence(0.4)  # longer than the gate's pre-roll, which a new stream would otherwise cut short
+    speech = np.concatenate([lead, trimmed("wake"), trimmed("1-light"), silence(1), clip("2-temperature")])
     lib.vc_probe_skip((late := Engine.of(tables)).handle, skipped)
     late.origin = -skipped * FRAME
     results = list(late.hear([speech]))

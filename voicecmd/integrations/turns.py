@@ -6,12 +6,13 @@ from collections.abc import Callable
 import numpy as np
 
 from ..audio.history import History
+from ..core.features import FRAME
 from ..recognizer import ECHO_SECONDS
 from ..result import Result
 from .actions import Actions
 
 _LONG_DEAFNESS = 20  # seconds
-_LATEST_SECONDS, _STILL_TALKING_DB = 0.15, 15
+_LATEST_FRAMES, _STILL_TALKING_DB, _RISE_DB = 7, 15, 12
 
 
 class Turns:
@@ -59,6 +60,11 @@ class Turns:
 
 
 def _is_still_talking(wake: Result, history: History) -> bool:
-    called = history.between(wake.start, wake.end).astype(np.float32)
-    latest = history.between(max(history.now - _LATEST_SECONDS, wake.end), history.now).astype(np.float32)
-    return bool(len(called) and len(latest) and latest.var() > called.var() * 10 ** (-_STILL_TALKING_DB / 10))
+    """It is loud now, or has grown loud again since the wake phrase, as the phrase's echo cannot."""
+    called, since = history.between(wake.start, wake.end), history.between(wake.end, history.now)
+    if not len(called) or len(since) < FRAME:
+        return False
+    powers = since[len(since) % FRAME :].reshape(-1, FRAME).var(axis=1)
+    loud = called.var() * 10 ** (-_STILL_TALKING_DB / 10)
+    has_risen = powers > np.maximum(np.minimum.accumulate(powers) * 10 ** (_RISE_DB / 10), loud)
+    return bool(has_risen.any() or powers[-_LATEST_FRAMES:].mean() > loud)

@@ -111,13 +111,13 @@ vc_enrolled_match vc_enrolled_wake(const vc_enrolled *enrolled, int frames, int 
     return best;
 }
 
-/* SEVQM cannot spot a word, so it is given whatever has just stood out of other talk. */
-static vc_span just_stood_out(const vc_frame_log *log) {
-    vc_span after = {log->count - VC_WAIT, log->count}, last = {after.start - VC_LOOK_BACK / 2, after.start},
+/* The words that ended `wait` frames ago, if nothing as loud has followed. */
+static vc_span just_said(const vc_frame_log *log, int wait, int over_talk) {
+    vc_span after = {log->count - wait, log->count}, last = {after.start - VC_LOOK_BACK / 2, after.start},
             none = {0, 0};
     if (last.start < 0 || !vc_logged_speech(log, last.end - 1)) return none;
     vc_foreground foreground = vc_foreground_of(log, last, VC_FAINTEST_SOUND_Q8);
-    if (!foreground.has_talk || !vc_is_heeded(log, &foreground, last.end - 1) ||
+    if ((over_talk && !foreground.has_talk) || !vc_is_heeded(log, &foreground, last.end - 1) ||
         vc_heeded_frames(log, &foreground, after))
         return none;
     return (vc_span){vc_sentence_start(log, &foreground, (vc_span){last.end - VC_LONGEST_TAKE, last.end}), last.end};
@@ -127,7 +127,10 @@ vc_span vc_enrolled_candidate(const vc_enrolled *enrolled, const vc_frame_log *l
     const vc_profile *profile = &enrolled->profile;
     vc_dtw_path best = {0, 0, 0, 0};
     if (profile->template_count && profile->head->matcher == VC_SEVQM) {
-        vc_span found = just_stood_out(log);
+        /* SEVQM cannot spot a word. So it is given whatever has just stood out of other talk, and a sentence after
+         * which the utterance stays open because a command might go on. */
+        vc_span found = just_said(log, VC_WAIT, 1);
+        if (!found.end) found = just_said(log, VC_GO_ON_WAIT - VC_EDGE_SLACK, 0);
         return found.end > enrolled->judged_end ? found : (vc_span){0, 0};
     }
     for (uint32_t n = 0; n < profile->template_count; n++) {

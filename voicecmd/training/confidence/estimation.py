@@ -63,6 +63,7 @@ class Calibration:
 def examples_of(candidate: Heard, confidence: Confidence) -> Iterator[Example]:
     """As a command, and as a wake phrase."""
     evidence, scene = renormalized(candidate.evidence, confidence), candidate.scene
+    evidence = _without_fillers(evidence)
     if not (candidate.is_quoted and scene in (Scene.TALK, Scene.AFTER_TALK)):  # there it may really stand alone
         yield Example(evidence, candidate.is_right, 1 if candidate.is_right else WRONG_WEIGHTS[scene])
     if candidate.is_said or candidate.is_quoted:
@@ -71,10 +72,17 @@ def examples_of(candidate: Heard, confidence: Confidence) -> Iterator[Example]:
         yield Example(_as_wake(evidence), False, WAKE_WEIGHTS[scene])
 
 
+def _without_fillers(evidence: Evidence) -> Evidence:
+    """No staged command has fillers, so their count would pass for a sign of other talk. This gives it no weight."""
+    features = evidence.features.copy()
+    features[lib.VC_CONFIDENCE_FILLERS] = 0
+    return evidence._replace(features=features)
+
+
 def _as_wake(evidence: Evidence) -> Evidence:
-    """A wake phrase has no rivals and no fillers, and is judged before anything that follows it is heard."""
+    """A wake phrase has no rivals, and is judged before anything that follows it is heard."""
     features = evidence.features.copy()
     features[[lib.VC_CONFIDENCE_UNEXPLAINED, lib.VC_CONFIDENCE_INTRUSION, lib.VC_CONFIDENCE_AFTER]] = 0
-    features[[lib.VC_CONFIDENCE_LEAD, lib.VC_CONFIDENCE_FILLERS]] = 0
+    features[lib.VC_CONFIDENCE_LEAD] = 0
     features[[lib.VC_CONFIDENCE_PEAK_AFTER, lib.VC_CONFIDENCE_ANYWHERE]] = -lib.VC_DEEPEST_Q8 / 256, 1
     return evidence._replace(features=features)
