@@ -64,7 +64,7 @@ def test_it_is_found_after_talk_while_awake_too():
     assert outcomes(hear(Recognizer(wake=WAKE), *pieces)) == ["wake", "wake", LIGHT]
 
 
-@pytest.mark.parametrize("seconds", [9.6, 18.6, 19.5])
+@pytest.mark.parametrize("seconds", [9.6, 14.5, 18.6, 19.5, 23.5])
 def test_endless_talk_leaves_no_deaf_moment(asleep, seconds):
     talk = np.resize(trimmed("5-talk"), round(seconds * RATE))
     assert outcomes(hear(asleep, talk, trimmed("wake"), trimmed("air-on")))[-2:] == ["wake", AIR]

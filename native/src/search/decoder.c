@@ -53,8 +53,22 @@ static void seed(vc_decoder *decoder, uint32_t node) {
     active->link = active->rest_link = decoder->garbage_link;
 }
 
+/* While asleep, a path is at the start only by way of a wake phrase that was not believed. If it could come back there
+ * with each filler in the talk, it would gain on the garbage path without limit, and hide the next real wake phrase. */
+static void end_fillers(vc_decoder *decoder) {
+    vc_active_node *active = start_node(decoder, VC_START);
+    if (active->link == VC_NO_LINK ||
+        vc_arc_role(decoder->graph, decoder->history.links[active->link].arc) == VC_ROLE_WAKE_END)
+        return;
+    active->score_q8 = active->rest_q8 = VC_DEAD;
+    active->link = active->rest_link = VC_NO_LINK;
+}
+
 static void leave_garbage(vc_decoder *decoder, int is_awake) {
-    if (is_awake) seed(decoder, VC_START);
+    if (is_awake)
+        seed(decoder, VC_START);
+    else
+        end_fillers(decoder);
     if (decoder->graph->asleep != VC_START) seed(decoder, decoder->graph->asleep);
 }
 
