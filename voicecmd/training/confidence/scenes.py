@@ -4,6 +4,7 @@ Stretches of their sentences stand in for commands. Each round has a grammar of 
 of them is said, is nearly said, is said inside a sentence, or is not said at all.
 """
 
+import string
 from collections import defaultdict
 
 import numpy as np
@@ -20,6 +21,7 @@ _COMMANDS, _SHORTEST_OTHER = 300, 6  # in a grammar, and the units of those that
 _SHORTEST = (2, 4, 4, 6, 6, 8)
 _COUNTS = {Scene.COMMAND: 90, Scene.AFTER_TALK: 10, Scene.NEAR_MISS: 50, Scene.OUTSIDER: 40, Scene.EMBEDDED: 25}
 _RIVALLED = 0.25  # the share of commands whose near miss is in the grammar too
+_OTHER_TONE, _TOLD_BY_TONE = 0.3, 3  # the share of near misses, of commands of so many tokens or fewer
 _TALKS, _TALK_SECONDS, _NOISES, _NOISE_SECONDS = 10, 25, 4, 10
 # Tokens before and after an embedded command.
 _EXTRAS = ((1, 0), (0, 1), (0, 1), (2, 0), (0, 2), (4, 0), (0, 4), (3, 3))
@@ -38,9 +40,12 @@ class Stage:
         ]
         self._language = get_language(corpus.language.code)
         self._rhymes: dict[tuple[int, str], list[Spoken]] = defaultdict(list)
+        self._by_units: dict[str, list[Spoken]] = defaultdict(list)
         for word in dict.fromkeys(self._running):
             for key in _rhymes(word):
                 self._rhymes[key].append(word)
+            if corpus.language.tones:
+                self._by_units[_toneless(word)].append(word)
 
     def round(self, rng: Generator) -> Round:
         trials, corpus = self._trials, self._trials.corpus
@@ -78,8 +83,11 @@ class Stage:
         return Trial(samples, scene, stretch, sum(map(len, before)) / RATE, text_of(others.command))
 
     def _near_miss(self, command: Command, rng: Generator) -> Command:
-        """With one token changed to a like one or to any, left out, or inserted."""
+        """With one token in another tone, changed to a like one or to any, left out, or inserted."""
         n, edit = int(rng.integers(len(command))), rng.random()
+        twins = [word for word in self._by_units.get(_toneless(command[n]), ()) if word != command[n]]
+        if twins and len(command) <= _TOLD_BY_TONE and rng.random() < _OTHER_TONE:
+            return (*command[:n], twins[rng.integers(len(twins))], *command[n + 1 :])
         other = self._running[rng.integers(len(self._running))]
         if edit < 0.3 and (alike := self._rhymes.get(_rhymes(command[n])[rng.integers(2)])):
             other = alike[rng.integers(len(alike))]
@@ -112,6 +120,10 @@ class Stage:
         return Trial(
             trials.augmenter.record(audio, rng, rng.choice(_SEVERITIES[1:])), Scene.TALK, other_words=" ".join(words)
         )
+
+
+def _toneless(word: Spoken) -> str:
+    return word.readings[0].pinyin.rstrip(string.digits)
 
 
 def _rhymes(word: Spoken) -> list[tuple[int, str]]:
