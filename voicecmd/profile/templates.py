@@ -23,8 +23,8 @@ LONGEST_TAKE: int = lib.VC_LONGEST_TAKE
 MOST_TAKES: int = lib.VC_MAX_TEMPLATES
 UNMATCHED = 64.0
 _WORD, _ONE_SYLLABLE, _WAKE_WORD = range(3)
-_MIXTURES_SHARE = 0.83  # their scores set other words less far apart than a network's do
-_WAKE_SHARE = 0.85  # of a word's limit, because a wake word is sought in any talk
+_MIXTURES_SHARE = 0.78  # their scores set other words less far apart than a network's do
+_WAKE_SHARE = 0.78  # of a word's limit, because a wake word is sought in any talk
 
 
 class Scale(NamedTuple):
@@ -40,7 +40,7 @@ class Scale(NamedTuple):
 
 
 SCALES = {
-    "outputs-dtw": Scale(2.9, 0.5, 2.5, 2.0),
+    "outputs-dtw": Scale(3.1, 0.5, 2.5, 2.0),
     "outputs-sevqm": Scale(3.05, 0.25, 2.2, 2.0),
     "lpc-dtw": Scale(1.4, 0.5, 2.1, 3.0),
     "lpc-sevqm": Scale(1.1, 0.5, 1.6, 4.0),

@@ -23,6 +23,7 @@ _CLIPS_A_ROUND = 3
 # What a wrong candidate of each scene weighs against a right one. A device hears far more talk than is staged,
 # and fewer near misses.
 WRONG_WEIGHTS = dict.fromkeys(Scene, 1.0) | {Scene.TALK: 4.0, Scene.NOISE: 4.0, Scene.NEAR_MISS: 0.5}
+_LONG, _LONG_NEAR_MISS_WEIGHT = 5, 0.2  # syllables; people seldom say all of a long command but for one
 # The same candidates stand in for wake phrases. Those are seldom said in mid-sentence, and in talk a grammar offers
 # hundreds of phrases where a device has one.
 WAKE_WEIGHTS = dict.fromkeys(Scene, 0.05)
@@ -65,7 +66,9 @@ def examples_of(candidate: Heard, confidence: Confidence) -> Iterator[Example]:
     evidence, scene = renormalized(candidate.evidence, confidence), candidate.scene
     evidence = _without_fillers(evidence)
     if not (candidate.is_quoted and scene in (Scene.TALK, Scene.AFTER_TALK)):  # there it may really stand alone
-        yield Example(evidence, candidate.is_right, 1 if candidate.is_right else WRONG_WEIGHTS[scene])
+        is_rare = scene == Scene.NEAR_MISS and len(evidence.syllable_inputs) >= _LONG
+        weight = 1 if candidate.is_right else _LONG_NEAR_MISS_WEIGHT if is_rare else WRONG_WEIGHTS[scene]
+        yield Example(evidence, candidate.is_right, weight)
     if candidate.is_said or candidate.is_quoted:
         yield Example(_as_wake(evidence), True, _RIGHT_WAKE_WEIGHT if candidate.is_right else _EMBEDDED_WAKE_WEIGHT)
     else:
