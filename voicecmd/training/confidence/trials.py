@@ -119,7 +119,8 @@ class Trials(NamedTuple):
         self, clips: Sequence[Clip], chances: NDArray[np.float64], count: int, rng: Generator, shortest: int = 0
     ) -> list[Stretch]:
         """Doubtful transcripts are passed over. So are clips of under `shortest` units, if there are others."""
-        found, too_short, lengths = [], [], [length for length in LENGTHS if length >= shortest]
+        found, too_short = list[Stretch](), list[Stretch]()
+        lengths = [length for length in LENGTHS if length >= shortest]
         for clip in (clips[n] for n in rng.choice(len(clips), 2 * count, p=chances / chances.sum())):
             ends = np.cumsum([0, *(len(token.variants[0]) for token in clip.tokens)])
             wanted = min(int(rng.choice(lengths)), ends[-1])
