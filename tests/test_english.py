@@ -252,17 +252,13 @@ def test_a_spoken_english_word_inside_a_chinese_command_is_the_nearest():
     assert result.text == "打开iPad"
 
 
-def misheard(fault):
-    return pytest.mark.xfail(reason=f"the English model hears {fault}", strict=True)
-
-
 @pytest.mark.parametrize(
     ("name", "intent", "slots"),
     [
         ("1-light", "turn_on", {"room": "kitchen", "device": "light"}),
-        pytest.param("2-temperature", "set_temperature", {"degrees": 26}, marks=misheard("twenty as forty")),
+        ("2-temperature", "set_temperature", {"degrees": 26}),
         ("3-curtain", "close", {"room": "bedroom", "cover": "curtains"}),
-        pytest.param("4-timer", "set_timer", {"minutes": 15}, marks=misheard("fifteen as fifty")),
+        ("4-timer", "set_timer", {"minutes": 15}),
         ("5-talk", None, None),
     ],
 )
