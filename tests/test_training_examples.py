@@ -13,6 +13,7 @@ from voicecmd.training import trainer
 from voicecmd.training.data import examples
 from voicecmd.training.data.alignment import IGNORED
 from voicecmd.training.data.augment import Augmenter, frame_powers
+from voicecmd.training.data.clatter import clatter
 from voicecmd.training.data.corpus import Corpus
 from voicecmd.training.data.flat_start import flat_start
 from voicecmd.training.data.sounds import Sounds
@@ -73,6 +74,13 @@ def test_a_room_rings_on_for_over_half_a_second(tmp_path, pool):
     recordings = (augmenter.record(burst, np.random.default_rng(seed)) for seed in range(120))
     powers = (frame_powers(recording.astype(np.float32)) for recording in recordings)
     assert sum(power[40] > 10 * power[30:39].max() for power in powers) >= 5
+
+
+def test_clatter_comes_in_blows_with_lulls_between_them():
+    for seed in range(20):
+        powers = frame_powers(clatter(4 * RATE, np.random.default_rng(seed)))
+        assert len(powers) == 4 * RATE // FRAME
+        assert powers.max() > 100 * np.quantile(powers, 0.2)
 
 
 def test_spliced_digits_are_whole_syllables_with_their_own_labels(tmp_path, pool):

@@ -7,10 +7,12 @@ from numpy.typing import NDArray
 
 from ...audio.convert import RATE, Floats, Samples, to_samples
 from ...core.features import FRAME
+from .clatter import clatter
 from .sounds import Sounds
 
 _LONGEST_ROOM, _MADE_ROOM = 3 * RATE // 2, 3 * RATE // 4  # samples of a measured response, and of a synthetic one
 _TALK_DB = 5, 30  # how far a second voice is below the first
+_CLATTER = 0.25  # the share of the noises that have it
 _FFT_SIZES = sorted(factor << shift for factor in (8, 9, 10, 12, 15) for shift in range(10, 18))
 _CURVE_HZ = 700 * np.expm1(np.linspace(0, np.log1p(8000 / 700), 128))  # responses are drawn on the Mel scale
 _CURVE_SHAPES = np.cos(np.pi * np.outer(np.arange(1, 25), np.linspace(0, 1, 128)))
@@ -54,7 +56,10 @@ class Augmenter:
         # The other sounds fill the whole transform, so that their echoes wrap round and are there from the start.
         power, others = _spoken_power(speech), np.zeros(size, np.float32)
         if chance(0.45 if talk else 0.7) or not speech.any():
-            others += _at_power(self._background(size, count, rng), power * _ratio(-rng.triangular(0, 7, 32)), count)
+            noise = _at_power(self._background(size, count, rng), 1, count)
+            if rng.random() < _CLATTER:
+                noise += _at_power(clatter(size, rng), _ratio(rng.uniform(-10, 10)))
+            others += _at_power(noise, power * _ratio(-rng.triangular(0, 7, 32)), count)
         if talk:
             others += self._voice(size, rng) * np.float32(np.sqrt(power * _ratio(-rng.uniform(*_TALK_DB))))
         elif chance(0.05):
