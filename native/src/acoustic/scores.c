@@ -10,6 +10,7 @@ void vc_scores_place(vc_scores *scores, const vc_model *model, vc_arena *arena) 
 
 static int32_t highest(const int32_t *values, int count) {
     int32_t best = values[0];
+    VC_UNROLLED
     for (int i = 1; i < count; i++) best = vc_max(best, values[i]);
     return best;
 }
@@ -38,6 +39,7 @@ void vc_scores_from_logits(vc_scores *scores, const vc_model *model, const int32
     const vc_search *search = model->search;
     int states = model->states;
     int32_t speech = highest(logits_q12 + 1, states - 1), best = vc_max(speech, logits_q12[VC_SILENCE]);
+    VC_UNROLLED
     for (int i = 0; i < states; i++)
         scores->state_q8[i] = (int16_t)ratio_q8(logits_q12[i], best, search->worst_state_q8);
     scores->pause_q8 = (int16_t)ratio_q8(logits_q12[VC_SILENCE], best, search->worst_pause_q8);

@@ -21,11 +21,20 @@
 #define VC_UNROLLED
 #endif
 
+/* Marks a hot loop over a syllable's states, which is worth unrolling whole on any CPU. */
+#if __GNUC__ >= 8
+#define VC_WRITTEN_OUT _Pragma("GCC unroll 5")
+#else
+#define VC_WRITTEN_OUT
+#endif
+
 /* Marks a loop of a few turns that fills one vector. GCC would unroll it, and then no longer vectorize it. */
 #if defined(VC_X86) && __GNUC__ >= 8
 #define VC_ONE_VECTOR _Pragma("GCC unroll 1")
+#elif __GNUC__ >= 8 && !defined(__ARM_NEON)
+#define VC_ONE_VECTOR _Pragma("GCC unroll 8")
 #else
-#define VC_ONE_VECTOR VC_UNROLLED
+#define VC_ONE_VECTOR
 #endif
 
 /* Begins the definition of a function whose loops the compiler can vectorize. It stands for `type name parameters`:

@@ -9,6 +9,7 @@ static int32_t crossings(const vc_samples *samples, uint32_t position, int32_t m
     int32_t count = -1, side = 0;
     for (int done = 0, run; (run = VC_FRAME - done) != 0; done += run) {
         const int16_t *x = vc_run(samples, position + (uint32_t)done, &run);
+        VC_UNROLLED
         for (const int16_t *end = x + run; x < end; x++) {
             int32_t before = side; /* there is no branch, since no CPU could predict it */
             side = *x > margin ? 1 : side;
@@ -22,6 +23,7 @@ static int32_t crossings(const vc_samples *samples, uint32_t position, int32_t m
 static int32_t largest(const vc_samples *samples, uint32_t position, int32_t peak) {
     for (int done = 0, run; (run = VC_FRAME - done) != 0; done += run) {
         const int16_t *x = vc_run(samples, position + (uint32_t)done, &run);
+        VC_UNROLLED
         for (int i = 0; i < run; i++) peak = vc_max(peak, vc_abs(x[i]));
     }
     return peak;
@@ -63,6 +65,7 @@ VC_ALSO_FOR_AVX2(vc_prosody, vc_prosody_of,
     uint64_t moment = 0;
     for (int band = 0; band < VC_BINS / BAND_BINS; band++) {
         magnitudes(spectra, 1 + band * BAND_BINS, bins);
+        VC_UNROLLED
         for (int i = 0; i < BAND_BINS; i++) {
             total += bins[i];
             moment += (uint64_t)bins[i] * (uint32_t)(1 + band * BAND_BINS + i);

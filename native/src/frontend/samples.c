@@ -19,6 +19,7 @@ void vc_samples_write(vc_samples *samples, const int16_t *input, int count) {
     int32_t in1 = samples->in[0], in2 = samples->in[1], out1 = samples->out_q8[0], out2 = samples->out_q8[1];
     int16_t *out = samples->ring + samples->written % VC_RING;
     samples->written += (uint32_t)count;
+    VC_UNROLLED
     for (const int16_t *end = input + count; input < end; input++) {
         int64_t sum = (int64_t)GAIN_Q24 * ((*input - 2 * in1 + in2) * 256) + (1 << 23) + (int64_t)POLE2_Q24 * out2;
         in2 = in1;

@@ -10,6 +10,7 @@ static uint32_t window(const vc_samples *samples, uint32_t first, vc_complex *re
     for (int done = 0, run; (run = VC_WINDOW - done) != 0; done += run) {
         const int16_t *a = vc_run(samples, first + (uint32_t)done - 1, &run), *weights = vc_window_table_q15 + done;
         const int16_t *b = vc_run(samples, first + (uint32_t)done - 1 + VC_FRAME / 2, &run);
+        VC_UNROLLED
         for (int i = 0; i < run; i++, spectra++) {
             spectra->re = vc_high_product(a[i + 1] * 512 - 2 * VC_PRE_EMPHASIS_Q8 * a[i], weights[i] * 65536);
             spectra->im = vc_high_product(b[i + 1] * 512 - 2 * VC_PRE_EMPHASIS_Q8 * b[i], weights[i] * 65536);
@@ -27,7 +28,9 @@ static int32_t bits_in_use(const vc_complex *x) {
 }
 
 static void shrink(vc_complex *x, int count, int shift) {
-    for (int i = 0; i < count && shift; i++) x[i] = (vc_complex){x[i].re >> shift, x[i].im >> shift};
+    if (!shift) return;
+    VC_UNROLLED
+    for (int i = 0; i < count; i++) x[i] = (vc_complex){x[i].re >> shift, x[i].im >> shift};
 }
 
 VC_ALSO_FOR_AVX2(int, vc_spectra,

@@ -27,7 +27,19 @@ void vc_decoder_place(vc_decoder *decoder, const vc_model *model, const vc_graph
     for (uint32_t n = 0; n < graph->node_count; n++) decoder->node_places[n] = NOWHERE;
 }
 
-static int is_active(const vc_decoder *decoder, uint32_t arc) { return decoder->arc_bits[arc / 8] >> arc % 8 & 1; }
+/* The first arc from this one on that is not active, or else `end` or more. Most that leave the start always are. */
+VC_INLINE uint32_t next_inactive(const vc_decoder *decoder, uint32_t arc, uint32_t end) {
+    while (arc < end) {
+        unsigned inactive = (uint8_t)~decoder->arc_bits[arc / 8] >> arc % 8;
+        if (!inactive) {
+            arc = (arc | 7) + 1;
+            continue;
+        }
+        for (; !(inactive & 1); inactive >>= 1) arc++;
+        break;
+    }
+    return arc;
+}
 
 static void toggle(vc_decoder *decoder, uint32_t arc) { decoder->arc_bits[arc / 8] ^= (uint8_t)(1 << arc % 8); }
 
@@ -110,7 +122,7 @@ VC_INLINE int32_t advance_chain(vc_token *tokens, vc_chain chain, const vc_score
                                 int32_t nucleus_q8) {
     const int16_t *state_q8 = scores->state_q8;
     int32_t best_q8 = VC_DEAD;
-    VC_UNROLLED
+    VC_WRITTEN_OUT
     for (int part = LAST - chain.split; part >= 0; part--) {
         vc_token *token = &tokens[chain.split + part];
         int32_t score_q8 = state_q8[chain.final[part * chain.step]] + scores->tones_q8[part][tones];
@@ -126,7 +138,7 @@ VC_INLINE int32_t advance_chain(vc_token *tokens, vc_chain chain, const vc_score
 }
 
 /* The final that a node's path has come out of in the last frame, or VC_SILENCE. Only the rhythm asks. */
-static int unit_before(const vc_decoder *decoder, const vc_active_node *from) {
+VC_INLINE int unit_before(const vc_decoder *decoder, const vc_active_node *from) {
     if (!decoder->model->rhythm.head || from->link == VC_NO_LINK) return VC_SILENCE;
     const vc_link *link = &decoder->history.links[from->link];
     return link->end + 1 == decoder->frames ? vc_arc_syllable(decoder->graph, link->arc)->final : VC_SILENCE;
@@ -145,8 +157,8 @@ static inline int32_t first_state_q8(const vc_decoder *decoder, uint32_t arc, co
 }
 
 /* What a path gains in its first frame on an arc, beside its first state's score: never above 0. */
-static inline int32_t entry_q8(const vc_decoder *decoder, int before, uint32_t arc, const vc_scores *scores) {
-    const vc_syllable *syllable = vc_arc_syllable(decoder->graph, arc);
+static inline int32_t entry_q8(const vc_decoder *decoder, int before, const vc_syllable *syllable,
+                               const vc_scores *scores) {
     return vc_edge_q8(&decoder->model->rhythm, scores->rhythm_q8, before, syllable->initial) - syllable->cost_q4 * 16;
 }
 
@@ -173,8 +185,7 @@ VC_INLINE int32_t step_arc(const vc_decoder *decoder, vc_active_arc *active, con
     const vc_active_node *from = place == NOWHERE ? NULL : &decoder->nodes[place];
     if (from && from->score_q8 > first->score_q8 && !from->is_spent) {
         int32_t state_q8 = scores->state_q8[*chain.initial];
-        int32_t score_q8 =
-            from->score_q8 + state_q8 + entry_q8(decoder, unit_before(decoder, from), active->arc, scores);
+        int32_t score_q8 = from->score_q8 + state_q8 + entry_q8(decoder, unit_before(decoder, from), syllable, scores);
         if (score_q8 > first->score_q8) *first = entered(from->link, score_q8, state_q8);
     }
     return vc_max(best_q8, first->score_q8);
@@ -187,10 +198,12 @@ static void count_newcomers(const vc_decoder *decoder, const vc_scores *scores, 
         if (from->score_q8 <= cutoff_q8 || from->is_spent) continue;
         const vc_node *node = &decoder->graph->nodes[from->node];
         int before = unit_before(decoder, from);
-        for (uint32_t arc = node[0].first_arc, end = node[1].first_arc; arc < end; arc++)
-            if (!is_active(decoder, arc))
-                vc_beam_add(beam, from->score_q8 + first_state_q8(decoder, arc, scores) +
-                                      entry_q8(decoder, before, arc, scores));
+        uint32_t end = node[1].first_arc;
+        for (uint32_t arc = node[0].first_arc; (arc = next_inactive(decoder, arc, end)) < end; arc++) {
+            int32_t most_q8 = from->score_q8 + first_state_q8(decoder, arc, scores);
+            if (most_q8 > cutoff_q8)
+                vc_beam_add(beam, most_q8 + entry_q8(decoder, before, vc_arc_syllable(decoder->graph, arc), scores));
+        }
     }
 }
 
@@ -198,11 +211,13 @@ static void count_newcomers(const vc_decoder *decoder, const vc_scores *scores, 
 static void prune_arcs(vc_decoder *decoder, int32_t cutoff_q8) {
     for (uint32_t n = decoder->arc_count; n--;) {
         vc_active_arc *active = &decoder->arcs[n];
-        int alive = best_state_q8(active) > cutoff_q8;
-        VC_UNROLLED
+        int32_t alive = 0; /* until a token is not dead */
+        VC_WRITTEN_OUT
         for (int s = 0; s <= LAST; s++) {
             int32_t score_q8 = active->states[s].score_q8;
-            active->states[s].score_q8 = score_q8 > cutoff_q8 ? score_q8 : VC_DEAD;
+            score_q8 = score_q8 > cutoff_q8 ? score_q8 : VC_DEAD;
+            active->states[s].score_q8 = score_q8;
+            alive |= score_q8 ^ VC_DEAD;
         }
         if (alive) continue;
         toggle(decoder, active->arc);
@@ -215,15 +230,18 @@ static void enter_new_arcs(vc_decoder *decoder, const vc_scores *scores, int32_t
         if (from->score_q8 <= cutoff_q8 || from->is_spent) continue;
         const vc_node *node = &decoder->graph->nodes[from->node];
         int before = unit_before(decoder, from);
-        for (uint32_t arc = node[0].first_arc, end = node[1].first_arc; arc < end; arc++) {
-            if (is_active(decoder, arc)) continue;
+        uint32_t end = node[1].first_arc;
+        for (uint32_t arc = node[0].first_arc; (arc = next_inactive(decoder, arc, end)) < end; arc++) {
             int32_t state_q8 = first_state_q8(decoder, arc, scores);
-            int32_t score_q8 = from->score_q8 + state_q8 + entry_q8(decoder, before, arc, scores);
+            if (from->score_q8 + state_q8 <= cutoff_q8) continue;
+            int32_t score_q8 =
+                from->score_q8 + state_q8 + entry_q8(decoder, before, vc_arc_syllable(decoder->graph, arc), scores);
             if (score_q8 <= cutoff_q8 || decoder->arc_count == decoder->graph->head->active_arcs) continue;
             vc_active_arc *active = &decoder->arcs[decoder->arc_count++];
             toggle(decoder, arc);
             active->arc = arc;
             active->source = from->node;
+            VC_WRITTEN_OUT
             for (int s = 0; s <= LAST; s++) active->states[s].score_q8 = VC_DEAD;
             active->states[first_place(decoder->graph, arc)] = entered(from->link, score_q8, state_q8);
         }

@@ -15,10 +15,13 @@ static int32_t mean_above_q8(const vc_frame_log *log, vc_span span, int32_t leas
 }
 
 int32_t vc_speech_peak_q8(const vc_frame_log *log, vc_span span) {
-    int32_t peak_q8 = VC_LEAST_LOUDNESS_Q8;
-    for (int frame = span.start; frame < span.end; frame++)
-        if (vc_logged_speech(log, frame)) peak_q8 = vc_max(peak_q8, vc_logged_loudness_q8(log, frame));
-    return peak_q8;
+    unsigned loudest = 0; /* a sound's high bits are its loudness, so the bytes compare as that does */
+    VC_UNROLLED
+    for (int frame = span.start; frame < span.end; frame++) {
+        unsigned sound = log->sounds[vc_log_slot(frame)];
+        if (sound > loudest && sound & VC_SPEECH_MASK) loudest = sound;
+    }
+    return vc_sound_loudness_q8(loudest);
 }
 
 int32_t vc_level_q8(const vc_frame_log *log, vc_span span) {

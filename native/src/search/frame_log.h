@@ -33,8 +33,12 @@ static inline unsigned vc_log_slot(int frame) { return (unsigned)frame % VC_LOGG
 int32_t vc_logged_log_hz_q8(const vc_frame_log *log, int frame);
 
 /* log2 of the power, to the nearest half. */
+static inline int32_t vc_sound_loudness_q8(unsigned sound) {
+    return VC_LEAST_LOUDNESS_Q8 + 128 * (int32_t)(sound >> VC_SPEECH_BITS);
+}
+
 static inline int32_t vc_logged_loudness_q8(const vc_frame_log *log, int frame) {
-    return VC_LEAST_LOUDNESS_Q8 + 128 * (log->sounds[vc_log_slot(frame)] >> VC_SPEECH_BITS);
+    return vc_sound_loudness_q8(log->sounds[vc_log_slot(frame)]);
 }
 
 static inline vc_speechiness vc_logged_speech(const vc_frame_log *log, int frame) {

@@ -21,10 +21,11 @@ vc_unfinished vc_best_unfinished(const vc_decoder *decoder) {
         link = active->link;
     }
     for (const vc_active_arc *active = decoder->arcs; active < decoder->arcs + decoder->arc_count; active++) {
-        for (const vc_token *token = active->states; token < active->states + VC_SYLLABLE_STATES; token++) {
-            if (token->score_q8 <= best_q8) continue;
-            best_q8 = token->score_q8;
-            link = token->link;
+        VC_WRITTEN_OUT
+        for (int s = 0; s < VC_SYLLABLE_STATES; s++) {
+            if (active->states[s].score_q8 <= best_q8) continue;
+            best_q8 = active->states[s].score_q8;
+            link = active->states[s].link;
         }
     }
     return (vc_unfinished){best_q8 - decoder->garbage_q8, vc_history_boundary(&decoder->history, link)};
