@@ -15,7 +15,7 @@ class Room(NamedTuple):
 
 # These keep 300 commands within firmware's budgets: with a network, with one whose states depend on the neighbouring
 # units, so that its graphs have more nodes, and with the smaller mixtures.
-_FIXED, _FIXED_FOR_NEIGHBOURS, _FIXED_FOR_MIXTURES = Room(320, 128, 480), Room(236, 112, 480), Room(156, 72, 256)
+_FIXED, _FIXED_FOR_NEIGHBOURS, _FIXED_FOR_MIXTURES = Room(320, 128, 480), Room(236, 112, 480), Room(156, 72, 240)
 # Arcs out of one node that the fixed room serves. 300 commands have about 500, if each begins with its own character.
 _SERVED = 1000
 _LARGEST = 16  # times the fixed room
