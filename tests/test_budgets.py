@@ -84,6 +84,13 @@ def test_a_table_takes_its_place_in_the_page_and_the_rest_stays(tmp_path):
         write_into(page, "two", table)
 
 
+def test_a_first_table_stays_apart_from_the_text_below(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text("<!-- benchmark: one -->\n\nAfter\n")
+    write_into(page, "one", "| new |\n")
+    assert page.read_text() == "<!-- benchmark: one -->\n\n| new |\n\nAfter\n"
+
+
 def test_english_commands_are_joined_at_words():
     commands = ["".join(words) for words in itertools.product(*PARTS["en"])][::7]
     more = many_commands(commands, 300)

@@ -24,4 +24,4 @@ def write_into(page: Path, name: str, table: str) -> None:
     if mark not in text:
         raise VoicecmdError(f"{page}: there is no place for this table. Add the line {mark}")
     with replacing(page) as stream:
-        stream.write(re.sub(re.escape(mark) + r"\n?(?:\|.*\n)*", lambda _: f"{mark}\n{table}", text).encode())
+        stream.write(re.sub(re.escape(mark) + r"(?:\n?(?:\|.*\n)+)?", lambda _: f"{mark}\n{table}", text).encode())
