@@ -44,7 +44,7 @@ def some(trials, model):
 
 
 def test_confidence_is_fitted_on_speakers_left_out_of_training(monkeypatch, model, trials, pool):
-    monkeypatch.setattr(estimation, "MOST_ROUNDS", 1)
+    monkeypatch.setattr(estimation, "MOST_ROUNDS", 4)  # the weights from one grammar depend much on the seed
     monkeypatch.setattr(scenes, "_TALKS", 1)
     fitted = estimation.Calibration.staged(model, trials, pool, 1)
     assert not {h.said.clip.speaker for h in fitted.heard if h.said} & {c.speaker for c in trials.corpus.training}
