@@ -30,7 +30,7 @@ void vc_decoder_place(vc_decoder *decoder, const vc_model *model, const vc_graph
 /* The first arc from this one on that is not active, or else `end` or more. Most that leave the start always are. */
 VC_INLINE uint32_t next_inactive(const vc_decoder *decoder, uint32_t arc, uint32_t end) {
     while (arc < end) {
-        unsigned inactive = (uint8_t)~decoder->arc_bits[arc / 8] >> arc % 8;
+        unsigned inactive = (decoder->arc_bits[arc / 8] ^ 0xffu) >> arc % 8;
         if (!inactive) {
             arc = (arc | 7) + 1;
             continue;
