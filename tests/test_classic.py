@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from made_up import decode, engine_for, said
-from support import SAID, clip, clip_path, core_scores, hiss, samples, voice, write_set
+from support import SAID, clip, clip_path, core_scores, hiss, known_fault, samples, voice, write_set
 
 from voicecmd import Recognizer
 from voicecmd.core import features
@@ -71,7 +71,7 @@ def scored(request, frames):
     return mixtures, these, found, expected, partial_scores
 
 
-@pytest.mark.xfail(reason="8-bit means and the preselection's beam leave these scores 0.2 to 0.3 off", strict=True)
+@known_fault("8-bit means and the preselection's beam leave these scores 0.2 to 0.3 off")
 def test_the_likeliest_states_are_scored_closely(scored):
     _, _, found, expected, partial_scores = scored
     likely = (partial_scores > np.sort(partial_scores)[:, [-20]]) & (expected > expected.max(axis=1)[:, None] - 12)

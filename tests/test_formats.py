@@ -8,7 +8,7 @@ templates (.vct) have the clip light-show as "Good night", and were made with th
 """
 
 import pytest
-from support import ROOT, clip, clip_path, silence, trimmed
+from support import ROOT, clip, clip_path, known_fault, silence, trimmed
 
 from voicecmd import Recognizer
 from voicecmd.audio.recordings import read_file
@@ -36,9 +36,8 @@ def heard_with_version_1(model):
         pytest.param(
             "version-2-mixtures.vcm",
             [0.8781, 0.34, 1.52, 0.5951, 0.36, 1.52],
-            marks=pytest.mark.xfail(
-                reason="the search now chooses which mixtures are scored in full, which moves a confidence by 0.14",
-                strict=True,
+            marks=known_fault(
+                "the search now chooses which mixtures are scored in full, which moves a confidence by 0.14"
             ),
         ),
     ],
