@@ -9,6 +9,7 @@ from torch import Tensor
 from ..data.alignment import IGNORED
 from ..data.examples import Row
 from .layers import Network
+from .operations import mixed_precision
 
 _TEACHER_SHARE = 0.5  # of a frame's target; the rest is its label
 
@@ -27,7 +28,8 @@ class Teacher:
     @torch.no_grad()
     def targets(self, row: Row, log_priors: Tensor) -> Targets:
         features, present, states, tones = (torch.from_numpy(array).to(log_priors.device) for array in row)
-        scores, tone_logits = self._network(features, present).tensor_split([len(log_priors)], dim=1)
+        with mixed_precision(log_priors.device):
+            scores, tone_logits = self._network(features, present).tensor_split([len(log_priors)], dim=1)
         return Targets(_blended(states, scores + log_priors), _blended(tones, tone_logits))
 
 

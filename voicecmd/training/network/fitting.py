@@ -26,6 +26,7 @@ from ..recipe import Recipe
 from .distillation import Targets, Teacher
 from .distributed import ProcessGroup
 from .layers import Network, Schedule
+from .operations import mixed_precision
 from .optimizer import Optimizer
 from .quantize import quantized
 from .sequence import StateBigram
@@ -214,7 +215,8 @@ class Fitting:
         torch.set_num_threads(1)  # it holds for one thread of the pool
         row, targets = lesson
         features, present, states = (torch.from_numpy(array).to(self._group.device) for array in row[:3])
-        scores, tone_logits = self.network(features, present).tensor_split([self.network.states], dim=1)
+        with mixed_precision(self._group.device):
+            scores, tone_logits = self.network(features, present).tensor_split([self.network.states], dim=1)
         # The network gives scaled likelihoods, which the priors of these very data turn into posteriors. So a start
         # model keeps its correction for the priors, however unlike its own speech the new is.
         loss = _cross_entropy(scores + self._prior_logits(), targets.states)
@@ -250,7 +252,7 @@ class Fitting:
             present = np.zeros((together, length, 1), np.float32)
             for n, piece in enumerate(pieces):
                 features[n, : len(piece)], present[n, : len(piece)] = piece, 1
-            with torch.no_grad():
+            with torch.no_grad(), mixed_precision(self._group.device):
                 logits = self.network(
                     *(torch.from_numpy(x).flatten(0, 1).to(self._group.device) for x in (features, present))
                 )

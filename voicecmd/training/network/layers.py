@@ -74,7 +74,7 @@ class Network(nn.Module):
 
     def streams(self, features: Tensor, present: Tensor) -> list[Tensor]:
         """The residual stream before the first block and after each. Frames not `present` count as padding."""
-        streams = [self.first(features * INPUT_SCALE)]
+        streams = [self.first(features * INPUT_SCALE).float()]
         for block in self.blocks:
             streams.append(block(streams[-1], present))
         return streams
@@ -82,4 +82,4 @@ class Network(nn.Module):
     def forward(self, features: Tensor, present: Tensor) -> Tensor:
         stream = self.streams(features, present)[-1]
         logits: Tensor = self.last(functional.layer_norm(stream, stream.shape[1:]))
-        return logits
+        return logits.float()

@@ -1,6 +1,6 @@
 """Muon for the perceptrons and AdamW for the rest.
 
-torch.optim.Muon works in bfloat16, which on a CPU without that type costs more than the gradients do.
+torch.optim.Muon always works in bfloat16, which on a CPU without that type costs more than the gradients do.
 """
 
 from typing import Any
@@ -9,6 +9,7 @@ import torch
 from torch import Tensor
 
 from .layers import Network
+from .operations import has_fast_bfloat16
 
 _MUON_RATE, _MUON_DECAY, _MOMENTUM = 0.012, 0.025, 0.95
 _ADAM_RATE = 0.004
@@ -17,10 +18,12 @@ _ADAM_RATE = 0.004
 def orthogonalized(matrices: Tensor) -> Tensor:
     """A stack of wide matrices with their singular values brought near 1, by Newton-Schulz iteration."""
     x: Tensor = matrices / (torch.linalg.matrix_norm(matrices, keepdim=True) + 1e-12)
+    if has_fast_bfloat16(x.device):
+        x = x.bfloat16()
     for _ in range(5):
         gram = x @ x.mT
         x = torch.baddbmm(x, torch.baddbmm(gram, gram, gram, beta=-4.775, alpha=2.0315), x, beta=3.4445)
-    return x
+    return x.float()
 
 
 class Optimizer:
