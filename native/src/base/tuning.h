@@ -48,6 +48,7 @@ enum {
 enum {
     VC_GARBAGE_MARGIN_Q8 = VC_MILLINATS(4000), /* a frame, by which it trails the free loop */
     VC_COMMAND_COST_Q8 = VC_MILLINATS(4000),   /* of returning to it, so that one command is likelier than two */
+    VC_SPOKEN_PAUSE_Q8 = VC_MILLINATS(4000),   /* the most that a pause in a command pays for a frame like speech */
     VC_BACKGROUND_DEPTH_Q8 = VC_DECIBELS(9),   /* talk this far below the recent peak may fill a command's pause */
     VC_OTHER_VOICE_Q8 =
         VC_DECIBELS(10),    /* a syllable this far below its neighbour, and no louder than the talk, is the talk's */
@@ -62,7 +63,11 @@ enum {
     VC_NEGATION_HOLD = VC_MILLISECONDS(1400), /* the pause across which "don't" holds: a second, generously */
     VC_RIVAL_LIFE = VC_MILLISECONDS(1000),    /* for which a whole command stays a rival once it cannot go on */
     VC_CLEAR_LEAD_Q8 = VC_MILLINATS(16000),   /* a path that is this far behind is no rival */
-    VC_UNHEARD_STATE_Q8 = VC_MILLINATS(2000)  /* the cost of each state that the end of a stream cuts off */
+    VC_UNHEARD_STATE_Q8 = VC_MILLINATS(2000), /* the cost of each state that the end of a stream cuts off */
+    /* In noise, paths that have just left the garbage path score better than one that is well into a real command, and
+     * would fill the room. So in pruning, a path is handicapped by so much for each of its first three syllables that
+     * it has yet to pass. */
+    VC_HANDICAP_Q8 = VC_MILLINATS(4000)
 };
 
 /* Where an utterance begins and ends, and when a command is decided. */

@@ -9,6 +9,7 @@
 enum {
     NOWHERE = 0xffff,
     LAST = VC_SYLLABLE_STATES - 1,
+    MOST_HANDICAP = 3,
     SPARED_NODES = 3,     /* the start, the wake phrase's start and the best end, which no beam prunes */
     FARTHEST_Q8 = 1 << 22 /* that the garbage path's score may drift from 0 */
 };
@@ -43,11 +44,16 @@ VC_INLINE uint32_t next_inactive(const vc_decoder *decoder, uint32_t arc, uint32
 
 static void toggle(vc_decoder *decoder, uint32_t arc) { decoder->arc_bits[arc / 8] ^= (uint8_t)(1 << arc % 8); }
 
-static void add_node(vc_decoder *decoder, uint32_t node) {
+static void add_node(vc_decoder *decoder, uint32_t node, unsigned handicap) {
     decoder->node_places[node] = (uint16_t)decoder->node_count;
-    decoder->nodes[decoder->node_count++] =
-        (vc_active_node){node & INT32_MAX, 0, VC_DEAD, VC_DEAD, VC_NO_LINK, VC_NO_LINK, NOWHERE, NOWHERE};
+    decoder->nodes[decoder->node_count++] = (vc_active_node){
+        node & 0xffffff, handicap & MOST_HANDICAP, 0, VC_DEAD, VC_DEAD, VC_NO_LINK, VC_NO_LINK, NOWHERE, NOWHERE};
 }
+
+static inline int32_t handicap_q8(unsigned handicap) { return (int32_t)handicap * VC_HANDICAP_Q8; }
+
+/* Of the node that an arc leads to. */
+static inline unsigned handicap_after(const vc_active_arc *active) { return active->handicap - (active->handicap > 0); }
 
 static int is_before_command(const vc_decoder *decoder, uint32_t node) {
     return node == VC_START || node == decoder->graph->asleep;
@@ -89,8 +95,8 @@ void vc_decoder_start(vc_decoder *decoder, int frame, int is_awake) {
     while (decoder->node_count) decoder->node_places[decoder->nodes[--decoder->node_count].node] = NOWHERE;
     vc_history_start(&decoder->history);
     for (int n = 0; n < VC_KEPT_LINKS; n++) decoder->kept[n] = VC_NO_LINK;
-    add_node(decoder, VC_START);
-    if (decoder->graph->asleep != VC_START) add_node(decoder, decoder->graph->asleep);
+    add_node(decoder, VC_START, MOST_HANDICAP);
+    if (decoder->graph->asleep != VC_START) add_node(decoder, decoder->graph->asleep, MOST_HANDICAP);
     decoder->frames = frame;
     decoder->best_q8 = decoder->garbage_q8 = 0;
     decoder->garbage_link = VC_NO_LINK;
@@ -195,12 +201,13 @@ VC_INLINE int32_t step_arc(const vc_decoder *decoder, vc_active_arc *active, con
 static void count_newcomers(const vc_decoder *decoder, const vc_scores *scores, vc_beam *beam) {
     int32_t cutoff_q8 = vc_beam_cutoff(beam, decoder->graph->head->active_arcs);
     for (const vc_active_node *from = decoder->nodes; from < decoder->nodes + decoder->node_count; from++) {
-        if (from->score_q8 <= cutoff_q8 || from->is_spent) continue;
+        int32_t rank_q8 = from->score_q8 - handicap_q8(from->handicap);
+        if (rank_q8 <= cutoff_q8 || from->is_spent) continue;
         const vc_node *node = &decoder->graph->nodes[from->node];
         int before = unit_before(decoder, from);
         uint32_t end = node[1].first_arc;
         for (uint32_t arc = node[0].first_arc; (arc = next_inactive(decoder, arc, end)) < end; arc++) {
-            int32_t most_q8 = from->score_q8 + first_state_q8(decoder, arc, scores);
+            int32_t most_q8 = rank_q8 + first_state_q8(decoder, arc, scores);
             if (most_q8 > cutoff_q8)
                 vc_beam_add(beam, most_q8 + entry_q8(decoder, before, vc_arc_syllable(decoder->graph, arc), scores));
         }
@@ -211,11 +218,11 @@ static void count_newcomers(const vc_decoder *decoder, const vc_scores *scores, 
 static void prune_arcs(vc_decoder *decoder, int32_t cutoff_q8) {
     for (uint32_t n = decoder->arc_count; n--;) {
         vc_active_arc *active = &decoder->arcs[n];
-        int32_t alive = 0; /* until a token is not dead */
+        int32_t least_q8 = cutoff_q8 + handicap_q8(active->handicap), alive = 0; /* until a token is not dead */
         VC_WRITTEN_OUT
         for (int s = 0; s <= LAST; s++) {
             int32_t score_q8 = active->states[s].score_q8;
-            score_q8 = score_q8 > cutoff_q8 ? score_q8 : VC_DEAD;
+            score_q8 = score_q8 > least_q8 ? score_q8 : VC_DEAD;
             active->states[s].score_q8 = score_q8;
             alive |= score_q8 ^ VC_DEAD;
         }
@@ -227,20 +234,22 @@ static void prune_arcs(vc_decoder *decoder, int32_t cutoff_q8) {
 
 static void enter_new_arcs(vc_decoder *decoder, const vc_scores *scores, int32_t cutoff_q8) {
     for (const vc_active_node *from = decoder->nodes; from < decoder->nodes + decoder->node_count; from++) {
-        if (from->score_q8 <= cutoff_q8 || from->is_spent) continue;
+        int32_t least_q8 = cutoff_q8 + handicap_q8(from->handicap);
+        if (from->score_q8 <= least_q8 || from->is_spent) continue;
         const vc_node *node = &decoder->graph->nodes[from->node];
         int before = unit_before(decoder, from);
         uint32_t end = node[1].first_arc;
         for (uint32_t arc = node[0].first_arc; (arc = next_inactive(decoder, arc, end)) < end; arc++) {
             int32_t state_q8 = first_state_q8(decoder, arc, scores);
-            if (from->score_q8 + state_q8 <= cutoff_q8) continue;
+            if (from->score_q8 + state_q8 <= least_q8) continue;
             int32_t score_q8 =
                 from->score_q8 + state_q8 + entry_q8(decoder, before, vc_arc_syllable(decoder->graph, arc), scores);
-            if (score_q8 <= cutoff_q8 || decoder->arc_count == decoder->graph->head->active_arcs) continue;
+            if (score_q8 <= least_q8 || decoder->arc_count == decoder->graph->head->active_arcs) continue;
             vc_active_arc *active = &decoder->arcs[decoder->arc_count++];
             toggle(decoder, arc);
             active->arc = arc;
             active->source = from->node;
+            active->handicap = from->handicap;
             VC_WRITTEN_OUT
             for (int s = 0; s <= LAST; s++) active->states[s].score_q8 = VC_DEAD;
             active->states[first_place(decoder->graph, arc)] = entered(from->link, score_q8, state_q8);
@@ -297,7 +306,8 @@ static void prune_nodes(vc_decoder *decoder, int32_t cutoff_q8) {
     const vc_active_node *nearest = best_end(decoder);
     uint32_t kept = 0;
     for (const vc_active_node *active = decoder->nodes; active < decoder->nodes + decoder->node_count; active++) {
-        int alive = active->score_q8 > cutoff_q8 || active == nearest || is_before_command(decoder, active->node);
+        int alive = active->score_q8 - handicap_q8(active->handicap) > cutoff_q8 || active == nearest ||
+                    is_before_command(decoder, active->node);
         decoder->node_places[active->node] = (uint16_t)(alive ? kept : NOWHERE);
         if (alive) decoder->nodes[kept++] = *active;
     }
@@ -355,13 +365,15 @@ static void compete(const vc_decoder *decoder, vc_active_node *active, uint16_t 
 static void arrive_at_nodes(vc_decoder *decoder, const vc_garbage *garbage, int32_t cutoff_q8) {
     for (uint32_t n = 0; n < decoder->arc_count; n++) {
         const vc_token *token = &decoder->arcs[n].states[LAST];
+        if (token->score_q8 <= cutoff_q8 ||
+            token->score_q8 <= cutoff_q8 + handicap_q8(handicap_after(&decoder->arcs[n])))
+            continue;
         uint32_t node = decoder->graph->arcs[decoder->arcs[n].arc].target;
         uint16_t *place = &decoder->node_places[node];
-        if (token->score_q8 <= cutoff_q8) continue;
         decoder->arcs[n].changes_voice = changes_voice(decoder, garbage, &decoder->arcs[n]) != 0;
         if (*place == NOWHERE) {
             if (decoder->node_count == decoder->graph->head->active_nodes) continue;
-            add_node(decoder, node);
+            add_node(decoder, node, handicap_after(&decoder->arcs[n]));
         }
         compete(decoder, &decoder->nodes[*place], (uint16_t)n);
     }
@@ -439,7 +451,8 @@ static int32_t step_arcs(vc_decoder *decoder, const vc_scores *scores) {
         best_q8 = vc_max(best_q8, step_arc(decoder, active, scores));
     vc_beam arcs;
     vc_beam_start(&arcs, decoder->model->search->beam_q8, best_q8);
-    for (uint32_t n = 0; n < decoder->arc_count; n++) vc_beam_add(&arcs, best_state_q8(&decoder->arcs[n]));
+    for (const vc_active_arc *active = decoder->arcs, *end = active + decoder->arc_count; active < end; active++)
+        vc_beam_add(&arcs, best_state_q8(active) - handicap_q8(active->handicap));
     count_newcomers(decoder, scores, &arcs);
     int32_t cutoff_q8 = vc_beam_cutoff(&arcs, decoder->graph->head->active_arcs);
     prune_arcs(decoder, cutoff_q8);
@@ -451,11 +464,14 @@ static void step_nodes(vc_decoder *decoder, const vc_garbage *garbage, int32_t b
     pause_at_nodes(decoder, garbage);
     vc_beam nodes;
     vc_beam_start(&nodes, decoder->model->search->beam_q8, best_q8);
-    for (uint32_t n = 0; n < decoder->node_count; n++) vc_beam_add(&nodes, decoder->nodes[n].score_q8);
+    for (uint32_t n = 0; n < decoder->node_count; n++)
+        vc_beam_add(&nodes, decoder->nodes[n].score_q8 - handicap_q8(decoder->nodes[n].handicap));
     for (const vc_active_arc *active = decoder->arcs; active < decoder->arcs + decoder->arc_count; active++) {
-        uint16_t place = decoder->node_places[decoder->graph->arcs[active->arc].target];
         int32_t score_q8 = active->states[LAST].score_q8;
-        if (place == NOWHERE || score_q8 > decoder->nodes[place].score_q8) vc_beam_add(&nodes, score_q8);
+        if (score_q8 == VC_DEAD) continue;
+        uint16_t place = decoder->node_places[decoder->graph->arcs[active->arc].target];
+        if (place == NOWHERE || score_q8 > decoder->nodes[place].score_q8)
+            vc_beam_add(&nodes, score_q8 - handicap_q8(handicap_after(active)));
     }
     int32_t cutoff_q8 =
         vc_beam_cutoff(&nodes, (uint32_t)vc_max((int32_t)decoder->graph->head->active_nodes - SPARED_NODES, 0));

@@ -37,14 +37,16 @@ typedef struct {
 
 typedef struct {
     uint32_t arc;
-    unsigned source : 31;       /* the node that it leaves */
+    unsigned source : 29;       /* the node that it leaves */
+    unsigned handicap : 2;      /* that node's */
     unsigned changes_voice : 1; /* the token that leaves it in this frame: see changes_voice in decoder.c */
     vc_token states[VC_SYLLABLE_STATES];
 } vc_active_arc;
 
 /* A path pays to pause, so the best one that may go on at once need not be the best one that pauses. */
 typedef struct {
-    unsigned node : 31;
+    unsigned node : 29;
+    unsigned handicap : 2;     /* in pruning: see VC_HANDICAP_Q8 */
     unsigned is_spent : 1;     /* its path is a whole command that may no longer go on */
     int32_t score_q8, rest_q8; /* of the best path that may go on, and of the best that pauses */
     uint16_t link, rest_link;
