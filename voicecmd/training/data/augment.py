@@ -13,6 +13,7 @@ from .sounds import Sounds
 _LONGEST_ROOM, _MADE_ROOM = 3 * RATE // 2, 3 * RATE // 4  # samples of a measured response, and of a synthetic one
 _TALK_DB = 5, 30  # how far a second voice is below the first
 _CLATTER = 0.25  # the share of the noises that have it
+_COLOURED = 0.5  # and that get a response of their own, since there is little recorded noise
 _FFT_SIZES = sorted(factor << shift for factor in (8, 9, 10, 12, 15) for shift in range(10, 18))
 _CURVE_HZ = 700 * np.expm1(np.linspace(0, np.log1p(8000 / 700), 128))  # responses are drawn on the Mel scale
 _CURVE_SHAPES = np.cos(np.pi * np.outer(np.arange(1, 25), np.linspace(0, 1, 128)))
@@ -69,6 +70,8 @@ class Augmenter:
             around = _spectrum(others, size)
             if rng.random() < (0.2 if room is None else 0.8):
                 _reverberate(around, self._room(rng))
+            if rng.random() < _COLOURED:
+                _filter(around, _response(_random_curve(rng), size))
             spectrum += around
         hiss = rng.random(2 * len(spectrum), np.float32) - np.float32(0.5)
         spectrum += hiss.view(np.complex64) * np.float32(np.sqrt(6 * power * _ratio(-rng.uniform(25, 75))))
@@ -135,9 +138,13 @@ def _spectrum(audio: Floats, size: int) -> NDArray[np.complex64]:
 
 
 def _reverberate(spectrum: NDArray[np.complex64], room: Floats) -> None:
+    _filter(spectrum, _spectrum(room, 2 * (len(spectrum) - 1)))
+
+
+def _filter(spectrum: NDArray[np.complex64], gains: NDArray[np.complex64] | Floats) -> None:
     """In place, keeping the energy."""
     dry = _energy(spectrum)
-    spectrum *= _spectrum(room, 2 * (len(spectrum) - 1))
+    spectrum *= gains
     spectrum *= np.float32(np.sqrt(dry / _energy(spectrum)))
 
 

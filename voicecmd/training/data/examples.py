@@ -24,7 +24,8 @@ ROW_FRAMES = 768  # a row's activations then stay in a core's cache
 _DOUBTFUL = -4.0  # a syllable or word that fits this badly, in nats a frame, is probably not what was said
 _FADE = np.linspace(0, 1, 80, dtype=np.float32)
 _LONGEST_PAUSE = 20  # frames
-_NOISE_ALONE, _SECOND_VOICE = 0.035, 0.3  # shares of the examples
+_NOISE_ALONE, _SECOND_VOICE, _ABRUPT, _LONG_LEAD = 0.05, 0.3, 0.06, 0.12  # shares of the examples
+_LEAD = 20, 50  # frames of a long one, which fills the network's memory with the room's sound, as in a stream
 _FORESEEN = 4  # frames before a louder voice begins, in which the network can tell that a fainter one is background
 _TILTS = np.cos(np.pi * np.outer(np.arange(1, 5), np.arange(BANDS) + 0.5) / BANDS)
 
@@ -124,6 +125,8 @@ class Examples:
         talk = bool(states.any() and rng.random() < _SECOND_VOICE * severity)
         if talk:
             audio, states, tones = _with_room_for_talk(audio, states, tones, rng)
+        elif states.any():
+            audio, states, tones = _with_another_lead(audio, states, tones, rng)
         count = min(len(states), longest)
         recording = self.augmenter.record(audio[: count * FRAME], rng, severity, talk)
         return Example(extract(recording, self._corpus.methods), states[:count], tones[:count])
@@ -155,6 +158,16 @@ def _with_room_for_talk(audio: Floats, states: Labels, tones: Labels, rng: Gener
     alone = max(int(np.flatnonzero(states)[0]) - _FORESEEN, 0)
     states[:alone] = tones[:alone] = IGNORED
     return audio, states, tones
+
+
+def _with_another_lead(audio: Floats, states: Labels, tones: Labels, rng: Generator) -> tuple[Floats, Labels, Labels]:
+    """Now and then, or the network would learn that a stream begins with a short silence and then has speech."""
+    kind = rng.random()
+    if kind < _ABRUPT:
+        first = min(int(np.flatnonzero(states)[0] + rng.integers(2)), len(states) - 1)
+        return audio[first * FRAME :], states[first:], tones[first:]
+    lead = int(rng.integers(*_LEAD)) if kind < _ABRUPT + _LONG_LEAD else 0
+    return np.pad(audio, (lead * FRAME, 0)), np.pad(states, (lead, 0)), np.pad(tones, (lead, 0))
 
 
 def _labels(chain: Chain, alignment: Alignment, clip: Clip, place: Labels) -> tuple[Labels, Labels]:
