@@ -214,3 +214,22 @@ def test_the_right_command_survives_when_the_search_is_full(model):
 def test_too_few_frames_for_any_command_is_no_match(model):
     result = decode(engine_for(model, ["开灯关窗" * 4]), said(model, "kai1"))
     assert (result.status, result.reason, result.text, result.confidence) == ("rejected", "no_match", "", 0)
+
+
+def test_a_pause_does_not_swallow_a_masked_syllable(model):
+    """As in noise: the syllable's states fit worse than silence does, and another sound fits better."""
+    logits, masked = said(model, "da3 kai1 kong1 tiao2 deng1"), chain(model, "kong1")
+    frames = logits[:, masked].max(axis=1) > 0
+    logits[frames, 0], logits[frames, chain(model, "shu1")[0]] = 10, 12
+    assert decode(bare_engine(model, ["打开条灯", "打开空条灯"]), logits).text == "打开空条灯"
+
+
+def test_new_starts_do_not_crowd_out_a_masked_command(model):
+    """Three syllables fit hardly better than any others, the fourth fits worse, and only the rest are clear."""
+    others = [f"{first}{second}" for first in "八爬妈发他拿拉哈家恰下扎茶杀杂擦撒波破摸佛" for second in "衣屋鱼"]
+    graph = write_graph(net_of(compile_spec(read_grammar(["打开客厅的灯", *others]))), model, (16, 64, 200))
+    logits = said(model, "da3 kai1 ke4 ting1 de5 deng1")
+    first, fourth, fifth = (np.flatnonzero(logits[:, chain(model, s)[0]])[0] for s in ("da3", "ting1", "de5"))
+    logits[first:fifth, :-5] = np.where(logits[first:fifth, :-5] > 0, 9, 8.9)
+    logits[fourth:fifth, :-5] -= 0.8 * (logits[fourth:fifth, :-5] == 9)
+    assert decode(Engine(model, graph, 0), logits).text == "打开客厅的灯"

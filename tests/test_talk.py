@@ -54,8 +54,8 @@ def obeyed(results):
         ("zh", 30, 4),
         ("zh", 24, 26.3),
         ("zh-classic", 30, 4),
+        ("zh-classic", 24, 26.3),
         pytest.param("zh-classic", 18, 4, marks=known_fault("the mixtures mishear the number, and it is rejected")),
-        pytest.param("zh-classic", 24, 26.3, marks=known_fault("the mixtures' verifier is not sure enough over talk")),
     ],
 )
 def test_a_command_is_heard_over_quieter_talk_with_its_own_times(model, decibels, start):

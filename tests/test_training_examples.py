@@ -62,6 +62,17 @@ def test_a_second_voice_is_silence_after_the_first_and_unlabelled_before_it():
     assert labels[onset:].tolist() == tones[onset:].tolist() == [5, 5, 6, 0, 0, 7] + [0] * (len(labels) - onset - 6)
 
 
+def test_some_examples_begin_inside_their_speech_and_some_long_before_it():
+    states, leads = np.array([0] * 10 + [5, 5, 6, 7] + [0] * 4), []
+    for seed in range(200):
+        audio, labels, tones = examples._with_another_lead(
+            np.repeat(states, FRAME).astype(np.float32), states, states, np.random.default_rng(seed)
+        )
+        assert audio[::FRAME].tolist() == labels.tolist() == tones.tolist()
+        leads.append(np.flatnonzero(labels)[0])
+    assert (min(leads), np.median(leads), max(leads) > 45) == (0, 10, True)
+
+
 def test_a_room_rings_on_for_over_half_a_second(tmp_path, pool):
     room = np.zeros(RATE)
     room[[0, 8 * RATE // 10]] = 0.9, 0.3

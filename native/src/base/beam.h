@@ -26,12 +26,12 @@ static inline void vc_beam_add(vc_beam *beam, int32_t score_q8) {
     beam->counts[vc_min(bin, VC_BEAM_BINS)]++;
 }
 
-/* The lowest edge of a bin that has at most `room` scores above it. The first bin is kept even if it holds more, so
- * the caller must still check for room as it keeps them. */
+/* The lowest edge of a bin that has at most `room` scores above it. The first bin that is not empty is kept even if
+ * it holds more, so the caller must still check for room as it keeps them. */
 static inline int32_t vc_beam_cutoff(const vc_beam *beam, uint32_t room) {
     int bins = 1;
     uint32_t kept = beam->counts[0];
-    while (bins < VC_BEAM_BINS && kept + beam->counts[bins] <= room) kept += beam->counts[bins++];
+    while (bins < VC_BEAM_BINS && (!kept || kept + beam->counts[bins] <= room)) kept += beam->counts[bins++];
     return beam->best_q8 - bins * beam->width_q8;
 }
 
