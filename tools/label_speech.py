@@ -1,6 +1,6 @@
 """Gives English recordings model-labelled transcripts, from OpenAI's Whisper, so that `voicecmd train` can use them.
 
-python tools/label_speech.py SET.tsv LABELLED.tsv      (needs PyTorch, transformers and ctranslate2)
+python tools/label_speech.py SET.tsv LABELLED.tsv      (needs the extra `label`)
 
 Both sets must be in one folder. Where SET.tsv has text already, the word error rate of the labels is printed.
 Whisper always reads 30 s, so several recordings share each window, and its timestamps say whose words are whose.
@@ -17,11 +17,9 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-import ctranslate2
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 from tqdm import tqdm
-from transformers import WhisperProcessor
 
 from voicecmd.audio.convert import RATE, Floats
 from voicecmd.audio.recordings import read_file
@@ -89,10 +87,13 @@ def labels_in(window: list[Placed], timed_text: str) -> Iterator[tuple[Row, str]
 
 
 def labelled(rows: list[Row], name: str) -> Iterator[tuple[Row, str]]:
+    import ctranslate2
+    from transformers import WhisperProcessor
+
     processor = WhisperProcessor.from_pretrained(name)
     with tempfile.TemporaryDirectory() as folder:
         ctranslate2.converters.TransformersConverter(name).convert(folder, quantization="int8", force=True)
-        whisper = ctranslate2.models.Whisper(folder, intra_threads=1)
+        whisper = ctranslate2.models.Whisper(folder)
     waiting = windows(tqdm(rows, unit="clip"))
     while batch := list(islice(waiting, _BATCH)):
         audio = np.zeros((len(batch), _WINDOW), np.float32)
