@@ -23,10 +23,11 @@ from ..data.examples import ROW_FRAMES, TAPS, Examples, Row, varied
 from ..data.flat_start import flat_start
 from ..data.states import Labels, states_of
 from ..recipe import Recipe
+from .compiling import Forward, compiled
 from .distillation import Targets, Teacher
 from .distributed import ProcessGroup
 from .layers import Network, Schedule
-from .operations import mixed_precision
+from .operations import has_fast_bfloat16, mixed_precision
 from .optimizer import Optimizer
 from .quantize import quantized
 from .sequence import StateBigram
@@ -41,6 +42,7 @@ _PRIOR_CLIPS, _BIGRAM_CLIPS = 10000, 30000  # the most whose labels are counted
 _FRAME_WEIGHT = 0.3  # of cross-entropy, beside the sequence loss
 _RANGE_ROWS = 16  # that set the range of the network's 16-bit buffers
 _TUNING_RATE = 0.1  # of the usual learning rate, so that a small set does not wipe out what the model knew
+_COMPILED_STEPS = 3000  # a shorter run would not win back the time
 _CHECKPOINT_SECONDS = 60
 _CHECKPOINT_VERSION = 3
 
@@ -71,6 +73,7 @@ class Fitting:
             if start
             else Network(recipe.blocks, recipe.channels, states.count, states.tones)
         )
+        self._forward: Forward = self.network
         self._knows_language = bool(start and states_of(start).language is states.language)
         self.network.to(group.device)
         halves = recipe.half_rate and not recipe.is_tuning
@@ -147,6 +150,8 @@ class Fitting:
 
     def run(self) -> None:
         steps = self._recipe.steps
+        if steps >= _COMPILED_STEPS and self.step < steps and has_fast_bfloat16(self._group.device):
+            self._forward = compiled(self.network, self._group.device)
         shares = _REALIGN_AT if not self._knows_language else () if self._recipe.keep_states else _REALIGN_AT[-1:]
         realign_at = {round(share * steps) for share in shares if share * steps >= 50}
         saved, mean_loss, rows = time.monotonic(), 0.0, self._draw(self.step)
@@ -216,7 +221,7 @@ class Fitting:
         row, targets = lesson
         features, present, states = (torch.from_numpy(array).to(self._group.device) for array in row[:3])
         with mixed_precision(self._group.device):
-            scores, tone_logits = self.network(features, present).tensor_split([self.network.states], dim=1)
+            scores, tone_logits = self._forward(features, present).tensor_split([self.network.states], dim=1)
         # The network gives scaled likelihoods, which the priors of these very data turn into posteriors. So a start
         # model keeps its correction for the priors, however unlike its own speech the new is.
         loss = _cross_entropy(scores + self._prior_logits(), targets.states)

@@ -4,6 +4,7 @@ from typing import Any
 
 import torch
 from torch import Tensor, nn
+from torch.nn import functional
 
 
 def has_fast_bfloat16(device: torch.device) -> bool:
@@ -47,20 +48,24 @@ class _Depthwise(torch.autograd.Function):
     def forward(context: Any, x: Tensor, taps: Tensor, stride: int) -> Tensor:
         context.save_for_backward(x, taps)
         context.stride = stride
-        first, *others = _windows(x, len(taps), stride)
-        result = first * taps[0]
-        for window, tap in zip(others, taps[1:], strict=True):
-            result.addcmul_(window, tap)
-        return result
+        return _convolved(x, taps, stride)
 
     @staticmethod
     def backward(context: Any, *gradients: Tensor) -> tuple[Tensor, Tensor, None]:
         (x, taps), (gradient,) = context.saved_tensors, gradients
-        of_input = torch.zeros_like(x)
-        for window, tap in zip(_windows(of_input, len(taps), context.stride), taps, strict=True):
-            window.addcmul_(gradient, tap)
+        spaced = functional.pad(gradient[:, None], (0, 0, 0, context.stride - 1)).flatten(0, 1)
+        padded = functional.pad(spaced, (0, 0, len(taps) - 1, len(x) - len(spaced)))
+        of_input = _convolved(padded, taps.flip(0), 1)
         of_taps = [(window * gradient).sum(0) for window in _windows(x, len(taps), context.stride)]
         return of_input, torch.stack(of_taps), None
+
+
+def _convolved(x: Tensor, taps: Tensor, stride: int) -> Tensor:
+    first, *others = _windows(x, len(taps), stride)
+    result = first * taps[0]
+    for n, window in enumerate(others, 1):
+        result.addcmul_(window, taps[n])
+    return result
 
 
 def _windows(x: Tensor, count: int, stride: int) -> list[Tensor]:
