@@ -53,7 +53,9 @@ static void add_node(vc_decoder *decoder, uint32_t node, unsigned handicap) {
 static inline int32_t handicap_q8(unsigned handicap) { return (int32_t)handicap * VC_HANDICAP_Q8; }
 
 /* Of the node that an arc leads to. */
-static inline unsigned handicap_after(const vc_active_arc *active) { return active->handicap - (active->handicap > 0); }
+static inline unsigned handicap_after(const vc_active_arc *active) {
+    return active->handicap ? active->handicap - 1u : 0;
+}
 
 static int is_before_command(const vc_decoder *decoder, uint32_t node) {
     return node == VC_START || node == decoder->graph->asleep;
