@@ -74,6 +74,8 @@ def among_words(data: ExperimentData) -> Iterator[str]:
     pairs = list(zip(phrases, phrases[7:] + phrases[:7], strict=True))
     joined = [_recorded(first, _pause(_BREATH), second) for (_, first), (_, second) in pairs]
     inside = [_recorded(sentences[2 * n], said, sentences[2 * n + 1]) for n, (_, said) in enumerate(phrases)]
+    loose = [_spoken(samples) for _, samples in data.dev("sentences")]
+    apart = [_recorded(loose[2 * n], said, loose[2 * n + 1]) for n, (_, said) in enumerate(phrases)]
     negated = [_recorded(dont, _pause(_AFTER_NEGATION), said) for _, said in phrases]
     both, alone = [[a, b] for (a, _), (b, _) in pairs], [[text] for text in texts]
     for name, model in data.models.items():
@@ -82,6 +84,7 @@ def among_words(data: ExperimentData) -> Iterator[str]:
             ("both of a pair", plain, joined, both),
             ("between two sentences, with `anywhere`", anywhere, inside, alone),
             ("between two sentences, without it", plain, inside, alone),
+            ("the same, with the sentences' pauses and clicks left in", plain, apart, alone),
             ("after 不要 and a pause", plain, negated, alone),
         ):
             heard = map(accepted_texts, data.hear(model, graph, clips))
