@@ -36,8 +36,8 @@ def float_search(model, logits, pinyin):
     emitted, last = np.transpose(columns), len(units) - 1
     free = {0, last, *(6 * len(other.split()) for other in COMMANDS.values() if pinyin.startswith(other))}  # at an end
     speech = logits[:, 1:-5].max(axis=1) - logits[:, 0]
-    for place in range(0, last + 1, 6):
-        emitted[:, place] -= speech.clip(0, section(model, b"GARB", "<i4")[0] / 256 if place in free else 4)
+    for place in set(range(0, last, 6)) - free:
+        emitted[:, place] -= speech.clip(0, 4)
     paths = {0: (0.0, [])}
     for frame in emitted:
         moved = {}
@@ -69,10 +69,8 @@ def test_search_and_confidence_match_floating_point(model, seed):
     confidence = Confidence(
         rng.uniform(-2, 0, len(UNITS)), rng.uniform(0.7, 2, len(UNITS)), groups, (1, 0.3, 0.5, -1, 0.2, -1)
     )
-    outside = seed % 4 / 2  # with the floor, that makes 4, and the garbage path then never beats a pause
-    search = {b"SRCH": Search(0.25, worst_state=20, worst_pause=4 - outside), b"GARB": [outside]}
-    sections = {tag: packed(values, 8, "<i4") for tag, values in search.items()}
-    model = changed(model, {b"TONE": b"", **sections, **confidence.sections()})
+    search = Search(0.25, worst_state=20, worst_pause=4)  # the garbage path then never beats a pause
+    model = changed(model, {b"TONE": b"", b"SRCH": packed(search, 8, "<i4"), **confidence.sections()})
     engine = bare_engine(model, list(COMMANDS))
     logits = said(model, [*COMMANDS.values()][seed % 5].replace(" ", " . ", seed % 2), noise=3.5, seed=seed)
     logits[:, -5:] = np.rint(logits[:, -5:] * 64) / 64  # so that the weight loses nothing, and no near tie flips

@@ -25,14 +25,12 @@ from .gmm import classic
 from .gmm.mixtures import Design, ToneStream, fit_mixtures
 from .gmm.rhythm import Weights, fit_rhythm
 from .model_file import Search, changed, new_model
-from .packing import packed
 from .recipe import Recipe
 
 RHYTHM_WEIGHTS = {"network": Weights(), "mixtures": Weights()}
 _RHYTHM_EXAMPLES = 5000
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
 _SEARCH = Search(tone_weight=0.6)  # for a network, whose tones are surer than the tone stream's
-_SPOKEN_SILENCE = 2.0  # nats; see vc_model in native/src/acoustic/model.h
 
 
 class Scored(NamedTuple):
@@ -122,8 +120,7 @@ def _network(recipe: Recipe, work: Path, pool: Executor) -> tuple[Corpus, Scored
     if not recipe.tone_stream:  # every tone then scores alike, for the tone classifier as well as for the search
         for parameter in fitting.network.last.parameters():
             parameter.data[corpus.states.count :] = 0
-    sections = {b"NETW": fitting.section(), b"GARB": packed([_SPOKEN_SILENCE], 8, "<i4")}
-    model, frames = new_model(recipe.methods, corpus.states, _SEARCH, sections), None
+    model, frames = new_model(recipe.methods, corpus.states, _SEARCH, {b"NETW": fitting.section()}), None
     if recipe.has_rhythm(corpus.language):
         examples = fitting.examples.many(
             fitting.alignment, min(recipe.steps, _RHYTHM_EXAMPLES), 1, (recipe.seed, 5), pool

@@ -59,13 +59,6 @@ static int read_search(vc_model *model, const void *data) {
            vc_within(search->beam_q8, 256, MAX_BEAM_Q8);
 }
 
-static int read_garbage(vc_model *model, const void *data) {
-    uint32_t count;
-    const int32_t *limit_q8 = vc_container_section(data, "GARB", sizeof *limit_q8, &count);
-    model->spoken_silence_q8 = count ? *limit_q8 : 0;
-    return count <= 1 && vc_within(model->spoken_silence_q8, 0, MAX_COST_Q8);
-}
-
 static int read_verifier(vc_model *model, const void *data) {
     static const int own_inputs[VC_VERIFIER_LAYERS] = {VC_SYLLABLE_INPUTS, VC_CONFIDENCE_FEATURES, 0};
     static const int per_unit_before[VC_VERIFIER_LAYERS] = {0, 2, 1}; /* the maximum and the mean; the unit itself */
@@ -91,9 +84,8 @@ vc_error vc_model_load(vc_model *model, const void *data, size_t size) {
     if (status == VC_CONTAINER_NEWER) return VC_ERROR_MODEL_VERSION;
     *model = (vc_model){.kernels = vc_choose_kernels()};
     int sound = status == VC_CONTAINER_OK && vc_read_scorer(model, data) && read_units(model, data) &&
-                read_methods(model, data) && read_search(model, data) && read_garbage(model, data) &&
-                read_confidence(model, data) && read_verifier(model, data) && vc_read_rhythm(model, data) &&
-                vc_read_tone_classifier(model, data);
+                read_methods(model, data) && read_search(model, data) && read_confidence(model, data) &&
+                read_verifier(model, data) && vc_read_rhythm(model, data) && vc_read_tone_classifier(model, data);
     if (sound) model->checksum = vc_container_checksum(data);
     return sound ? VC_OK : VC_ERROR_MODEL;
 }

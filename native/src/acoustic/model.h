@@ -104,7 +104,6 @@ typedef struct {
     const vc_kernels *kernels; /* the fastest that this CPU can run */
     vc_methods methods;
     const vc_search *search;
-    int32_t spoken_silence_q8; /* the most that silence outside a command pays for a frame that is like speech */
     const int32_t
         *confidence_q8; /* a weight for each of the first `feature_count` confidence features, then the bias */
     const vc_pitch_group *groups;

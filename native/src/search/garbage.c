@@ -10,9 +10,9 @@ void vc_garbage_start(vc_garbage *garbage, const vc_frame_log *log) {
 }
 
 /* A network has learned to call masked speech and a fainter voice silence, so it gives silence a fair score in any
- * frame, and a pause could swallow a word. So a pause pays speech's lead over silence a second time, up to a limit. */
-static int32_t pause_q8(const vc_scores *scores, int32_t limit_q8) {
-    return scores->pause_q8 - vc_clamp(scores->speech_q8, 0, limit_q8);
+ * frame, and a pause could swallow a word. So inside a command it pays speech's lead a second time, up to a limit. */
+static int32_t pause_q8(const vc_scores *scores) {
+    return scores->pause_q8 - vc_clamp(scores->speech_q8, 0, VC_SPOKEN_PAUSE_Q8);
 }
 
 void vc_garbage_step(vc_garbage *garbage, const vc_scores *scores) {
@@ -20,9 +20,8 @@ void vc_garbage_step(vc_garbage *garbage, const vc_scores *scores) {
     garbage->peak_q8 =
         vc_max(garbage->peak_q8 - VC_PEAK_DECAY_Q8, scores->speech_q8 > 0 ? scores->loudness_q8 : INT16_MIN);
     int is_background = scores->loudness_q8 < garbage->peak_q8 - VC_BACKGROUND_DEPTH_Q8;
-    garbage->frame_q8 = vc_max(pause_q8(scores, garbage->free_loop.model->spoken_silence_q8),
-                               -16 * garbage->free_loss_q4 - VC_GARBAGE_MARGIN_Q8);
-    garbage->pause_q8 = is_background ? garbage->frame_q8 : pause_q8(scores, VC_SPOKEN_PAUSE_Q8);
+    garbage->frame_q8 = vc_max(scores->pause_q8, -16 * garbage->free_loss_q4 - VC_GARBAGE_MARGIN_Q8);
+    garbage->pause_q8 = is_background ? garbage->frame_q8 : pause_q8(scores);
     int has_heard_enough =
         garbage->log->count >= VC_BACKGROUND_BLOCKS * VC_BACKGROUND_BLOCK * 3 / 4; /* or it may be the command */
     garbage->talk_q8 = has_heard_enough ? vc_talk_q8(garbage->log, garbage->log->count - VC_BACKGROUND_BLOCK / 2)

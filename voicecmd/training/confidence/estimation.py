@@ -22,11 +22,11 @@ _CLIPS_A_ROUND = 3
 
 # What a wrong candidate of each scene weighs against a right one. A device hears far more talk than is staged,
 # and fewer near misses.
-WRONG_WEIGHTS = dict.fromkeys(Scene, 1.0) | {Scene.TALK: 4.0, Scene.NOISE: 4.0, Scene.NEAR_MISS: 0.5}
+WRONG_WEIGHTS = dict.fromkeys(Scene, 1.0) | {Scene.TALK: 10.0, Scene.NOISE: 4.0, Scene.NEAR_MISS: 0.5}
 _LONG, _LONG_NEAR_MISS_WEIGHT = 5, 0.2  # syllables; people seldom say all of a long command but for one
 # The same candidates stand in for wake phrases. Those are seldom said in mid-sentence, and in talk a grammar offers
 # hundreds of phrases where a device has one.
-WAKE_WEIGHTS = dict.fromkeys(Scene, 0.05)
+WAKE_WEIGHTS = dict.fromkeys(Scene, 0.05) | {Scene.TALK: 0.15}
 _RIGHT_WAKE_WEIGHT, _EMBEDDED_WAKE_WEIGHT = 0.5, 0.15
 
 

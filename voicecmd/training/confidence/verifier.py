@@ -13,7 +13,7 @@ from ..packing import affine
 from .descent import descend
 
 _SYLLABLE_UNITS, _COMMAND_UNITS = 12, 16
-_BATCH, _STEPS, _RATE, _DECAY = 256, 6000, 0.01, 0.08
+_BATCH, _STEPS, _RATE, _DECAY = 256, 12000, 0.01, 0.08
 
 
 class Example(NamedTuple):
