@@ -198,11 +198,19 @@ static void end_utterance(vc_decision *d) {
     utterance->is_open = 0;
 }
 
+/* Talk may go on with no candidate beating the garbage path. Its rejection then names the nearest command. */
+static void note_nearest(vc_decision *d) {
+    vc_judgement nearest = vc_judge_command(&d->judge, vc_max(unreported_speech(d).start, d->judge.explained), NULL);
+    if (nearest.status == VC_REJECTED) note_miss(d, nearest);
+}
+
 /* In talk that does not stop. Words that stood out of it were meant for the device, so they are answered sooner. */
 static void report_talk(vc_decision *d) {
     const vc_utterance *utterance = d->judge.utterance;
     int now = vc_now(utterance), waited = now - d->reported;
-    if (d->held || !vc_endpoint_has_speech(&utterance->endpoint) || !utterance->endpoint.run) return;
+    if (d->held || !vc_endpoint_has_speech(&utterance->endpoint)) return;
+    if (!d->miss.reason && waited && waited % VC_REJECTION_INTERVAL == 0 && began_awake(d)) note_nearest(d);
+    if (!utterance->endpoint.run) return;
     if (d->miss.reason) {
         int stood_out = !d->miss.word && !d->miss.features_q8[VC_CONFIDENCE_INTRUSION] &&
                         d->miss.features_q8[VC_CONFIDENCE_TALK] <= -VC_CLEARLY_QUIETER_Q8;
