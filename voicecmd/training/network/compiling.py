@@ -11,6 +11,8 @@ from ..data.examples import ROW_FRAMES
 from .layers import Network
 from .operations import mixed_precision
 
+_SHOWN = 400  # characters of a failure, which may have all that the compiler printed
+
 Forward = Callable[[Tensor, Tensor], Tensor]
 
 
@@ -23,6 +25,7 @@ def compiled(network: Network, device: torch.device) -> Forward:
             logits = forward(torch.ones(ROW_FRAMES, FEATURES, device=device), torch.ones(ROW_FRAMES, 1, device=device))
         torch.autograd.grad(logits, list(network.parameters()), torch.ones_like(logits))
     except RuntimeError as problem:
-        print(f"It will train more slowly, uncompiled: {str(problem).partition(chr(10))[0]}", file=sys.stderr)
+        cause = getattr(problem, "inner_exception", problem)
+        print(f"It will train more slowly, uncompiled: {cause!r:.{_SHOWN}}", file=sys.stderr)
         return network
     return forward
