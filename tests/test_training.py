@@ -21,6 +21,7 @@ from voicecmd.errors import ModelError, TrainingError
 if not find_spec("torch"):
     need(False, "PyTorch: install the extra `train`")
 
+import compiled_gradients
 import torch
 
 from voicecmd.training import trainer
@@ -29,7 +30,7 @@ from voicecmd.training.data.alignment import IGNORED
 from voicecmd.training.data.corpus import Corpus
 from voicecmd.training.data.states import States, states_of
 from voicecmd.training.model_file import Search, changed, new_model
-from voicecmd.training.network import compiling, fitting, operations, quantize, sequence
+from voicecmd.training.network import fitting, quantize, sequence
 from voicecmd.training.network.distributed import ProcessGroup
 from voicecmd.training.network.layers import Network, Schedule
 from voicecmd.training.network.operations import Dense, depthwise
@@ -92,22 +93,15 @@ def test_the_fast_operations_have_the_right_gradients(stride):
     )
 
 
-def gradients_of(forward, network):
-    torch.manual_seed(1)
-    features, labels = 1000 * torch.randn(examples.ROW_FRAMES, 96), torch.randint(20, (examples.ROW_FRAMES,))
-    loss = torch.nn.functional.cross_entropy(forward(features, torch.ones(len(features), 1)), labels)
-    return torch.cat([gradient.flatten() for gradient in torch.autograd.grad(loss, list(network.parameters()))])
-
-
-def test_compiled_and_in_bfloat16_the_gradients_are_nearly_the_same(monkeypatch):
-    monkeypatch.setattr(operations, "has_fast_bfloat16", lambda device: True)
-    torch.manual_seed(0)
-    network, cpu = Network(blocks=3, channels=32, states=20, tones=0), torch.device("cpu")
-    network.halve_rate()
-    forward = compiling.compiled(network, cpu)
-    assert forward is not network
-    expected, found = gradients_of(network, network), gradients_of(operations.mixed_precision(cpu)(forward), network)
-    assert 0 < (found - expected).norm() < 0.1 * expected.norm()
+def test_compiled_and_in_bfloat16_the_gradients_are_nearly_the_same(tmp_path):
+    """In a process and with caches of its own: PyTorch shares them among all of a user's environments."""
+    settings = {"TMPDIR": str(tmp_path), "TORCHINDUCTOR_CACHE_DIR": str(tmp_path)}
+    program = [sys.executable, compiled_gradients.__file__]
+    done = subprocess.run(program, env=os.environ | settings, capture_output=True, text=True)
+    if done.returncode == compiled_gradients.UNABLE:
+        pytest.skip(f"PyTorch can compile nothing on this machine: {done.stdout}")
+    assert done.returncode == 0, done.stderr
+    assert 0 < float(done.stdout) < 0.1
 
 
 def test_without_a_compiler_the_network_is_trained_as_it_is(tmp_path):
