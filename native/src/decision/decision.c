@@ -174,11 +174,14 @@ static void report_speech(vc_decision *d, vc_reason otherwise) {
     report(d, result);
 }
 
+static vc_judgement nearest_command(vc_decision *d) {
+    return vc_judge_command(&d->judge, vc_max(unreported_speech(d).start, d->judge.explained), NULL);
+}
+
 /* Where no candidate beat the garbage path, the nearest command is judged all the same. */
 static void judge_nearest(vc_decision *d) {
     vc_span speech = unreported_speech(d);
-    vc_judgement nearest =
-        d->miss.reason ? d->miss : vc_judge_command(&d->judge, vc_max(speech.start, d->judge.explained), NULL);
+    vc_judgement nearest = d->miss.reason ? d->miss : nearest_command(d);
     speech.start = vc_max(speech.start, vc_log_oldest(&d->judge.utterance->log));
     nearest = vc_surer(nearest, vc_judge_enrolled(&d->judge, speech, d->judge.enrolled->first));
     d->miss.reason = VC_REASON_NONE;
@@ -200,7 +203,7 @@ static void end_utterance(vc_decision *d) {
 
 /* Talk may go on with no candidate beating the garbage path. Its rejection then names the nearest command. */
 static void note_nearest(vc_decision *d) {
-    vc_judgement nearest = vc_judge_command(&d->judge, vc_max(unreported_speech(d).start, d->judge.explained), NULL);
+    vc_judgement nearest = nearest_command(d);
     if (nearest.status == VC_REJECTED) note_miss(d, nearest);
 }
 

@@ -46,8 +46,15 @@ static void toggle(vc_decoder *decoder, uint32_t arc) { decoder->arc_bits[arc / 
 
 static void add_node(vc_decoder *decoder, uint32_t node, unsigned handicap) {
     decoder->node_places[node] = (uint16_t)decoder->node_count;
-    decoder->nodes[decoder->node_count++] = (vc_active_node){
-        node & 0xffffff, handicap & MOST_HANDICAP, 0, VC_DEAD, VC_DEAD, VC_NO_LINK, VC_NO_LINK, NOWHERE, NOWHERE};
+    decoder->nodes[decoder->node_count++] = (vc_active_node){node & (VC_MAX_ARCS - 1),
+                                                             handicap & MOST_HANDICAP,
+                                                             0,
+                                                             VC_DEAD,
+                                                             VC_DEAD,
+                                                             VC_NO_LINK,
+                                                             VC_NO_LINK,
+                                                             NOWHERE,
+                                                             NOWHERE};
 }
 
 static inline int32_t handicap_q8(unsigned handicap) { return (int32_t)handicap * VC_HANDICAP_Q8; }
@@ -367,9 +374,8 @@ static void compete(const vc_decoder *decoder, vc_active_node *active, uint16_t 
 static void arrive_at_nodes(vc_decoder *decoder, const vc_garbage *garbage, int32_t cutoff_q8) {
     for (uint32_t n = 0; n < decoder->arc_count; n++) {
         const vc_token *token = &decoder->arcs[n].states[LAST];
-        if (token->score_q8 <= cutoff_q8 ||
-            token->score_q8 <= cutoff_q8 + handicap_q8(handicap_after(&decoder->arcs[n])))
-            continue;
+        if (token->score_q8 <= cutoff_q8) continue; /* as most do, before their handicap is looked up */
+        if (token->score_q8 <= cutoff_q8 + handicap_q8(handicap_after(&decoder->arcs[n]))) continue;
         uint32_t node = decoder->graph->arcs[decoder->arcs[n].arc].target;
         uint16_t *place = &decoder->node_places[node];
         decoder->arcs[n].changes_voice = changes_voice(decoder, garbage, &decoder->arcs[n]) != 0;
@@ -399,7 +405,7 @@ static void collect_links(vc_decoder *decoder) {
 
 vc_link vc_decoder_link(const vc_decoder *decoder, const vc_active_arc *active, int state) {
     const vc_token *token = &active->states[state];
-    return (vc_link){.arc = active->arc & 0xffffff,
+    return (vc_link){.arc = active->arc & (VC_MAX_ARCS - 1),
                      .end = (unsigned)decoder->frames & VC_LAST_FRAME,
                      .previous = token->link,
                      .fit = token->fit,

@@ -3,7 +3,7 @@
 #include "container.h"
 #include "tuning.h"
 
-enum { VERSION = 3, MAX_ROOM = 32768, MAX_ARCS = 1 << 24 };
+enum { VERSION = 3, MAX_ROOM = 32768 };
 
 typedef struct {
     uint32_t syllables, outputs, intents, endings, strings;
@@ -105,7 +105,7 @@ vc_error vc_graph_load(vc_graph *graph, const void *data, size_t size, const vc_
     graph->endings = vc_container_section(data, "ENDS", sizeof(vc_ending_slots), &count.endings);
     if (!count.endings) graph->endings = NULL;
     graph->strings = vc_container_section(data, "TEXT", 1, &count.strings);
-    if (heads != 1 || nodes < 2 || nodes > MAX_ARCS || !graph->arc_count || graph->arc_count > MAX_ARCS)
+    if (heads != 1 || nodes < 2 || nodes > VC_MAX_ARCS || !graph->arc_count || graph->arc_count > VC_MAX_ARCS)
         return VC_ERROR_GRAPH;
     if (head->units_checksum != model->units_checksum) return VC_ERROR_MISMATCH;
     graph->node_count = nodes - 1; /* the last one only closes the list of arcs */

@@ -4,7 +4,7 @@
 
 #include "model.h"
 
-enum { VC_START = 0, VC_SYLLABLE_STATES = 5 };
+enum { VC_START = 0, VC_SYLLABLE_STATES = 5, VC_MAX_ARCS = 1 << 24 /* and as many nodes */ };
 
 /* What a syllable is there for. A node's arcs of the command come before its others. */
 typedef enum {
