@@ -12,7 +12,7 @@ from pathlib import Path
 from voicecmd import VoicecmdError
 from voicecmd.training.trainer import workers
 
-from . import confidence, front_end, listening, pitch, search, talk, voices
+from . import confidence, front_end, listening, pitch, search, talk, training, voices
 from .data import ExperimentData
 
 EXPERIMENTS = {
@@ -30,6 +30,7 @@ EXPERIMENTS = {
     "among-words": talk.among_words,
     "delay": listening.delay,
     "trade-off": listening.trade_off,
+    "training": training.ablations,
 }
 
 

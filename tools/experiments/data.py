@@ -23,8 +23,10 @@ from voicecmd.training.data.frames import Frames
 from voicecmd.training.gmm import classic
 from voicecmd.training.recipe import read_recipe
 
+from .table import Rate, rate
+
 WAKE_WORDS = ("上海", "饭店")  # two words of dev/words that stand in for a wake phrase
-_RECIPE = Path(__file__).resolve().parents[2] / "models/zh-classic.yaml"
+MODELS = Path(__file__).resolve().parents[2] / "models"
 _PIECES = 8  # into which a set is cut for the threads
 
 
@@ -37,7 +39,7 @@ class ExperimentData:
     def __init__(self, folder: Path, work: Path, models: list[str], pool: Executor) -> None:
         self.folder, self.work, self.pool = folder, work, pool
         self.models = {name: load_model(name) for name in models}
-        self.recipe = read_recipe(_RECIPE, folder)
+        self.recipe = read_recipe(MODELS / "zh-classic.yaml", folder)
         self._sets: dict[str, list[Recording]] = {}
 
     def dev(self, name: str) -> list[Recording]:
@@ -93,3 +95,10 @@ def accepted_texts(results: Iterable[Result]) -> list[str]:
 
 def best_guess(results: list[Result]) -> Result:
     return max(results, key=lambda r: (bool(r.text), r.confidence), default=Result(status="no_speech"))
+
+
+def wrong_guesses(data: ExperimentData, model: Model, graph: bytes, recordings: list[Recording]) -> Rate:
+    texts = [
+        best_guess(results).text.replace("幺", "一") for results in data.hear(model, graph, samples_of(recordings))
+    ]
+    return rate([text != row.text.replace("幺", "一") for text, (row, _) in zip(texts, recordings, strict=True)])

@@ -12,9 +12,9 @@ from voicecmd.training.gmm.rhythm import fit_rhythm
 from voicecmd.training.model_file import changed, new_model
 from voicecmd.training.trainer import RHYTHM_WEIGHTS
 
-from .data import ExperimentData, Recording, best_guess, samples_of
+from .data import ExperimentData, wrong_guesses
 from .syllable_loop import Errors, on_sentences
-from .table import Rate, compared, rate
+from .table import Rate, compared
 
 _COSTS = (3.0, 6.0, 9.0)
 _NEARLY_ONE = 0.999  # packing divides by 1 - alpha; in the model file this rounds to 1
@@ -53,13 +53,6 @@ def _at_best_cost(data: ExperimentData, model: Model) -> Errors:
     return min((on_sentences(data, model, cost) for cost in _COSTS), key=lambda errors: errors.syllables.percent)
 
 
-def _wrong(data: ExperimentData, model: Model, graph: bytes, recordings: list[Recording]) -> Rate:
-    texts = [
-        best_guess(results).text.replace("幺", "一") for results in data.hear(model, graph, samples_of(recordings))
-    ]
-    return rate([text != row.text.replace("幺", "一") for text, (row, _) in zip(texts, recordings, strict=True)])
-
-
 def rhythm(data: ExperimentData) -> Iterator[str]:
     set_a, set_b = (fit_rhythm(data.frames, data.corpus.states, each_initial=each) for each in (False, True))
     for name, model in data.models.items():
@@ -81,7 +74,9 @@ def rhythm(data: ExperimentData) -> Iterator[str]:
             yield compared(f"{name}, {variant}: all errors", off.syllables, on.syllables)
         graph = compile_grammar(data.folder / "grammars/phone-number.yaml", model)
         pair = without, changed(model, {b"RHYT": variants["edges and nuclei"]})
-        yield compared(f"{name}, numbers", *(_wrong(data, one, graph, data.dev("digit-strings")) for one in pair))
+        yield compared(
+            f"{name}, numbers", *(wrong_guesses(data, one, graph, data.dev("digit-strings")) for one in pair)
+        )
 
 
 def tones(data: ExperimentData) -> Iterator[str]:
@@ -93,7 +88,7 @@ def tones(data: ExperimentData) -> Iterator[str]:
         graph = compile_grammar(data.words, model)
         for test, rates in (
             ("tones in sentences", [on_sentences(data, stage, tonal=True).tones for stage in stages]),
-            ("the tone pair", [_wrong(data, stage, graph, pair) for stage in stages]),
+            ("the tone pair", [wrong_guesses(data, stage, graph, pair) for stage in stages]),
         ):
             yield compared(f"{name}, tone stream: {test}", rates[0], rates[1])
             yield compared(f"{name}, tone classifier: {test}", rates[1], rates[2])

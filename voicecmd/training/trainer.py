@@ -30,7 +30,7 @@ from .recipe import Recipe
 RHYTHM_WEIGHTS = {"network": Weights(), "mixtures": Weights()}
 _RHYTHM_EXAMPLES = 5000
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
-_SEARCH = Search(tone_weight=0.6)  # for a network, whose tones are surer than the tone stream's
+NETWORK_SEARCH = Search(tone_weight=0.6)  # for a network, whose tones are surer than the tone stream's
 
 
 class Scored(NamedTuple):
@@ -120,7 +120,7 @@ def _network(recipe: Recipe, work: Path, pool: Executor) -> tuple[Corpus, Scored
     if not recipe.tone_stream:  # every tone then scores alike, for the tone classifier as well as for the search
         for parameter in fitting.network.last.parameters():
             parameter.data[corpus.states.count :] = 0
-    model, frames = new_model(recipe.methods, corpus.states, _SEARCH, {b"NETW": fitting.section()}), None
+    model, frames = new_model(recipe.methods, corpus.states, NETWORK_SEARCH, {b"NETW": fitting.section()}), None
     if recipe.has_rhythm(corpus.language):
         examples = fitting.examples.many(
             fitting.alignment, min(recipe.steps, _RHYTHM_EXAMPLES), 1, (recipe.seed, 5), pool

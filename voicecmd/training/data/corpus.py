@@ -77,7 +77,7 @@ class Corpus:
                 skipped.report(str(error))
         work.mkdir(parents=True, exist_ok=True)
         self.work = work
-        self.noise, self.rooms = (_recordings(folder, work, pool) for folder in (recipe.noise, recipe.rooms))
+        self.noise, self.rooms = (recordings_in(folder, work, pool) for folder in (recipe.noise, recipe.rooms))
         self.talk = _talk(recipe.talk, work, pool)
         self.speech = Sounds([row[1].audio for row in rows], work, pool, [row[1].span for row in rows])
         self.clips, end, untied = [], 0, States(None, self.language)
@@ -148,11 +148,11 @@ def _kept_states(recipe: Recipe, language: Phonology) -> States | None:
 def _talk(path: Path | None, work: Path, pool: Executor) -> Sounds:
     """From a folder of recordings, or those of a data set that can be read."""
     if not path or path.is_dir():
-        return _recordings(path, work, pool)
+        return recordings_in(path, work, pool)
     return Sounds([row.audio for row in read_corpus(path) if not missing_audio(row)], work, pool)
 
 
-def _recordings(folder: Path | None, work: Path, pool: Executor) -> Sounds:
+def recordings_in(folder: Path | None, work: Path, pool: Executor) -> Sounds:
     found = sorted(path for path in folder.rglob("*") if path.suffix.lower() in _AUDIO_SUFFIXES) if folder else []
     if folder and not found:
         raise TrainingError(f"{folder}: there are no recordings here. Name a folder of WAV, FLAC, Ogg or MP3 files.")

@@ -12,7 +12,7 @@ from tqdm import tqdm
 from ...audio.convert import RATE, Floats
 from ...core.features import BANDS, FEATURES, FRAME, Features, extract, pitch_hz
 from .alignment import IGNORED, Alignment
-from .augment import Augmenter
+from .augment import USUAL, Augmentations, Augmenter
 from .corpus import Clip, Corpus
 from .frames import Example
 from .splicing import Digits
@@ -24,7 +24,7 @@ ROW_FRAMES = 768  # a row's activations then stay in a core's cache
 _DOUBTFUL = -4.0  # a syllable or word that fits this badly, in nats a frame, is probably not what was said
 _FADE = np.linspace(0, 1, 80, dtype=np.float32)
 _LONGEST_PAUSE = 20  # frames
-_NOISE_ALONE, _SECOND_VOICE, _ABRUPT, _LONG_LEAD = 0.05, 0.3, 0.06, 0.12  # shares of the examples
+_NOISE_ALONE, _ABRUPT, _LONG_LEAD = 0.05, 0.06, 0.12  # shares of the examples
 _LEAD = 20, 50  # frames of a long one, which fills the network's memory with the room's sound, as in a stream
 _FORESEEN = 4  # frames before a louder voice begins, in which the network can tell that a fainter one is background
 _TILTS = np.cos(np.pi * np.outer(np.arange(1, 5), np.arange(BANDS) + 0.5) / BANDS)
@@ -68,7 +68,9 @@ def excerpt(corpus: Corpus, alignment: Alignment, clip: Clip, tokens: range, rng
     )
 
 
-def _in_another_voice(audio: Floats, pitch_hz: NDArray[np.float64], rng: Generator) -> tuple[Floats, Labels]:
+def _in_another_voice(
+    audio: Floats, pitch_hz: NDArray[np.float64], fastest_log_tempo: float, rng: Generator
+) -> tuple[Floats, Labels]:
     """The new audio, and the old frame that each of its frames comes from.
 
     Resampling moves formants, pitch and tempo together. Some voices also have the last two moved on their own.
@@ -80,7 +82,7 @@ def _in_another_voice(audio: Floats, pitch_hz: NDArray[np.float64], rng: Generat
         if rng.random() < (0.6 if usual < 170 else 0.3):  # most of the speech is men's: make a woman or a child
             speed = rng.uniform(1.08, 1.35 if usual < 170 else 1.25)
             pitch = min(rng.uniform(190 if usual < 170 else 250, 340) / speed / usual, 2.2)
-        tempo = float(np.exp(rng.uniform(-0.35, 0.35))) / speed
+        tempo = float(np.exp(rng.uniform(-0.35, fastest_log_tempo))) / speed
         audio = revoiced(audio, pitch_hz, pitch, tempo, rng)
     speed = round(speed, 2)
     audio = soxr.resample(audio, RATE * speed, RATE, "MQ")
@@ -89,7 +91,7 @@ def _in_another_voice(audio: Floats, pitch_hz: NDArray[np.float64], rng: Generat
 
 
 class Examples:
-    def __init__(self, corpus: Corpus, digits: float = 0) -> None:
+    def __init__(self, corpus: Corpus, digits: float = 0, settings: Augmentations = USUAL) -> None:
         """`digits` is the share of the examples that are spliced strings of digits."""
         self._corpus, self._cumulative = corpus, np.cumsum(corpus.chances)
         self._digits, self._digit_share = Digits(corpus) if digits else None, digits
@@ -97,7 +99,7 @@ class Examples:
             [corpus.speech[c.sound] for c in corpus.training],
             [corpus.talk[n] for n in range(len(corpus.talk))],
         )
-        self.augmenter = Augmenter(corpus.noise, corpus.rooms, own, other)
+        self.augmenter = Augmenter(corpus.noise, corpus.rooms, own, other, settings=settings)
 
     def row(self, alignment: Alignment, rng: Generator) -> Row:
         row = Row(
@@ -122,7 +124,7 @@ class Examples:
 
     def draw(self, alignment: Alignment, rng: Generator, severity: float = 1, longest: int = ROW_FRAMES) -> Example:
         audio, states, tones = _nothing() if rng.random() < _NOISE_ALONE else self._speech(alignment, rng)
-        talk = bool(states.any() and rng.random() < _SECOND_VOICE * severity)
+        talk = bool(states.any() and rng.random() < self.augmenter.settings.second_voice * severity)
         if talk:
             audio, states, tones = _with_room_for_talk(audio, states, tones, rng)
         elif states.any():
@@ -142,7 +144,7 @@ class Examples:
             start = max(min(start, total - wanted), 0)
             audio, place, hz = excerpt(self._corpus, alignment, clip, range(start, min(start + wanted, total)), rng)
             states, tones = _labels(self._corpus.chain(clip), alignment, clip, place)
-        audio, source = _in_another_voice(audio, hz, rng)
+        audio, source = _in_another_voice(audio, hz, self.augmenter.settings.fastest_log_tempo, rng)
         return audio, states[source], tones[source]
 
 

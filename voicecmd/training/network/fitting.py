@@ -59,9 +59,17 @@ class Lesson(NamedTuple):
 
 
 class Fitting:
-    """One run. It starts from the checkpoint at `path` if there is one."""
+    """One run. It starts from the checkpoint at `path` if there is one. `aligned` spares it the first alignment."""
 
-    def __init__(self, recipe: Recipe, corpus: Corpus, path: Path, pool: Executor, group: ProcessGroup) -> None:
+    def __init__(
+        self,
+        recipe: Recipe,
+        corpus: Corpus,
+        path: Path,
+        pool: Executor,
+        group: ProcessGroup,
+        aligned: Alignment | None = None,
+    ) -> None:
         self._recipe, self._corpus, self._path, self._pool, self._group = recipe, corpus, path, pool, group
         # A row to a thread keeps the cores busier than PyTorch's own threads do on matrices this small.
         torch.set_num_threads(1)
@@ -105,7 +113,9 @@ class Fitting:
         if resumes[0]:
             self._restore()
         else:
-            if self._knows_language:
+            if aligned:
+                self.alignment.place[:], self.alignment.ratio[:] = aligned
+            elif self._knows_language:
                 self._align()
             else:
                 self.alignment = flat_start(corpus, pool, recipe.seed)
