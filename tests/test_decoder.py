@@ -145,6 +145,21 @@ def test_slot_values_that_end_at_different_nodes_are_rivals(model, tmp_path):
     assert decode(engine, said(model, "kai1 deng1 si4/shi2")).reason == "ambiguous"  # 十 can go on, and 四 another way
 
 
+@pytest.mark.parametrize(
+    ("sentence", "reason"),
+    [("'{v}楼'}\nlists: {v: [西, 巴]}", None), ("'{7..8:v}楼'}", "ambiguous"), ("(七|八)楼}", "ambiguous")],
+)
+def test_a_number_needs_a_longer_lead_than_a_word(model, tmp_path, sentence, reason):
+    (tmp_path / "g.yaml").write_text(f"commands: {{a: {sentence}", encoding="utf-8")
+    sure = changed(model, {b"TONE": b"", b"VERI": b"", b"CONF": packed([0, 5], 8, "<i4")})  # of all but the lead
+    engine, rival = engine_for(sure, tmp_path / "g.yaml", 0.5), "qi1" if reason else "xi1"
+    logits = said(model, f"ba1/{rival} lou2")
+    logits[:, chain(model, rival)] -= 0.4  # over four nats in all
+    assert decode(engine, logits).reason == reason
+    logits[:, chain(model, rival)] -= 0.6
+    assert decode(engine, logits).status == "accepted"
+
+
 def test_wordings_of_one_command_and_homophones_are_not_rivals(model, tmp_path):
     (tmp_path / "g.yaml").write_text("commands: {a: (开|关)灯, b: 他开窗, c: 她开窗}", encoding="utf-8")
     engine = engine_for(model, tmp_path / "g.yaml", 0.5)

@@ -140,12 +140,27 @@ static void ignore_surroundings(int16_t features_q8[VC_CONFIDENCE_FEATURES]) {
     features_q8[VC_CONFIDENCE_ANYWHERE] = 256;
 }
 
+static int has_number(const vc_graph *graph, const vc_path *path) {
+    for (const vc_link *link = path->links; link < path->links + path->length; link++) {
+        const vc_output *output = vc_arc_output(graph, link->arc);
+        if (vc_arc_has(graph, link->arc, VC_SYLLABLE_DISTINCTIVE) || (output && output->kind == VC_VALUE_INTEGER))
+            return 1;
+    }
+    return 0;
+}
+
+/* However well it fits, a command is no surer than its lead over the next one allows. Every syllable of a number has
+ * rivals, and digits run into each other, so there a short lead counts for less. */
+static int32_t allowed_by_lead(const vc_judge *judge, int32_t lead_q8) {
+    if (has_number(judge->utterance->graph, &judge->path))
+        lead_q8 = lead_q8 * lead_q8 / VC_CLEAR_LEAD_Q8 * lead_q8 / VC_CLEAR_LEAD_Q8;
+    return 2 * vc_logistic_q15((lead_q8 * VC_LEAD_GAIN_Q8) >> 8) - VC_CONFIDENCE_ONE;
+}
+
 static int32_t confidence_of(const vc_judge *judge, const vc_summary *summary, int16_t *features_q8, int32_t lead_q8) {
     features_q8[VC_CONFIDENCE_LEAD] = vc_lead_feature_q8(lead_q8);
     int32_t log_odds_q8 = vc_log_odds_q8(judge->utterance->model, summary, features_q8) + judge->prior_q8;
-    /* However well it fits, a command is no surer than its lead over the next one allows. */
-    return vc_min(vc_logistic_q15(log_odds_q8),
-                  2 * vc_logistic_q15((lead_q8 * VC_LEAD_GAIN_Q8) >> 8) - VC_CONFIDENCE_ONE);
+    return vc_min(vc_logistic_q15(log_odds_q8), allowed_by_lead(judge, lead_q8));
 }
 
 /* The path has the command and its fillers, and is left with the command. */
