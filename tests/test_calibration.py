@@ -61,6 +61,19 @@ def test_confidence_is_fitted_on_speakers_left_out_of_training(monkeypatch, mode
     assert (grouped.means.std() < 1e-9, grouped.groups[-1].highest_hz) == (True, 2**15)  # the two are never stacked
 
 
+def test_talk_and_outsiders_are_heard_again_with_a_grammar_that_lacks_them(monkeypatch, trials):
+    monkeypatch.setattr(scenes, "_TALKS", 2)
+    monkeypatch.setattr(scenes, "_COMMANDS", 3)  # more would have every stretch of so few sentences
+    stage, rng = scenes.Stage(trials), np.random.default_rng(0)
+    first = stage.round(rng)
+    said = trials.stretches(trials.corpus.training, trials.corpus.chances, 400, rng)
+    outsiders = [Trial(first.trials[0].samples, Scene.OUTSIDER, one) for one in said]
+    again = stage.with_other_grammar(first._replace(trials=first.trials + outsiders), rng)
+    assert {trial.scene for trial in again.trials} == {Scene.TALK, Scene.OUTSIDER}
+    assert {one.command for one in said} & set(again.commands)
+    assert not {trial.said.command for trial in again.trials if trial.said} & set(again.commands)
+
+
 def test_features_worked_out_again_are_the_cores(model, some, pool):
     rng = np.random.default_rng(0)
     groups = [PitchGroup(180, 0.5, 2), PitchGroup(999, -0.5, 0.8)]

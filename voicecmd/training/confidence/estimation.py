@@ -19,6 +19,7 @@ from .verifier import Example, fit_verifier
 FEWEST_CLIPS = 30
 MOST_ROUNDS = 64  # of about a quarter of an hour each
 _CLIPS_A_ROUND = 3
+_OTHER_GRAMMARS = 3  # with which the talk and the outsiders of each round are heard too
 
 # What a wrong candidate of each scene weighs against a right one. A device hears far more talk than is staged,
 # and fewer near misses.
@@ -37,7 +38,14 @@ class Calibration:
     @classmethod
     def staged(cls, model: Model, trials: Trials, pool: Executor, seed: int) -> "Calibration":
         stage, rounds = Stage(trials), min(max(len(trials.corpus.held_out) // _CLIPS_A_ROUND, 1), MOST_ROUNDS)
-        heard = pool.map(lambda n: hear_round(model, stage.round(np.random.default_rng([seed, 2, n]))), range(rounds))
+
+        def hear(n: int) -> list[Heard]:
+            rng = np.random.default_rng([seed, 2, n])
+            first = stage.round(rng)
+            others = [stage.with_other_grammar(first, rng) for _ in range(_OTHER_GRAMMARS)]
+            return [candidate for one in (first, *others) for candidate in hear_round(model, one)]
+
+        heard = pool.map(hear, range(rounds))
         return cls(model, [one for some in tqdm(heard, "confidence", rounds, unit="grammar") for one in some], seed)
 
     def fit(self, by_unit: bool, by_pitch: bool) -> Confidence | None:

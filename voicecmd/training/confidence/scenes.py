@@ -68,6 +68,15 @@ class Stage:
             commands, [t._replace(scene=Scene.COMMAND) if _is_listed_outsider(t, listed) else t for t in scenes]
         )
 
+    def with_other_grammar(self, one: Round, rng: Generator) -> Round:
+        """The round's talk and outsiders again. Their rare false matches are found faster than new ones are staged."""
+        corpus, shortest = self._trials.corpus, int(rng.choice(_SHORTEST))
+        stretches = self._trials.stretches(corpus.training, corpus.chances, _COMMANDS, rng, max(shortest, 4))
+        commands = [stretch.command for stretch in stretches]
+        again = [trial for trial in one.trials if trial.scene in (Scene.TALK, Scene.OUTSIDER)]
+        listed = set(commands)
+        return Round(commands, [trial for trial in again if not _is_listed_outsider(trial, listed)])
+
     def _trial(self, scene: Scene, stretch: Stretch, rng: Generator) -> Trial:
         wider = stretch.widened(*_EXTRAS[rng.integers(len(_EXTRAS))]) if scene == Scene.EMBEDDED else stretch
         if scene == Scene.EMBEDDED and wider == stretch:

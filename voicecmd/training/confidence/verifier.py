@@ -1,6 +1,6 @@
 """Fits the verifier of native/src/decision/verifier.h: the log odds that a candidate is what was said."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from .descent import descend
 
 _SYLLABLE_UNITS, _COMMAND_UNITS = 12, 16
 _BATCH, _STEPS, _RATE, _DECAY = 256, 12000, 0.01, 0.08
+_REDRAW_STEPS, _LEAST_ERROR = 1000, 0.01  # between two looks at all the examples; what an easy one counts as
 
 
 class Example(NamedTuple):
@@ -83,10 +84,13 @@ class _Pass:
         self._hidden = np.maximum(self._inputs @ net.command.T + net.command_bias, 0)
         self.log_odds: Floats = self._hidden @ net.output + batch.features @ net.direct + net.bias
 
-    def gradients(self, is_right: NDArray[np.bool_]) -> Verifier:
+    def errors(self, is_right: NDArray[np.bool_]) -> Floats:
+        return np.asarray(0.5 + 0.5 * np.tanh(self.log_odds / 2) - is_right, np.float32)
+
+    def gradients(self, is_right: NDArray[np.bool_], weights: Floats | float = 1) -> Verifier:
         """Of the cross-entropy."""
         net, batch = self._net, self._batch
-        errors = (0.5 + 0.5 * np.tanh(self.log_odds / 2) - is_right).astype(np.float32)
+        errors = self.errors(is_right) * weights
         hidden = np.outer(errors, net.output) * (self._hidden > 0)
         highest, mean = np.hsplit((hidden @ net.command)[:, len(net.direct) :], 2)
         owner = np.repeat(np.arange(len(errors)), batch.lengths)
@@ -107,9 +111,9 @@ class _Pass:
 def fit_verifier(examples: Sequence[Example], rng: Generator, layers: bool = True) -> Verifier:
     """Without `layers` it is a logistic regression of the features."""
     raw = _Batch.of([example.evidence for example in examples])
-    is_right, weights = np.array([e.is_right for e in examples]), np.cumsum([e.weight for e in examples])
+    is_right, weights = np.array([e.is_right for e in examples]), np.array([e.weight for e in examples])
     (features, *feature_scale), (syllables, *syllable_scale) = _standardized(raw.features), _standardized(raw.syllables)
-    data, starts = _Batch(features, syllables, raw.lengths), raw.starts
+    data = _Batch(features, syllables, raw.lengths)
     inputs = features.shape[1] + 2 * _SYLLABLE_UNITS
 
     def weights_of(*shape: int, spread: float = layers / 8) -> Floats:
@@ -125,11 +129,7 @@ def fit_verifier(examples: Sequence[Example], rng: Generator, layers: bool = Tru
         weights_of(1, spread=0),
     )
 
-    def gradients() -> Verifier:
-        chosen = np.searchsorted(weights, rng.random(_BATCH) * weights[-1])
-        return _Pass(net, data.some(chosen, starts)).gradients(is_right[chosen])
-
-    descend(net, gradients, _STEPS, _RATE, _DECAY * layers)
+    descend(net, _mined_gradients(net, data, is_right, weights, rng).__next__, _STEPS, _RATE, _DECAY * layers)
     own, pooled = np.hsplit(net.command, [features.shape[1]])
     own, command_bias = _for_raw_inputs(own, net.command_bias, *feature_scale)
     direct, bias = _for_raw_inputs(net.direct, net.bias, *feature_scale)
@@ -141,6 +141,20 @@ def fit_verifier(examples: Sequence[Example], rng: Generator, layers: bool = Tru
         direct,
         bias,
     )
+
+
+def _mined_gradients(
+    net: Verifier, data: _Batch, is_right: NDArray[np.bool_], weights: NDArray[np.float64], rng: Generator
+) -> Iterator[Verifier]:
+    """Nearly all of talk is easy to reject. So an example is drawn by its error, and weighs that much less."""
+    starts = data.starts
+    while True:
+        hardness = np.abs(_Pass(net, data).errors(is_right)) + np.float32(_LEAST_ERROR)
+        ends = np.cumsum(weights * hardness)
+        corrections = np.float32(ends[-1] / weights.sum()) / hardness
+        for _ in range(_REDRAW_STEPS):
+            chosen = np.searchsorted(ends, rng.random(_BATCH) * ends[-1])
+            yield _Pass(net, data.some(chosen, starts)).gradients(is_right[chosen], corrections[chosen])
 
 
 def _standardized(rows: Floats) -> tuple[Floats, Floats, Floats]:
