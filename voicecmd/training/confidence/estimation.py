@@ -21,13 +21,20 @@ MOST_ROUNDS = 64  # of about a quarter of an hour each
 _CLIPS_A_ROUND = 3
 _OTHER_GRAMMARS = 3  # with which the talk and the outsiders of each round are heard too
 
-# What a wrong candidate of each scene weighs against a right one. A device hears far more talk than is staged,
-# and fewer near misses.
-WRONG_WEIGHTS = dict.fromkeys(Scene, 1.0) | {Scene.TALK: 10.0, Scene.NOISE: 4.0, Scene.NEAR_MISS: 0.5}
-_LONG, _LONG_NEAR_MISS_WEIGHT = 5, 0.2  # syllables; people seldom say all of a long command but for one
+# What a wrong candidate of each scene weighs against a right one. A device hears far more talk than is staged, and
+# fewer near misses; and a wrong action is worse than a missed one.
+WRONG_WEIGHTS = dict.fromkeys(Scene, 1.0) | {
+    Scene.TALK: 12.0,
+    Scene.NOISE: 4.0,
+    Scene.OUTSIDER: 2.0,
+    Scene.NEAR_MISS: 0.3,
+}
+_LONG, _LONG_NEAR_MISS_WEIGHT = 5, 1.4  # syllables; the rest of a long command fits too well to outweigh one
+# A third of a staged grammar may be of two syllables or fewer, and only a few of a real one's are.
+_SHORT, _SHORT_WEIGHT, _UNRELATED = 2, 0.05, (Scene.TALK, Scene.OUTSIDER)
 # The same candidates stand in for wake phrases. Those are seldom said in mid-sentence, and in talk a grammar offers
 # hundreds of phrases where a device has one.
-WAKE_WEIGHTS = dict.fromkeys(Scene, 0.05) | {Scene.TALK: 0.15}
+WAKE_WEIGHTS = dict.fromkeys(Scene, 0.05) | {Scene.TALK: 0.03, Scene.OUTSIDER: 0.01}
 _RIGHT_WAKE_WEIGHT, _EMBEDDED_WAKE_WEIGHT = 0.5, 0.15
 
 
@@ -74,13 +81,18 @@ def examples_of(candidate: Heard, confidence: Confidence) -> Iterator[Example]:
     evidence, scene = renormalized(candidate.evidence, confidence), candidate.scene
     evidence = _without_fillers(evidence)
     if not (candidate.is_quoted and scene in (Scene.TALK, Scene.AFTER_TALK)):  # there it may really stand alone
-        is_rare = scene == Scene.NEAR_MISS and len(evidence.syllable_inputs) >= _LONG
-        weight = 1 if candidate.is_right else _LONG_NEAR_MISS_WEIGHT if is_rare else WRONG_WEIGHTS[scene]
+        weight = 1 if candidate.is_right else _wrong_weight(scene, len(evidence.syllable_inputs))
         yield Example(evidence, candidate.is_right, weight)
     if candidate.is_said or candidate.is_quoted:
         yield Example(_as_wake(evidence), True, _RIGHT_WAKE_WEIGHT if candidate.is_right else _EMBEDDED_WAKE_WEIGHT)
     else:
         yield Example(_as_wake(evidence), False, WAKE_WEIGHTS[scene])
+
+
+def _wrong_weight(scene: Scene, syllables: int) -> float:
+    if scene == Scene.NEAR_MISS:
+        return _LONG_NEAR_MISS_WEIGHT if syllables >= _LONG else WRONG_WEIGHTS[scene]
+    return WRONG_WEIGHTS[scene] * (_SHORT_WEIGHT if syllables <= _SHORT and scene in _UNRELATED else 1)
 
 
 def _without_fillers(evidence: Evidence) -> Evidence:

@@ -13,8 +13,8 @@ from ..packing import affine
 from .descent import descend
 
 _SYLLABLE_UNITS, _COMMAND_UNITS = 12, 16
-_BATCH, _STEPS, _RATE, _DECAY = 256, 12000, 0.01, 0.08
-_REDRAW_STEPS, _LEAST_ERROR = 1000, 0.01  # between two looks at all the examples; what an easy one counts as
+_BATCH, _STEPS, _RATE, _DECAY = 512, 12000, 0.005, 0.08
+_REDRAW_STEPS, _LEAST_ERROR = 1000, 0.1  # between two looks at all the examples; what an easy one counts as
 
 
 class Example(NamedTuple):
