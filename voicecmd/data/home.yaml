@@ -16,6 +16,10 @@ commands:
   next_track: 下一首
   previous_track: 上一首
   ask_time: 现在几点[了]
+  change_by:  # "raise by" sounds like "set to", so it is listed to be rejected
+    - "[把](空调|温度)<change>{degrees}度"
+    - "[把](音量|[{room}[的]]亮度)<change>[百分之]{percent}"
+thresholds: {change_by: 1}
 lists:
   room: {客厅: living_room, 卧室: bedroom, 厨房: kitchen, 书房: study, 卫生间: bathroom, 阳台: balcony}
   device: [灯, 空调, 电视, 风扇, 窗帘, 加湿器]
@@ -24,6 +28,9 @@ lists:
   minutes: {range: [1, 120]}
 rules:
   set: (调到|调成|设为)
+  change: (调高|调低)
 pronunciations:
   调到: tiao2 dao4
   调成: tiao2 cheng2
+  调高: tiao2 gao1
+  调低: tiao2 di1
