@@ -10,7 +10,5 @@ noise: noise/train
 rooms: rooms/train
 digits: 0.08
 keep_states: true
-rate: 0.7
-steps: 20000
-rows: 5  # in each of two processes
-sequence: 0.25
+rate: 0.6
+steps: 7000

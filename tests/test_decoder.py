@@ -156,6 +156,7 @@ def test_a_number_needs_a_longer_lead_than_a_word(model, tmp_path, sentence, rea
     logits = said(model, f"ba1/{rival} lou2")
     logits[:, chain(model, rival)] -= 0.4  # over four nats in all
     assert decode(engine, logits).reason == reason
+    assert decode(engine_for(changed(sure, {b"NUMB": b""}), tmp_path / "g.yaml", 0.5), logits).status == "accepted"
     logits[:, chain(model, rival)] -= 0.6
     assert decode(engine, logits).status == "accepted"
 

@@ -37,6 +37,7 @@ class Phonology(ABC):
     tones: int  # 0 if it has none
     excerpt: range  # how many tokens a training example may have
     digits: tuple[str, ...]  # the words that a number is read out in, one by one
+    number_lead_power: int = 1  # a network's NUMB section: above 1 if digits run into each other
     # For the rhythm models: classes of the initials, and of the finals and silence. They are empty unless each token is
     # an initial and a final, and then `units` has the initials before the finals.
     onsets: tuple[str, ...] = ()

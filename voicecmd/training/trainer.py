@@ -25,6 +25,7 @@ from .gmm import classic
 from .gmm.mixtures import Design, ToneStream, fit_mixtures
 from .gmm.rhythm import Weights, fit_rhythm
 from .model_file import Search, changed, new_model
+from .packing import packed
 from .recipe import Recipe
 
 RHYTHM_WEIGHTS = {"network": Weights(), "mixtures": Weights()}
@@ -88,6 +89,8 @@ def train_model(recipe: Recipe, output: Path, work: Path) -> bool:
         model = changed(model, {tag: known[tag] for tag in (b"CONF", b"VERI", b"UNIT", b"GRPS") if tag in known})
         source = f"that of {recipe.start}" if known else "its defaults"
         print(f"Too few speakers, or too short a run, to fit the confidence: it keeps {source}.", file=sys.stderr)
+    if recipe.scorer == "network" and language.number_lead_power > 1:
+        model = changed(model, {b"NUMB": packed([language.number_lead_power], 0, "<i4")})
     with replacing(output) as stream:
         stream.write(model.data)
     return True

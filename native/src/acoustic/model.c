@@ -2,7 +2,7 @@
 #include "container.h"
 #include "model_tables.h"
 
-enum { VERSION = 3, MAX_UNITS = 256, MAX_COST_Q8 = 32 * 256, MAX_BEAM_Q8 = 1024 * 256 };
+enum { VERSION = 3, MAX_UNITS = 256, MAX_LEAD_POWER = 4, MAX_COST_Q8 = 32 * 256, MAX_BEAM_Q8 = 1024 * 256 };
 
 static int read_ties(vc_model *model, const void *data) {
     uint32_t contexts;
@@ -52,6 +52,9 @@ static int read_methods(vc_model *model, const void *data) {
 
 static int read_search(vc_model *model, const void *data) {
     uint32_t count;
+    const int32_t *power = vc_container_section(data, "NUMB", sizeof *power, &count);
+    model->number_lead_power = count ? *power : 1;
+    if (!vc_within(model->number_lead_power, 1, MAX_LEAD_POWER)) return 0;
     const vc_search *search = model->search = vc_container_section(data, "SRCH", sizeof *search, &count);
     return count == 1 && vc_within(search->tone_weight_q8, 0, 512) &&
            vc_within(search->worst_state_q8, 0, MAX_COST_Q8) && vc_within(search->worst_tone_q8, 0, MAX_COST_Q8) &&

@@ -104,6 +104,7 @@ typedef struct {
     const vc_kernels *kernels; /* the fastest that this CPU can run */
     vc_methods methods;
     const vc_search *search;
+    int number_lead_power; /* to which a number's lead is raised, as a share of a clear lead */
     const int32_t
         *confidence_q8; /* a weight for each of the first `feature_count` confidence features, then the bias */
     const vc_pitch_group *groups;

@@ -150,10 +150,11 @@ static int has_number(const vc_graph *graph, const vc_path *path) {
 }
 
 /* However well it fits, a command is no surer than its lead over the next one allows. Every syllable of a number has
- * rivals, and digits run into each other, so there a short lead counts for less. */
+ * rivals, so a model may count a short lead for less there. */
 static int32_t allowed_by_lead(const vc_judge *judge, int32_t lead_q8) {
-    if (has_number(judge->utterance->graph, &judge->path))
-        lead_q8 = lead_q8 * lead_q8 / VC_CLEAR_LEAD_Q8 * lead_q8 / VC_CLEAR_LEAD_Q8;
+    const vc_utterance *utterance = judge->utterance;
+    int power = has_number(utterance->graph, &judge->path) ? utterance->model->number_lead_power : 1;
+    for (int32_t whole_q8 = lead_q8; power > 1; power--) lead_q8 = lead_q8 * whole_q8 / VC_CLEAR_LEAD_Q8;
     return 2 * vc_logistic_q15((lead_q8 * VC_LEAD_GAIN_Q8) >> 8) - VC_CONFIDENCE_ONE;
 }
 

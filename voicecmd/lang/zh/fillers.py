@@ -6,7 +6,6 @@ from ...grammar.net import ANY_TONE, START, Arc, Net, Role
 from .units import parse_syllable
 
 FILLER_COST = 10.0  # nats a syllable: a third of what a real one gains, and enough that noise is seldom taken for one
-QUESTION_COST = 5.0  # less: 吗 is said faintly, and noise that is taken for it only loses a command
 BEFORE = {
     "嗯": "en", "呃": "e", "那个": "na4 ge|nei4 ge", "请": "qing3", "帮我": "bang1 wo", "麻烦": "ma2 fan",
     "然后": "ran2 hou", "再": "zai4", "并且": "bing4 qie3",  # between two commands in one breath
@@ -29,11 +28,10 @@ def with_fillers(net: Net, others: Sequence[str] = ()) -> None:
         commands = [arc for arc in net.arcs[end] if arc.role == Role.COMMAND]
         goes_on = {arc.sound for arc in commands if not arc.is_outsider}
         after = net.add_node(net.intents[end]) if commands else end
-        for words in (*AFTER.values(), *others):
-            if _arc(end, words.split()[0], Role.FILLER).sound not in goes_on:  # in a phone number, ba is 八
-                _add(net, end, after, words, Role.FILLER)
-        questions = (_arc(after, word, Role.NEGATION)._replace(cost=QUESTION_COST) for word in QUESTIONS.values())
-        net.arcs[end] += [arc for arc in questions if arc.sound not in goes_on]
+        for role, some in ((Role.FILLER, (*AFTER.values(), *others)), (Role.NEGATION, QUESTIONS.values())):
+            for words in some:
+                if _arc(end, words.split()[0], role).sound not in goes_on:  # in a phone number, ba is 八
+                    _add(net, end, after, words, role)
 
 
 def _arc(target: int, syllable: str, role: Role) -> Arc:
