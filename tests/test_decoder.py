@@ -6,6 +6,7 @@ from made_up import chain, decode, engine_for, said, section
 
 from voicecmd.core.engine import Engine
 from voicecmd.core.evidence import evidence_of
+from voicecmd.errors import ModelError
 from voicecmd.grammar.compiler import compile_spec
 from voicecmd.grammar.graph import write_graph
 from voicecmd.grammar.source import read_grammar
@@ -159,6 +160,12 @@ def test_a_number_needs_a_longer_lead_than_a_word(model, tmp_path, sentence, rea
     assert decode(engine_for(changed(sure, {b"NUMB": b""}), tmp_path / "g.yaml", 0.5), logits).status == "accepted"
     logits[:, chain(model, rival)] -= 0.6
     assert decode(engine, logits).status == "accepted"
+
+
+@pytest.mark.parametrize("power", [0, 5])
+def test_a_model_with_an_impossible_power_for_numbers_is_refused(model, power):
+    with pytest.raises(ModelError):
+        changed(model, {b"NUMB": packed([power], 0, "<i4")})
 
 
 def test_wordings_of_one_command_and_homophones_are_not_rivals(model, tmp_path):

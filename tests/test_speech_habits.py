@@ -49,6 +49,11 @@ def test_fillers_leave_the_command_as_it_is(model, before, after):
     assert (result.intent, result.text, result.pinyin) == ("打开空调", "打开空调", "da3 kai1 kong1 tiao2")
 
 
+@pytest.mark.parametrize(("verb", "intent"), [("dao4", "set_volume"), ("gao1", None), ("di1", None)])
+def test_the_built_in_grammar_does_not_take_raise_by_for_set_to(model, verb, intent):
+    assert heard(model, None, f"yin1 liang4 tiao2 {verb} bai3 fen1 zhi1 er4 shi2").intent == intent
+
+
 def test_other_words_are_not_fillers(model):
     assert heard(model, ["打开空调"], "zuo2 tian1 shei2 da3 kai1 kong1 tiao2").status == "rejected"
 
