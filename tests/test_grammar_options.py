@@ -124,7 +124,7 @@ def test_outsiders_are_few_and_are_not_counted(model, tmp_path):
     compiled = compile_spec(spec)
     listed = compiled._replace(guarded=0)
     sizes = [len(container.unpack(graph_of(spec, one, model))[b"ARCS"]) // 8 for one in (listed, compiled)]
-    assert sizes[0] < sizes[1] < sizes[0] + 6 * 100  # for each of its six ranges
+    assert sizes[0] < sizes[1] < sizes[0] + 4 * 100  # for each of its four ranges
     (tmp_path / "g.yaml").write_text("commands: {set: '设定{16..30:n}度'}", encoding="utf-8")
     compiled = compile_spec(read_grammar(tmp_path / "g.yaml"))
     assert count_sentences(compiled.automaton, compiled.start) == 15

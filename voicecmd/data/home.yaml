@@ -16,9 +16,8 @@ commands:
   next_track: 下一首
   previous_track: 上一首
   ask_time: 现在几点[了]
-  change_by:  # "raise by" sounds like "set to", so it is listed to be rejected
-    - "[把](空调|温度)<change>{degrees}度"
-    - "[把](音量|[{room}[的]]亮度)<change>[百分之]{percent}"
+  # "Raise by" sounds like "set to", so it is listed to be rejected. A few degrees are out of range already.
+  change_by: "[把](音量|[{room}[的]]亮度)<change>[百分之]{percent}"
 thresholds: {change_by: 1}
 lists:
   room: {客厅: living_room, 卧室: bedroom, 厨房: kitchen, 书房: study, 卫生间: bathroom, 阳台: balcony}
