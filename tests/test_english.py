@@ -1,6 +1,7 @@
 """Grammars in English, the choice of a language, and English words inside Chinese commands."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from voicecmd import GrammarError, GrammarWarning, ModelError, Recognizer
 from voicecmd.core.engine import Engine
 from voicecmd.core.model import load_model
 from voicecmd.data import demo_clips
+from voicecmd.files import read_text
 from voicecmd.grammar import open_grammar
 from voicecmd.grammar.compiler import compile_spec
 from voicecmd.grammar.sentences import sentences_from
@@ -101,6 +103,13 @@ lists: {n: {range: {from: -10, to: 400, fractions: halves}}}
         ("1984", "nineteen eighty four"),
         ("21st", "twenty first"),
         ("$5", "five dollars"),
+        ("$5.50", "five dollars fifty/five dollars and fifty cents/five fifty"),
+        ("£0.99", "ninety nine pence"),
+        ("80s", "eighties/eighty seconds"),
+        ("1980's", "nineteen eighties"),
+        ("5mm", "five millimeters"),
+        ("A/C", "EY S IY"),
+        ("LEDs", "EH L IY D IY Z"),
         ("mp3", "EH M P IY three"),
         ("5-minute R&B", "five minute AA R and B IY"),
         ("twenty-one", "twenty one"),
@@ -144,6 +153,53 @@ def test_pronunciations_replace_the_dictionary(graph):
     assert table.hear("call new york") is None
 
 
+def test_pronunciations_hold_for_possessives_and_across_hyphens(graph):
+    table = graph("""
+commands: {a: Sade's lamp, b: the Wi-Fi, c: my ebook, d: a part}
+pronunciations: {Sade: SH AA D EY, WiFi: W IY F IY, e-book: EH B UH K, apart: P AA T}
+""")
+    said = ("SH AA D EY Z lamp", "the W IY F IY", "my EH B UH K", "a part")
+    assert [table.hear(words).text for words in said] == ["Sade's lamp", "the Wi-Fi", "my ebook", "a part"]
+
+
+def test_a_word_processors_dash_is_a_minus(english):
+    assert Graph(["set it to –6"], english).hear("set it to minus six").text == "set it to -6"
+
+
+@pytest.mark.parametrize("line", ["set it to 20°C", "•turn it on"])
+def test_windows_1252_is_not_taken_for_big5(tmp_path, line):
+    (tmp_path / "g.txt").write_bytes(line.encode("cp1252"))
+    assert read_text(tmp_path / "g.txt", "grammar", GrammarError) == line
+
+
+def test_a_number_sign_that_begins_a_comment_is_pointed_out(tmp_path):
+    (tmp_path / "g.txt").write_text("lights on  # 1 of 2\nPreset #2\n", encoding="utf-8")
+    with pytest.warns(GrammarWarning, match=r"g.txt:2: '#2' begins a comment") as caught:
+        open_grammar(tmp_path / "g.txt", None)
+    assert len(caught) == 1
+
+
+def test_with_no_grammar_the_wake_phrase_chooses_the_language():
+    assert [open_grammar(None, None, wake)[1].language for wake in ("hey Jarvis", "小智小智", None)] == [
+        "en",
+        "zh",
+        "zh",
+    ]
+
+
+def test_explain_names_each_sounds_word_and_no_tone(cli):
+    shown = cli("explain", "--model", "en", demo_clips("en")[0]).stdout
+    assert re.findall(r"[+-]\d\.\d  (kitchen .*)", shown) == ["kitchen K IH", "kitchen CH AH", "kitchen N"]
+    assert "Tone" not in shown
+    assert (
+        len(
+            set(re.search("With no grammar: (.*)", shown)[1].split())
+            & {"T", "ER", "N", "DH", "AH", "K", "CH", "L", "AY"}
+        )
+        >= 7
+    )
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -152,6 +208,9 @@ def test_pronunciations_replace_the_dictionary(graph):
         ("commands:\n  a: floor {1..9:n}th", ":2: .*A range has no ordinals"),
         ("commands:\n  a: set to -{1..9:n}", ":2: .*a sign beside a slot is not spoken"),
         ("commands: {a: play it}\npronunciations:\n  play: P L EI", ":3: 'EI' is not an ARPAbet phone"),
+        ("commands: {a: Sade}\npronunciations:\n  Sade: [SH, AA, D, EY]", ":3: .*with spaces: SH AA D EY"),
+        ("commands:\n  a: 'what's the time'", ":2: .*double quotes.*apostrophe"),
+        ("commands: {a: '{x}'}\nlists:\n  x: [Garage (side)]", ":3: .*leave out the brackets"),
         ("commands:\n  a: " + "kitchen " * 22, ":2: .*longer than 64 pairs of phones"),
         ("commands: {a: 打开空调}", ": the grammar is in Mandarin, but the model en hears English. Use --model zh"),
     ],
@@ -229,6 +288,9 @@ def test_check_shows_guesses_and_clashes(cli, tmp_path):
         ("go to two", "go to too", "the same sounds"),
         ("take the cat", "take the cap", "one sound apart"),
     ]
+    (tmp_path / "g.txt").write_text("the LED", encoding="utf-8")
+    shown = cli("check", "g.txt").stdout
+    assert ("(also LED EH L IY D IY)" in shown, "It is read as English." in shown) == (True, True)
     assert sorted(sentence["text"] for sentence in report["sample"]) == sorted(phrases)
 
 

@@ -67,7 +67,8 @@ def read_text(path: Path, what: str, error: type[VoicecmdError], largest: int = 
     if text is None:
         encoding = "utf-8" if _has_utf8_chinese(data) else "gb18030"
         line = next((n for n, part in enumerate(data.split(b"\n"), 1) if _attempt(part, encoding) is None), 1)
-        raise error(f"{path}:{line}: the {what} is not text in UTF-8, UTF-16, GBK or Big5 here. Save it as UTF-8.")
+        known = "UTF-8, UTF-16, GBK, Big5 or Windows-1252"
+        raise error(f"{path}:{line}: the {what} is not text in {known} here. Save it as UTF-8.")
     return re.sub(r"\r\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
 
 
@@ -96,6 +97,8 @@ def _decode(data: bytes) -> str | None:
     utf8 = _attempt(data, "utf-8")
     if _has_utf8_chinese(data) or re.search("[A-Za-z\u0800-\U0010ffff]", utf8 or ""):  # short GBK can be valid UTF-8
         return utf8
+    if utf8 is None and _is_english(data) and (western := _western(data)):  # in Big5, °C is a character too
+        return western
     # The others accept nearly any bytes, so take the one that gives everyday characters.
     readings = [_attempt(data, name) for name in ("gb18030", "cp950", "utf-16-le", "utf-16-be")]
     best = max((text for text in readings if text), key=_familiarity, default=None)
@@ -109,6 +112,11 @@ def _western(data: bytes) -> str | None:
     text = None if re.search(rb"[\x80-\xff]{3}", data) else _attempt(data, "cp1252")
     is_plain = text is not None and re.fullmatch("[\t\n\r -~\xa0°£€à-ýÀ-Ý‘’“”–—…•]*", text)
     return text if is_plain and re.search(rb"[A-Za-z]{2}", data) else None
+
+
+def _is_english(data: bytes) -> bool:
+    """It has words with spaces between them, and no two bytes in a row that are not ASCII, as most Chinese has."""
+    return bool(re.search(rb"[A-Za-z]{2} [A-Za-z]{2}", data) and not re.search(rb"[\x80-\xff]{2}", data))
 
 
 def _has_utf8_chinese(data: bytes) -> bool:

@@ -17,7 +17,7 @@ from ..grammar.room import for_firmware
 from ..grammar.sentences import count_sentences, distinct_sample
 from ..grammar.spec import Spec
 from ..grammar.wake import wake_phrases
-from ..lang import Language, get_language
+from ..lang import NAMES, Language, get_language
 from ..lang.words import JOINT, Spoken, Word
 from .report import complain, counted, say, show_json
 
@@ -131,6 +131,7 @@ def _show(report: dict[str, Any], most: int | None) -> None:
         f"{counted(report['intents'], 'intent')}, {counted(report['sentences'], 'sentence')}. "
         + "The graph has {nodes:,} nodes and {arcs:,} arcs, in {bytes:,} bytes.".format(**report)
     )
+    say(f"It is read as {NAMES[report['language']]}.")
     say(f"In firmware it needs {report['flash'] / 1024:.0f} KB of flash and {report['ram'] / 1024:.0f} KB of RAM.")
     alike = ["{first} and {second}: {likeness}".format(**clash) for clash in report["alike"]]
     _list("Commands that sound alike; reword one of a pair if a mix-up matters:", alike, most)

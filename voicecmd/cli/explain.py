@@ -3,8 +3,9 @@
 import argparse
 from dataclasses import asdict, replace
 
-from ..diagnosis.explanation import Explanation, explain_recording
+from ..diagnosis.explanation import Explanation, explain_recording, words_of
 from ..diagnosis.plots import check_image, plot_explanations
+from ..lang.phonology import phonology
 from .loading import audio_options, tables_of
 from .recognize import samples_of
 from .report import in_words, say, show_json
@@ -21,7 +22,7 @@ def explain(args: argparse.Namespace) -> int:
             show_json(_fields(explanation))
         else:
             print(end="\n" * bool(n))
-            _show(explanation, args.threshold)
+            _show(explanation, args.threshold, bool(phonology(tables.model.language).tones))
     if args.plot:
         plot_explanations(samples, explanations, args.plot)
     return 0
@@ -39,14 +40,15 @@ def _fields(explanation: Explanation) -> dict[str, object]:
     }
 
 
-def _show(explanation: Explanation, threshold: float) -> None:
+def _show(explanation: Explanation, threshold: float, has_tones: bool) -> None:
     result, levels = explanation.result, explanation.levels
     say(in_words(result))
     if explanation.syllables:
-        say("  Seconds      Score  Tone heard  Syllable")
-    for s in explanation.syllables:
+        say(f"  Seconds      Score  {'Tone heard  Syllable' if has_tones else 'Word and sounds'}")
+    for word, s in zip(words_of(explanation.syllables), explanation.syllables, strict=True):
         mark = " " if s.pinyin.endswith((str(s.tone), "5")) else "?"
-        say(f"  {s.start:5.2f}-{s.end:<5.2f} {s.score:+6.1f}  {s.tone}{mark}{'':10}{s.text} {s.pinyin}")
+        tone = f"{s.tone}{mark}{'':10}" * has_tones
+        say(f"  {s.start:5.2f}-{s.end:<5.2f} {s.score:+6.1f}  {tone}{word} {s.pinyin}")
     if explanation.nearest:
         say(
             "  Nearest commands in the search: "

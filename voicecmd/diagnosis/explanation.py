@@ -60,6 +60,12 @@ def explain_recording(tables: Tables, threshold: float, samples: Samples) -> lis
     return found or [Explanation(Result(status="no_speech"), levels, [], [], [], "", causes)]
 
 
+def words_of(syllables: list[Syllable]) -> list[str]:
+    """The text that each is a part of. Where a word has several, only the last carries it."""
+    texts = [syllable.text.strip(" -") for syllable in syllables]
+    return [next(filter(None, texts[n:]), "") for n in range(len(texts))]
+
+
 def _syllables(engine: Engine) -> list[Syllable]:
     values = ffi.new("int32_t[]", 5 * lib.VC_LONGEST_PATH)
     names = ffi.new("char *[]", 2 * lib.VC_LONGEST_PATH)
@@ -79,7 +85,8 @@ def _doubts(engine: Engine, result: Result, syllables: list[Syllable]) -> list[s
         return []
     evidence = evidence_of(engine)
     assert evidence
-    poor = [f"{s.text} ({s.pinyin})" for s in syllables if s.score < _POOR_SCORE]
+    named = zip(words_of(syllables), syllables, strict=True)
+    poor = [f"{word} ({s.pinyin})" for word, s in named if s.score < _POOR_SCORE]
     found = {
         "most of it fits badly: it is other words, or a strong accent": 2 * len(poor) > len(syllables),
         f"these syllables fit badly: {', '.join(poor)}": 0 < 2 * len(poor) <= len(syllables),

@@ -6,6 +6,7 @@ from contextlib import suppress
 from .. import data, progress
 from ..core.model import Model
 from ..lang import DEFAULT_LANGUAGE, get_language
+from ..lang.guessing import written_in
 from ..lang.words import Unreadable, Word
 from .choice import check_language, model_for
 from .compiler import Compiled, compile_spec
@@ -29,9 +30,13 @@ def compile_grammar(source: GrammarSource | None, model: Model, wake: str | None
 def open_grammar(
     source: GrammarSource | None, model: Model | None, wake: str | None = None, lists: ListsSource | None = None
 ) -> tuple[Spec, Model]:
-    """A grammar with its language settled, and the model for it. No source means the model's built-in grammar."""
+    """A grammar with its language settled, and the model for it.
+
+    No source means the built-in grammar of the model's language, or else of the wake phrase's.
+    """
     if source is None:
-        spec = read_grammar(data.built_in_grammar(model.language if model else DEFAULT_LANGUAGE), lists)
+        language = model.language if model else written_in([wake or ""], {}) or DEFAULT_LANGUAGE
+        spec = read_grammar(data.built_in_grammar(language), lists)
         spec.name = "the built-in grammar"
     else:
         spec = read_grammar(source, lists)

@@ -26,7 +26,7 @@ _YAML_START = re.compile(r'^(?:commands|intents)[^\S\n]*[:：]|\A\s*\{\s*"', re.
 
 def read_grammar(source: GrammarSource | None, lists: ListsSource | None = None) -> Spec:
     """A file, a folder, some phrases, or None for the built-in grammar. `lists` replace those of the same names."""
-    cure = "Write one phrase a line, such as 打开客厅的灯."
+    cure = "Write one phrase a line, such as 打开客厅的灯 or `turn on the light`."
     if source is None:
         spec = Spec("the built-in grammar")
         read_into(spec, data.built_in_grammar(DEFAULT_LANGUAGE))
@@ -37,7 +37,7 @@ def read_grammar(source: GrammarSource | None, lists: ListsSource | None = None)
             raise GrammarError("The grammar's path is empty. Name a file, or a folder of sentences.")
         spec = Spec(str(Path(source)))
         if read_into(spec, Path(source)):
-            cure = "Add `commands:` and under it a line such as `light: 开灯`."
+            cure = "Add `commands:` and under it a line such as `light: 开灯` or `light: lights on`."
     else:
         spec = Spec("the phrase list")
         add_phrases(spec, [_phrase(phrase, n) for n, phrase in enumerate(source, 1)])

@@ -11,6 +11,7 @@ from ..spelling import normalized, spoken_part
 from .numbering import without_numbering
 
 COMMENT = re.compile(r"(?<!\d)[#＃].*")
+_NUMBER_SIGN = re.compile(r"^[^#＃]*[A-Za-z] ?(#\d+)")  # as in Preset #2
 _TEMPLATE_MARKS = re.compile(r"[\[\]{}<>|]")
 _MOST_WARNINGS = 20
 # What may be part of a phrase, or may be meant only for the eye.
@@ -53,6 +54,9 @@ def tidied(lines: Sequence[Text]) -> list[Text]:
         cure = next((cure for pattern, cure in _DOUBTS.items() if re.search(pattern, typed[:1000])), None)
         if cure and not _TEMPLATE_MARKS.search(typed):
             doubts.append((place, f"all of '{' '.join(text.split())}' must be spoken, as one command. {cure}."))
+    for text, place in lines:
+        if match := _NUMBER_SIGN.search(text):
+            doubts.append((place, f"'{match[1]}' begins a comment. If the number is spoken, leave out the #."))
     warn(doubts)
     return found
 

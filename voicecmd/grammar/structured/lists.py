@@ -15,7 +15,7 @@ from .nodes import Reader
 
 _NOT_ONE_VALUE = re.compile(r"[\[{<(|;、]|\d(?:\.\.|[-~])\d")
 _RUN_TOGETHER = re.compile(r"[一-龥][ ,/]+[一-龥]")
-_FORMS = "write a list as [灯, 空调], as {客厅: living_room, 大厅: living_room} or as {range: [0, 100]}."
+_FORMS = "write a list as [lamp, fan], as {客厅: living_room, lounge: living_room} or as {range: [0, 100]}."
 _TENTHS = {"halves": (5,), "tenths": tuple(range(1, 10))}
 _RANGE_KEYS = {"from", "to", "step", "fractions", "multiplier", "type", "digits", "words", "words_language"}
 
@@ -76,7 +76,8 @@ def _choice(reader: Reader, key: yaml.Node, value: yaml.Node, alone: bool) -> Ch
     said = reader.text(key)
     typed = normalized(said.text)
     if _NOT_ONE_VALUE.search(typed) or (alone and _RUN_TOGETHER.search(typed)) or not spoken_part(typed):
-        raise GrammarError(f"{said.place}: '{said.text}' is not one plain value; {_FORMS}")
+        cure = "leave out the brackets, and all that is not said." if re.search(r"[\[(]", typed) else _FORMS
+        raise GrammarError(f"{said.place}: '{said.text}' is not one plain value; {cure}")
     return Choice(said, reader.value(value))
 
 

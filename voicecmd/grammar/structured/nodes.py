@@ -58,7 +58,7 @@ def _composed(text: str, name: str) -> yaml.Node | None:
             mark = problem.context_mark or mark
         raise GrammarError(
             f"{name}:{mark.line + 1 if mark else 1}: this is not valid YAML ({problem.problem}). Check the indentation "
-            "here and just above, and put quotes around a template that begins with [ or {."
+            "here and just above, and put double quotes around a template that begins with [ or { or has an apostrophe."
         ) from None
     except (yaml.YAMLError, UnicodeError):
         raise GrammarError(f"{name}: this is not YAML that can be read. Save it as plain UTF-8 text.") from None

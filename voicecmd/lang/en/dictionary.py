@@ -72,9 +72,9 @@ def pronounce(word: str) -> Pronunciations:
         raise ValueError(f"'{word}' is not an English word")
     if spelling.endswith("'s"):
         owner = pronounce(spelling[:-2])
-        return owner._replace(variants=tuple(map(_with_s, owner.variants)))
+        return owner._replace(variants=tuple(map(with_s, owner.variants)))
     if spelling.endswith("s") and len(spelling) > _SHORTEST_STEM and (singular := lookup(spelling[:-1])):
-        return Pronunciations(tuple(map(_with_s, singular)), True)
+        return Pronunciations(tuple(map(with_s, singular)), True)
     if not re.search("[aeiouy]", spelling):  # an abbreviation, such as rgb
         return Pronunciations((spelled_out(spelling),), True)
     from .letter_to_sound import guess
@@ -87,5 +87,6 @@ def spelled_out(letters: str) -> Phones:
     return tuple(phone for letter in letters if letter != "'" for phone in lookup(f"{letter}.")[0])
 
 
-def _with_s(phones: Phones) -> Phones:
+def with_s(phones: Phones) -> Phones:
+    """As a plural or a possessive."""
     return phones + (("IH", "Z") if phones[-1] in _SIBILANTS else ("S",) if phones[-1] in _VOICELESS else ("Z",))

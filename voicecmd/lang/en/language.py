@@ -18,7 +18,9 @@ from .spelling import spelling_of, tokens_of
 from .units import PHONES
 
 _MOST_SPELLINGS = 64
-_LONGEST_WEAK = 3  # letters
+_WITH_WEAK_FORMS = {
+    "a", "an", "and", "are", "as", "at", "can", "for", "get", "in", "is", "it", "of", "on", "or", "the", "to", "was",
+}  # fmt: skip
 _MERGED = {"AO": "AA", "IH": "AH"}  # cot and caught; and the two weak vowels, as in Rosa's and roses
 
 
@@ -67,13 +69,15 @@ class English(Language):
 
     def is_likely(self, spoken: Spoken, reading: Reading) -> bool:
         """Not the weak and strong forms of words such as "the" and "to"."""
-        return reading.guessed or (not reading.cost and len(spoken.text.strip()) > _LONGEST_WEAK)
+        return reading.guessed or (not reading.cost and plain(spoken.text.strip()) not in _WITH_WEAK_FORMS)
 
     def for_model(self, net: Net, model: Model) -> Net:
         return arcs.in_pairs_of_phones(net, model)
 
     def free_arcs(self) -> Sequence[Arc]:
-        return [Arc(START, (phone,), arcs.NO_TONE, f" {phone}", phone) for phone in PHONES]
+        """Pairs too, since a phone alone has only the states of a word's edges."""
+        sounds = [*zip(PHONES), *itertools.permutations(PHONES, 2)]
+        return [Arc(START, sound, arcs.NO_TONE, f" {' '.join(sound)}", " ".join(sound)) for sound in sounds]
 
     def family(self, reading: Reading) -> Hashable:
         return _merged(reading)

@@ -23,7 +23,7 @@ _UNITS = {
     "°c": ("degrees", "degrees celsius"),
     "°f": ("degrees", "degrees fahrenheit"),
 }
-_CURRENCIES = {"$": "dollar", "£": "pound", "€": "euro"}
+_CURRENCIES = {"$": ("dollar", "cents"), "£": ("pound", "pence"), "€": ("euro", "cents")}
 _LONGEST = 8  # digits, of what is said as one number
 
 Part = tuple[str, int]  # some words, and what they add to the value
@@ -72,7 +72,8 @@ def typed_forms(typed: str) -> list[str]:
     whole, fraction, unit = match["whole"].replace(",", ""), match["fraction"], (match["unit"] or "").lower()
     is_number = len(whole) <= _LONGEST and (match["minutes"] or not whole.startswith("0") or whole == "0")
     forms = [_joined(form) for form in integer_forms(int(whole))] if whole and is_number else []
-    if typed == whole and is_number and len(whole) == 4 and int(whole[2:]):  # a year, or a room
+    is_decade = unit in ("s", "'s")
+    if (typed == whole or is_decade) and is_number and len(whole) == 4 and int(whole[2:]):  # a year, or a room
         forms.append(f"{_joined(_formal(int(whole[:2]))[0])} {_joined(_two_digits(int(whole[2:])))}")
     if whole and (not forms or (typed == whole and len(whole) != 2)):
         forms += _digit_by_digit(whole)
@@ -84,10 +85,15 @@ def typed_forms(typed: str) -> list[str]:
         forms = _times(forms[0], int(match["minutes"]))
     if unit in _UNITS:
         forms = [f"{form} {words}" for form in forms for words in _UNITS[unit]]
+    elif is_decade:  # or seconds
+        forms = [*(re.sub("y$", "ie", form) + "s" for form in reversed(forms)), f"{forms[0]} seconds"]
     elif unit:
         forms = [_ordinal(form) for form in forms]
     if match["currency"]:
-        forms = [f"{form} {_CURRENCIES[match['currency']]}{'s' * (form != 'one')}" for form in forms]
+        name, coins = _CURRENCIES[match["currency"]]
+        forms = [_amount(form, name) for form in forms]
+        if is_number and len(fraction or "") == 2:
+            forms = [*_prices(int(whole or 0), int(fraction), name, coins), *forms]
     return list(dict.fromkeys([f"{sign} {form}" for sign in SIGNS for form in forms] if match["sign"] else forms))
 
 
@@ -95,6 +101,18 @@ def _digit_by_digit(digits: str) -> list[str]:
     said = " ".join(ONES[int(digit)] for digit in digits)
     with_oh = said.replace("zero", "oh")
     return list(dict.fromkeys([said, with_oh, re.sub(r"\b(\w+) \1\b", r"double \1", with_oh)]))
+
+
+def _amount(form: str, name: str) -> str:
+    return f"{form} {name}{'s' * (form != 'one')}"
+
+
+def _prices(whole: int, hundredths: int, name: str, coins: str) -> list[str]:
+    first, rest = (_joined(_formal(number)[0]) for number in (whole, hundredths))
+    amount, change = _amount(first, name), f"{rest} {coins}"
+    if not (whole and hundredths):
+        return [change if hundredths else amount]
+    return [f"{amount} {rest}", f"{amount} and {change}", f"{first} {_joined(_two_digits(hundredths))}"]
 
 
 def _times(hour: str, minutes: int) -> list[str]:

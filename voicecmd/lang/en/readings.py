@@ -9,10 +9,10 @@ from ...errors import GrammarError
 from ...grammar.spec import Text
 from ...grammar.spelling import normalized
 from ..words import JOINT, Reading, Spoken, Unreadable, Word
-from .dictionary import lookup, plain, pronounce, spelled_out
+from .dictionary import lookup, plain, pronounce, spelled_out, with_s
 from .numbers import typed_forms
 from .spelling import Token, tokens_of
-from .units import parse_phones
+from .units import VOWELS, parse_phones
 
 VARIANT_COST = 1.0  # nats, for words other than the usual ones for what is written
 _WEAK_COST = 2.0
@@ -45,14 +45,20 @@ SIGNS = {
 # Forms of running speech that the dictionary lacks.
 _WEAK = {"and": ("AH N",), "of": ("AH",), "them": ("AH M",)}
 _ENDINGS = {"'s": ("Z", "S", "IH Z"), "s": ("Z", "S", "IH Z"), "es": ("IH Z",)}  # right after a slot
-_ALSO_SPELLED = {"ac", "ai", "am", "av", "eq", "id", "ip", "led", "pa", "usa", "uv"}  # the dictionary has them as words
+# The dictionary has these as words.
+_ALSO_SPELLED = {"ac", "ai", "am", "av", "eq", "id", "ip", "led", "pa", "ups", "usa", "uv"}
+_MEASURES = {  # after a number
+    "mm": "millimeter", "cm": "centimeter", "km": "kilometer", "mg": "milligram", "kg": "kilogram",
+    "ml": "milliliter", "oz": "ounce", "lb": "pound", "min": "minute", "sec": "second", "s": "second",
+}  # fmt: skip
 _LONGEST_ABBREVIATION = 4  # letters; an unknown word no longer than this may be spelled out
+_MOST_HYPHENS = 3  # that a word may have in a command and lack under `pronunciations`
 _CURE = (
     "Write it in English words, give its ARPAbet phones in a YAML grammar under `pronunciations`, "
     "or teach it in your own voice with `voicecmd enroll`."
 )
 _CURES = {
-    "/": "Write each alternative on its own line, or as (on|off) in a YAML grammar.",
+    "/": "Write it as it is said. If it parts alternatives, give each a line, or write (on|off) in a YAML grammar.",
     "#": 'Write "number" if it is spoken, or put a space before it to begin a comment.',
     **dict.fromkeys(("st", "nd", "rd", "th"), "A range has no ordinals: list them, as in {first: 1, second: 2}."),
 }
@@ -64,18 +70,17 @@ class Lexicon:
         self._given: dict[tuple[str, ...], tuple[Reading, ...]] = {}
         for word, spellings in pronunciations.items():
             key = tuple(_key(token) for token in tokens_of(word))
-            self._given[key] = self._given.get(key, ()) + tuple(
-                _parsed(one, spelling.place) for spelling in spellings for one in re.split("[,，|/]", spelling.text)
-            )
-        self._longest = max(map(len, self._given), default=0)
+            self._given[key] = self._given.get(key, ()) + _given_readings(word, spellings)
+        self._unhyphenated = {"".join(key): readings for key, readings in self._given.items()}
+        self._longest = max(map(len, self._given), default=0) + _MOST_HYPHENS * bool(self._given)
 
     def words(self, source: Text) -> list[Word]:
         tokens = [part for token in tokens_of(source.text) for part in self._parted(token)]
-        keys, words, at = tuple(map(_key, tokens)), list[Word](), 0
+        words, at = list[Word](), 0
         while at < len(tokens):
-            count = next((n for n in range(self._longest, 0, -1) if keys[at : at + n] in self._given), 0)
+            count = next((n for n in range(self._longest, 0, -1) if self._given_for(tokens[at : at + n])), 0)
             if count:
-                words.append([(Spoken(_text(tokens[at : at + count]), self._given[keys[at : at + count]]),)])
+                words.append([(Spoken(_text(tokens[at : at + count]), self._given_for(tokens[at : at + count])),)])
             elif together := _together(tokens[at : at + 2]):
                 count = 2
                 apart = itertools.product(*(self._word(tokens, n, source) for n in (at, at + 1)))
@@ -84,6 +89,16 @@ class Lexicon:
                 words.append(self._word(tokens, at, source))
             at += count or 1
         return words
+
+    def _given_for(self, tokens: Sequence[Token]) -> tuple[Reading, ...]:
+        """The readings under `pronunciations`, with or without hyphens, and as a possessive."""
+        keys = tuple(map(_key, tokens))
+        is_one_word = all(token.lead == "-" for token in tokens[1:]) and not any(token.is_number for token in tokens)
+        found = self._given.get(keys) or (self._unhyphenated.get("".join(keys)) if is_one_word else None)
+        if found or not keys[-1].endswith("'s"):
+            return found or ()
+        owner = self._given_for([*tokens[:-1], tokens[-1]._replace(text=tokens[-1].text[:-2])])
+        return tuple(map(_with_s, owner))
 
     def _parted(self, token: Token) -> list[Token]:
         """`light[s]` is one word, but `[the]lights` lacks a space."""
@@ -112,10 +127,12 @@ class Lexicon:
         try:
             if follows_slot and key in _CURES:
                 raise ValueError(key)
-            key = MISTYPED.get(key, key)
-            ways: Word = [(Spoken(text, (_spelled(key),) if "." in token.text else readings_of(key)),)]
+            is_letters, key = key != plain(token.text), MISTYPED.get(key, key)  # as in p.m. and A/C
+            ways: Word = [(Spoken(text, (_spelled(key),) if is_letters else readings_of(key)),)]
         except ValueError:
             raise Unreadable(token.text, source, "English", _CURES.get(key, _CURE)) from None
+        if key in _MEASURES and (tokens[at - 1].is_number if at else follows_slot):
+            ways = [said(text, f"{_MEASURES[key]}s"), said(text, _MEASURES[key]), *ways]
         if key in CONTRACTIONS:
             ways.append(said(text, CONTRACTIONS[key], VARIANT_COST))
         if key == "is" and not at:  # perhaps after a bracket, as in (what|where) is
@@ -124,7 +141,7 @@ class Lexicon:
 
 
 def _key(token: Token) -> str:
-    return plain(token.text if token.is_number else token.text.replace(".", ""))
+    return plain(token.text if token.is_number else re.sub(r"(?<=\w)[./]", "", token.text))
 
 
 def _text(tokens: Sequence[Token]) -> str:
@@ -138,6 +155,21 @@ def _together(tokens: Sequence[Token]) -> str:
         apart = {a + b for a, b in itertools.product(*map(lookup, keys))}
         return "" if apart.issuperset(whole) else "".join(keys)
     return _CONTRACTED.get(" ".join(keys), "")
+
+
+def _given_readings(word: str, spellings: list[Text]) -> tuple[Reading, ...]:
+    found = tuple(_parsed(one, spelling.place) for spelling in spellings for one in re.split("[,，|/]", spelling.text))
+    phones = [reading.pinyin for reading in found]
+    if " " not in "".join(phones) and 0 < sum(phone in VOWELS for phone in phones) < len(phones):
+        raise GrammarError(
+            f"{spellings[0].place}: these would be {len(phones)} readings of {word}, of one phone each. "
+            f"Part the phones of one reading with spaces: {' '.join(phones)}."
+        )
+    return found
+
+
+def _with_s(reading: Reading) -> Reading:
+    return reading._replace(pinyin=" ".join(with_s(tuple(reading.pinyin.split()))))
 
 
 def _parsed(spelling: str, place: str) -> Reading:
@@ -158,6 +190,8 @@ def readings_of(word: str) -> tuple[Reading, ...]:
     found = [Reading(" ".join(phones), guessed=guessed) for phones in variants]
     if word in _ALSO_SPELLED or (guessed and word.isalpha() and len(word) <= _LONGEST_ABBREVIATION):
         found.append(_spelled(word)._replace(guessed=guessed))
+    if (stem := re.sub("'?s$", "", word)) != word and stem in _ALSO_SPELLED:
+        found.append(_with_s(_spelled(stem)))
     found += [Reading(phones, _WEAK_COST) for phones in _WEAK.get(word, ())]
     return tuple({reading.pinyin: reading for reading in found}.values())
 
