@@ -12,7 +12,7 @@ from voicecmd.core.features import FRAME
 from voicecmd.training import trainer
 from voicecmd.training.data import examples
 from voicecmd.training.data.alignment import IGNORED
-from voicecmd.training.data.augment import Augmenter, frame_powers
+from voicecmd.training.data.augment import Augmentations, Augmenter, frame_powers
 from voicecmd.training.data.clatter import clatter
 from voicecmd.training.data.corpus import Corpus
 from voicecmd.training.data.flat_start import flat_start
@@ -71,6 +71,16 @@ def test_some_examples_begin_inside_their_speech_and_some_long_before_it():
         assert audio[::FRAME].tolist() == labels.tolist() == tones.tolist()
         leads.append(np.flatnonzero(labels)[0])
     assert (min(leads), np.median(leads), max(leads) > 45) == (0, 10, True)
+
+
+def test_some_examples_have_more_noise_than_the_network_remembers(tmp_path, pool):
+    corpus = corpus_of(SAID, tmp_path, pool)
+    alignment, drawn = flat_start(corpus, pool, 1), examples.Examples(corpus, settings=Augmentations(second_voice=0))
+    alignment.ratio[:] = 0
+    labels = [drawn.draw(alignment, np.random.default_rng(seed)).states for seed in range(120)]
+    tails = [np.flatnonzero(states[::-1])[0] for states in labels if states.any()]
+    assert np.median(tails) < 20 < 45 < max(tails)
+    assert min(len(states) for states in labels if not states.any()) >= 4 * RATE // FRAME
 
 
 def test_a_room_rings_on_for_over_half_a_second(tmp_path, pool):

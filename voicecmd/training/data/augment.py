@@ -15,6 +15,8 @@ from .sounds import Sounds
 _MADE_ROOM = 3 * RATE // 4  # samples of a synthetic response
 _TALK_DB = 5, 30  # how far a second voice is below the first
 _CLATTER = 0.25  # the share of the noises that have it
+_CROWD, _CROWD_VOICES = 0.08, (6, 11)  # that are a crowd's murmur
+_LAYERED = 0.25  # that have a second one under them
 _COLOURED = 0.5  # and that get a response of their own, since there is little recorded noise
 _FFT_SIZES = sorted(factor << shift for factor in (8, 9, 10, 12, 15) for shift in range(10, 18))
 _CURVE_HZ = 700 * np.expm1(np.linspace(0, np.log1p(8000 / 700), 128))  # responses are drawn on the Mel scale
@@ -73,14 +75,15 @@ class Augmenter:
         power, others = _spoken_power(speech), np.zeros(size, np.float32)
         if chance(0.45 if talk else 0.7) or not speech.any():
             noise = _at_power(self._background(size, count, rng), 1, count)
+            if rng.random() < _LAYERED:
+                noise += _at_power(self._background(size, count, rng), _ratio(-rng.uniform(0, 15)), count)
             if rng.random() < _CLATTER:
                 noise += _at_power(clatter(size, rng), _ratio(rng.uniform(-10, 10)))
             others += _at_power(noise, power * _ratio(-rng.triangular(0, 7, 32)), count)
         if talk:
             others += self._voice(size, rng) * np.float32(np.sqrt(power * _ratio(-rng.uniform(*_TALK_DB))))
         elif chance(0.05):
-            babble = np.sum([self._voice(size, rng) for _ in range(5)], axis=0)
-            others += _at_power(babble, power * _ratio(-rng.uniform(10, 25)))
+            others += _at_power(self._babble(size, 5, rng), power * _ratio(-rng.uniform(10, 25)))
         if others.any():
             around = _spectrum(others, size)
             if rng.random() < (0.2 if room is None else 0.8) and self.settings.reverberated_noise:
@@ -123,12 +126,17 @@ class Augmenter:
 
     def _background(self, size: int, count: int, rng: Generator) -> Floats:
         """`size` samples, of which the first `count` will be heard."""
+        if self._talk and rng.random() < _CROWD:
+            return self._babble(size, int(rng.integers(*_CROWD_VOICES)), rng)
         if self._noise and rng.random() < 0.8:
             speed = np.exp(rng.uniform(-0.4, 0.4))  # there is little recorded noise, so make more of it
             return _at_speed(_stretch_of(self._noise.draw(rng), int(count * speed) + FRAME, rng), speed, size)
         white = rng.standard_normal(2 * (size // 2 + 1), np.float32).view(np.complex64)
         colour = _random_curve(rng) - rng.uniform(0, 6) * np.log2(1 + _CURVE_HZ / 100)
         return np.fft.irfft(white * _response(colour, size), size).astype(np.float32)
+
+    def _babble(self, count: int, voices: int, rng: Generator) -> Floats:
+        return np.asarray(np.sum([self._voice(count, rng) for _ in range(voices)], axis=0))
 
     def _voice(self, count: int, rng: Generator) -> Floats:
         """Talk that runs on, at a spoken power of 1."""

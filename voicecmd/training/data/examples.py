@@ -24,8 +24,9 @@ ROW_FRAMES = 768  # a row's activations then stay in a core's cache
 _DOUBTFUL = -4.0  # a syllable or word that fits this badly, in nats a frame, is probably not what was said
 _FADE = np.linspace(0, 1, 80, dtype=np.float32)
 _LONGEST_PAUSE = 20  # frames
-_NOISE_ALONE, _ABRUPT, _LONG_LEAD = 0.05, 0.06, 0.12  # shares of the examples
-_LEAD = 20, 50  # frames of a long one, which fills the network's memory with the room's sound, as in a stream
+_NOISE_ALONE, _ABRUPT, _LONG_LEAD, _LONG_TAIL = 0.05, 0.06, 0.12, 0.12  # shares of the examples
+_LONG = 20, 50  # frames of a long lead or tail, which fills the network's memory with the room's sound, as in a stream
+_NOISE_FRAMES = 200  # of noise alone. With few, the network would learn that a full memory means speech
 _FORESEEN = 4  # frames before a louder voice begins, in which the network can tell that a fainter one is background
 _TILTS = np.cos(np.pi * np.outer(np.arange(1, 5), np.arange(BANDS) + 0.5) / BANDS)
 
@@ -123,7 +124,9 @@ class Examples:
         return list(tqdm(drawn, "examples", count, unit="example"))
 
     def draw(self, alignment: Alignment, rng: Generator, severity: float = 1, longest: int = ROW_FRAMES) -> Example:
-        audio, states, tones = _nothing() if rng.random() < _NOISE_ALONE else self._speech(alignment, rng)
+        audio, states, tones = _nothing(_NOISE_FRAMES) if rng.random() < _NOISE_ALONE else self._speech(alignment, rng)
+        if rng.random() < _LONG_TAIL:
+            audio, states, tones = _padded(audio, states, tones, 0, int(rng.integers(*_LONG)))
         talk = bool(states.any() and rng.random() < self.augmenter.settings.second_voice * severity)
         if talk:
             audio, states, tones = _with_room_for_talk(audio, states, tones, rng)
@@ -148,15 +151,19 @@ class Examples:
         return audio, states[source], tones[source]
 
 
+def _padded(audio: Floats, states: Labels, tones: Labels, before: int, after: int) -> tuple[Floats, Labels, Labels]:
+    """With so many frames of silence."""
+    audio = np.pad(audio[: len(states) * FRAME], (before * FRAME, after * FRAME))
+    return audio, np.pad(states, (before, after)), np.pad(tones, (before, after))
+
+
 def _with_room_for_talk(audio: Floats, states: Labels, tones: Labels, rng: Generator) -> tuple[Floats, Labels, Labels]:
     """Longer at both ends, where only the second voice will be heard.
 
     After the louder voice that counts as silence. Before it there is no label: so far it is the only voice, and a
     faint voice alone must be recognized.
     """
-    before, after = rng.integers(16, size=2).tolist()
-    audio = np.pad(audio[: len(states) * FRAME], (before * FRAME, after * FRAME))
-    states, tones = np.pad(states, (before, after)), np.pad(tones, (before, after))
+    audio, states, tones = _padded(audio, states, tones, *rng.integers(16, size=2).tolist())
     alone = max(int(np.flatnonzero(states)[0]) - _FORESEEN, 0)
     states[:alone] = tones[:alone] = IGNORED
     return audio, states, tones
@@ -168,8 +175,7 @@ def _with_another_lead(audio: Floats, states: Labels, tones: Labels, rng: Genera
     if kind < _ABRUPT:
         first = min(int(np.flatnonzero(states)[0] + rng.integers(2)), len(states) - 1)
         return audio[first * FRAME :], states[first:], tones[first:]
-    lead = int(rng.integers(*_LEAD)) if kind < _ABRUPT + _LONG_LEAD else 0
-    return np.pad(audio, (lead * FRAME, 0)), np.pad(states, (lead, 0)), np.pad(tones, (lead, 0))
+    return _padded(audio, states, tones, int(rng.integers(*_LONG)) if kind < _ABRUPT + _LONG_LEAD else 0, 0)
 
 
 def _labels(chain: Chain, alignment: Alignment, clip: Clip, place: Labels) -> tuple[Labels, Labels]:
@@ -191,8 +197,8 @@ def trusted_places(chain: Chain, alignment: Alignment, clip: Clip) -> NDArray[np
     return np.asarray(total >= _DOUBTFUL * np.bincount(of_frame, minlength=segments))[segment]
 
 
-def _nothing() -> tuple[Floats, Labels, Labels]:
-    return np.zeros(75 * FRAME, np.float32), np.zeros(75, np.int64), np.zeros(75, np.int64)
+def _nothing(frames: int) -> tuple[Floats, Labels, Labels]:
+    return np.zeros(frames * FRAME, np.float32), np.zeros(frames, np.int64), np.zeros(frames, np.int64)
 
 
 def varied(row: Row, rng: Generator) -> Row:
