@@ -162,6 +162,20 @@ def test_a_long_run_halves_the_start_models_rate_and_tuning_does_not(tmp_path):
     assert (own[row.states[known] == 0].min(), 0.5 <= own.min() < 0.6) == (1, True)  # the rest is the teacher's
 
 
+def test_a_long_run_without_half_rate_restores_the_start_models_and_tuning_does_not(tmp_path):
+    network = Network(blocks=3, channels=32, states=UNIT_STATES, tones=5)
+    network.halve_rate()
+    (tmp_path / "start.vcm").write_bytes(model_of(network, extract(clip("1-light"))).data)
+    sets, schedules = {write_set(tmp_path / "set.tsv"): 0}, []
+    for steps in (MOST_TUNING_STEPS, MOST_TUNING_STEPS + 1):
+        recipe = Recipe(sets, steps=steps, start=str(tmp_path / "start.vcm"), half_rate=False)
+        with trainer.workers() as pool:
+            corpus = Corpus(recipe, tmp_path, pool)
+            run = fitting.Fitting(recipe, corpus, tmp_path / f"{steps}.pt", pool, ProcessGroup(torch.device("cpu")))
+        schedules.append([block.schedule for block in run.network.blocks])
+    assert schedules == [[1, 2, 0], [0, 0, 0]]
+
+
 def test_fine_tuning_keeps_the_correction_for_the_priors(tmp_path, model):
     """A set this small lacks most states. Were the scores trained as posteriors, those would sink."""
     recipe = Recipe({write_set(tmp_path / "set.tsv"): 0}, steps=30, rows=1, start="zh", sequence=0, rate=0.3)

@@ -123,6 +123,8 @@ class Fitting:
             self._save()
         if halves:  # only now, since the start model aligns best as it was
             self.network.halve_rate()
+        elif not recipe.is_tuning:
+            self.network.restore_rate()
 
     def section(self) -> bytes:
         """The network as a model file holds it."""

@@ -72,6 +72,11 @@ class Network(nn.Module):
         for n, block in enumerate(self.blocks[:-1]):
             block.schedule = Schedule.ODD_FRAMES if n % 4 in (1, 2) else Schedule.EVEN_FRAMES
 
+    def restore_rate(self) -> None:
+        """Let every block compute for every frame."""
+        for block in self.blocks:
+            block.schedule = Schedule.EVERY_FRAME
+
     def streams(self, features: Tensor, present: Tensor) -> list[Tensor]:
         """The residual stream before the first block and after each. Frames not `present` count as padding."""
         streams = [self.first(features * INPUT_SCALE).float()]
