@@ -1,7 +1,7 @@
 """What the recognizer reports."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from ._core import lib
@@ -28,7 +28,7 @@ class Result:
 
     def to_json(self) -> str:
         """The line that `--json` prints."""
-        return json.dumps(asdict(self), ensure_ascii=False)
+        return json.dumps({part.name: getattr(self, part.name) for part in fields(self)}, ensure_ascii=False)
 
 
 def slot_value(kind: int, text: str, integer: int) -> SlotValue:

@@ -66,11 +66,17 @@ VC_VNNI static inline __m256i add_by_fours(__m256i sum, __m256i unsigned_bytes, 
 }
 
 VC_VNNI void vc_matvec_vnni(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
-    multiply(add_by_fours, 1, weights, input, rows, columns, sums);
+    if (columns == VC_USUAL_CHANNELS)
+        multiply(add_by_fours, 1, weights, input, rows, VC_USUAL_CHANNELS, sums);
+    else
+        multiply(add_by_fours, 1, weights, input, rows, columns, sums);
 }
 
 VC_VNNI void vc_rectified_vnni(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
-    multiply(add_by_fours, 0, weights, input, rows, columns, sums);
+    if (columns == 2 * VC_USUAL_CHANNELS)
+        multiply(add_by_fours, 0, weights, input, rows, 2 * VC_USUAL_CHANNELS, sums);
+    else
+        multiply(add_by_fours, 0, weights, input, rows, columns, sums);
 }
 
 #endif
