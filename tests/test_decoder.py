@@ -162,10 +162,24 @@ def test_a_number_needs_a_longer_lead_than_a_word(model, tmp_path, sentence, rea
     assert decode(engine, logits).status == "accepted"
 
 
-@pytest.mark.parametrize("power", [0, 5])
-def test_a_model_with_an_impossible_power_for_numbers_is_refused(model, power):
+@pytest.mark.parametrize(("grammar", "with_bonus"), [("<d><d>[<d>]", "八七八"), ("八七[八]", "八七")])
+def test_a_digit_that_the_search_nearly_heard_is_restored(model, tmp_path, grammar, with_bonus):
+    """Only among digits between which the grammar chooses."""
+    (tmp_path / "g.yaml").write_text(f"commands: {{a: '{grammar}'}}\nrules: {{d: (七|八)}}", encoding="utf-8")
+    logits, last = said(model, "ba1 qi1 ba1"), chain(model, "ba1")
+    faint = np.flatnonzero(np.isin(logits.argmax(axis=1), last))
+    logits[faint[len(faint) // 2 :], 0] = logits.max() + 1  # silence fits the last digit's frames a little better
+    heard = []
+    for bonus in (0, 12):
+        tuned = changed(model, {b"TONE": b"", b"NUMB": packed([1, 256 * bonus], 0, "<i4")})
+        heard.append(decode(engine_for(tuned, tmp_path / "g.yaml"), logits).text)
+    assert heard == ["八七", with_bonus]
+
+
+@pytest.mark.parametrize("values", [[0], [5], [3, -1]])
+def test_a_model_with_impossible_values_for_numbers_is_refused(model, values):
     with pytest.raises(ModelError):
-        changed(model, {b"NUMB": packed([power], 0, "<i4")})
+        changed(model, {b"NUMB": packed(values, 0, "<i4")})
 
 
 def test_wordings_of_one_command_and_homophones_are_not_rivals(model, tmp_path):

@@ -37,7 +37,10 @@ class Phonology(ABC):
     tones: int  # 0 if it has none
     excerpt: range  # how many tokens a training example may have
     digits: tuple[str, ...]  # the words that a number is read out in, one by one
-    number_lead_power: int = 1  # a network's NUMB section: above 1 if digits run into each other
+    command_scale: float = 1  # the units in a command, over the initials and finals in a like one in Mandarin
+    # A network's NUMB section, for digits that run into each other: a power of a number's lead, and nats for a digit.
+    number_lead_power: int = 1
+    digit_bonus: float = 0
     # For the rhythm models: classes of the initials, and of the finals and silence. They are empty unless each token is
     # an initial and a final, and then `units` has the initials before the finals.
     onsets: tuple[str, ...] = ()

@@ -50,11 +50,17 @@ static int read_methods(vc_model *model, const void *data) {
            vc_within(m.fade_q15, 0, 32768);
 }
 
+static int read_numbers(vc_model *model, const void *data) {
+    uint32_t count;
+    const int32_t *values = vc_container_section(data, "NUMB", sizeof *values, &count);
+    model->number_lead_power = count ? values[0] : 1;
+    model->digit_bonus_q8 = count > 1 ? values[1] : 0;
+    return vc_within(model->number_lead_power, 1, MAX_LEAD_POWER) && vc_within(model->digit_bonus_q8, 0, MAX_COST_Q8);
+}
+
 static int read_search(vc_model *model, const void *data) {
     uint32_t count;
-    const int32_t *power = vc_container_section(data, "NUMB", sizeof *power, &count);
-    model->number_lead_power = count ? *power : 1;
-    if (!vc_within(model->number_lead_power, 1, MAX_LEAD_POWER)) return 0;
+    if (!read_numbers(model, data)) return 0;
     const vc_search *search = model->search = vc_container_section(data, "SRCH", sizeof *search, &count);
     return count == 1 && vc_within(search->tone_weight_q8, 0, 512) &&
            vc_within(search->worst_state_q8, 0, MAX_COST_Q8) && vc_within(search->worst_tone_q8, 0, MAX_COST_Q8) &&

@@ -104,7 +104,8 @@ typedef struct {
     const vc_kernels *kernels; /* the fastest that this CPU can run */
     vc_methods methods;
     const vc_search *search;
-    int number_lead_power; /* to which a number's lead is raised, as a share of a clear lead */
+    int number_lead_power;  /* to which a number's lead is raised, as a share of a clear lead */
+    int32_t digit_bonus_q8; /* in rescoring, for a string with a digit more than the search's best has */
     const int32_t
         *confidence_q8; /* a weight for each of the first `feature_count` confidence features, then the bias */
     const vc_pitch_group *groups;

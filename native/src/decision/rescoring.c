@@ -9,12 +9,24 @@ typedef struct {
     vc_path *best;
     int32_t search_q8, total_q8; /* of the best */
     int32_t second_q8;           /* the total of the next */
+    int digits;                  /* of the search's best */
 } contest;
 
 static int32_t tone_score_q8(const vc_utterance *utterance, const vc_path *path) {
     int32_t sum = 0, weight = utterance->model->classifier.weight_q8;
     for (int n = 0; weight && n < path->length; n++) sum += vc_min(vc_tone_odds_q8(utterance, path, n), 0);
     return (sum * weight) >> 8;
+}
+
+static int digits_of(const vc_graph *graph, const vc_path *path) {
+    int count = 0;
+    for (int n = 0; n < path->length; n++) count += vc_arc_has(graph, path->links[n].arc, VC_SYLLABLE_DISTINCTIVE);
+    return count;
+}
+
+/* The search drops a digit that runs into its neighbour far more often than it adds one. */
+static int32_t length_score_q8(const contest *c, int digits) {
+    return digits && c->digits ? vc_clamp(digits - c->digits, -1, 1) * c->utterance->model->digit_bonus_q8 : 0;
 }
 
 /* No voice can tell such commands apart, so the first is taken and they do not count as rivals. */
@@ -29,7 +41,9 @@ static int are_homophones(const vc_graph *graph, const vc_path *a, const vc_path
 /* Returns 1 if it is the new best. */
 static int enter(contest *c, const vc_path *path, int32_t search_q8) {
     if (!path->length || vc_link_start(path->links) < vc_log_oldest(&c->utterance->log)) return 0;
-    int32_t total = search_q8 + tone_score_q8(c->utterance, path);
+    int digits = digits_of(c->utterance->graph, path);
+    if (!c->best->length) c->digits = digits;
+    int32_t total = search_q8 + tone_score_q8(c->utterance, path) + length_score_q8(c, digits);
     if (c->best->length && !are_homophones(c->utterance->graph, path, c->best))
         c->second_q8 = vc_max(c->second_q8, vc_min(total, c->total_q8));
     if (c->best->length && total <= c->total_q8) return 0;
@@ -57,7 +71,7 @@ static void enter_rivals(contest *c, vc_history *history, vc_path *other) {
 int32_t vc_choose(vc_utterance *utterance, const vc_hypothesis *nbest, int count, vc_path *path) {
     vc_history *history = &utterance->decoder.history;
     vc_path other;
-    contest c = {utterance, path, 0, 0, VC_DEAD};
+    contest c = {utterance, path, 0, 0, VC_DEAD, 0};
     path->length = 0;
     for (int n = 0; n < count && nbest[0].score_q8 - nbest[n].score_q8 < 2 * VC_CLEAR_LEAD_Q8; n++) {
         vc_history_trace(history, &nbest[n].last, &other);

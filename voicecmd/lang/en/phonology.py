@@ -55,6 +55,7 @@ class English(Phonology):
     code, units, states_per_unit, tones = "en", UNITS, STATES_PER_UNIT, 0
     contexts = len(UNITS)
     excerpt = range(1, 11)
+    command_scale = 1.5
     digits = ("zero", "oh", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
     def transcribe(self, text: str, reading: str) -> tuple[list[str], list[Word]]:
