@@ -74,6 +74,23 @@ def test_talk_and_outsiders_are_heard_again_with_a_grammar_that_lacks_them(monke
     assert not {trial.said.command for trial in again.trials if trial.said} & set(again.commands)
 
 
+def test_some_commands_are_staged_with_the_rooms_sound_around_them(monkeypatch, trials):
+    monkeypatch.setattr(scenes, "_TALKS", 0)
+    monkeypatch.setattr(scenes, "_OVER_TALK", 0)
+    staged = scenes.Stage(trials).round(np.random.default_rng(0)).trials
+    leads = [trial.start for trial in staged if trial.scene == Scene.COMMAND]
+    assert np.median(leads) < 0.5 < 1.5 < max(leads)
+
+
+def test_a_language_scales_the_length_of_its_staged_commands(monkeypatch, trials):
+    corpus, shortest = trials.corpus, []
+    for scale in (1, 2):
+        monkeypatch.setattr(corpus.language, "command_scale", scale)
+        found = trials.stretches(corpus.training, corpus.chances, 100, np.random.default_rng(0), 4)
+        shortest.append(min(len(stretch.tokens) for stretch in found))
+    assert shortest == [2, 4]
+
+
 def test_features_worked_out_again_are_the_cores(model, some, pool):
     rng = np.random.default_rng(0)
     groups = [PitchGroup(180, 0.5, 2), PitchGroup(999, -0.5, 0.8)]

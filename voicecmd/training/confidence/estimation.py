@@ -17,8 +17,8 @@ from .trials import Heard, Scene, Trials, hear_round
 from .verifier import Example, fit_verifier
 
 FEWEST_CLIPS = 30
-MOST_ROUNDS = 64  # of about a quarter of an hour each
-_CLIPS_A_ROUND = 3
+MOST_ROUNDS = 96  # of about a quarter of an hour each
+_CLIPS_A_ROUND = 2
 _OTHER_GRAMMARS = 3  # with which the talk and the outsiders of each round are heard too
 
 # What a wrong candidate of each scene weighs against a right one. A device hears far more talk than is staged, and
@@ -28,17 +28,17 @@ WRONG_WEIGHTS = {
     Scene.NOISE: 4.0,
     Scene.OUTSIDER: 2.0,
     Scene.EMBEDDED: 1.0,
-    Scene.COMMAND: 0.5,
+    Scene.COMMAND: 1.5,
     Scene.AFTER_TALK: 0.5,
     Scene.NEAR_MISS: 0.3,
 }
-_LONG, _LONG_NEAR_MISS_WEIGHT = 5, 0.7  # syllables; the rest of a long command fits too well to outweigh one
+_LONG, _LONG_NEAR_MISS_WEIGHT = 5, 0.8  # syllables; the rest of a long command fits too well to outweigh one
 # A third of a staged grammar may be of two syllables or fewer, and only a few of a real one's are.
 _SHORT, _SHORT_WEIGHT, _UNRELATED = 2, 0.05, (Scene.TALK, Scene.OUTSIDER)
 # The same candidates stand in for wake phrases. Those are seldom said in mid-sentence, and in talk a grammar offers
 # hundreds of phrases where a device has one.
-WAKE_WEIGHTS = dict.fromkeys(Scene, 0.05) | {Scene.TALK: 0.02, Scene.OUTSIDER: 0.01}
-_RIGHT_WAKE_WEIGHT, _EMBEDDED_WAKE_WEIGHT = 0.5, 0.15
+WAKE_WEIGHTS = dict.fromkeys(Scene, 0.05) | {Scene.TALK: 0.05, Scene.OUTSIDER: 0.01}
+_RIGHT_WAKE_WEIGHT, _EMBEDDED_WAKE_WEIGHT = 0.5, 0.08
 
 
 class Calibration:

@@ -19,6 +19,7 @@ _COMMANDS, _SHORTEST_OTHER = 300, 6  # in a grammar, and the units of those that
 # The units in a grammar's shortest command. Where there are many short ones, they take nearly all of the false matches,
 # and the verifier would learn that a long command is never wrong.
 _SHORTEST = (2, 4, 4, 6, 6, 8)
+_SHORTEST_AGAIN = 4  # in a grammar with which the talk is heard again
 _COUNTS = {Scene.COMMAND: 90, Scene.AFTER_TALK: 10, Scene.NEAR_MISS: 50, Scene.OUTSIDER: 40, Scene.EMBEDDED: 25}
 _RIVALLED = 0.25  # the share of commands whose near miss is in the grammar too
 _OTHER_TONE, _TOLD_BY_TONE = 0.3, 3  # the share of near misses, of commands of so many tokens or fewer
@@ -27,6 +28,7 @@ _TALKS, _TALK_SECONDS, _NOISES, _NOISE_SECONDS = 10, 25, 4, 10
 _EXTRAS = ((1, 0), (0, 1), (0, 1), (2, 0), (0, 2), (4, 0), (0, 4), (3, 3))
 _SEVERITIES = (0.2, 0.7, 1.2)  # of the room, the noise and the microphone
 _OVER_TALK, _TALK_BEFORE, _TALK_AFTER = 0.25, 2.5, 0.8  # the share of scenes, and seconds
+_IN_STREAM, _LEAD, _TAIL = 0.4, (0.5, 2.0), 0.7  # the share of the others that have the room's sound around them
 _SENTENCE, _WHOLE = 4, 100  # tokens, at least and at most, of a sentence in talk
 
 
@@ -71,7 +73,8 @@ class Stage:
     def with_other_grammar(self, one: Round, rng: Generator) -> Round:
         """The round's talk and outsiders again. Their rare false matches are found faster than new ones are staged."""
         corpus, shortest = self._trials.corpus, int(rng.choice(_SHORTEST))
-        stretches = self._trials.stretches(corpus.training, corpus.chances, _COMMANDS, rng, max(shortest, 4))
+        shortest = max(shortest, _SHORTEST_AGAIN)
+        stretches = self._trials.stretches(corpus.training, corpus.chances, _COMMANDS, rng, shortest)
         commands = [stretch.command for stretch in stretches]
         again = [trial for trial in one.trials if trial.scene in (Scene.TALK, Scene.OUTSIDER)]
         listed = set(commands)
@@ -82,11 +85,11 @@ class Stage:
         if scene == Scene.EMBEDDED and wider == stretch:
             scene = Scene.COMMAND
         over_talk = rng.random() < _OVER_TALK
-        before = [silence(_TALK_BEFORE if over_talk else rng.uniform(0, 0.3))]
+        lead, tail = (_TALK_BEFORE, _TALK_AFTER) if over_talk else _margins(rng)
+        before = [silence(lead)]
         if scene == Scene.AFTER_TALK:
             before += [self._trials.voice(stretch.widened(6, 6), rng), silence(rng.uniform(0.3, 1.5))]
-        after = silence(_TALK_AFTER if over_talk else rng.uniform(0, 0.5))
-        audio = np.concatenate([*before, self._trials.voice(wider, rng), after])
+        audio = np.concatenate([*before, self._trials.voice(wider, rng), silence(tail)])
         samples = self._trials.augmenter.record(audio, rng, rng.choice(_SEVERITIES), over_talk)
         others = stretch.widened(6, 6) if scene == Scene.AFTER_TALK else wider
         return Trial(samples, scene, stretch, sum(map(len, before)) / RATE, text_of(others.command))
@@ -129,6 +132,11 @@ class Stage:
         return Trial(
             trials.augmenter.record(audio, rng, rng.choice(_SEVERITIES[1:])), Scene.TALK, other_words=" ".join(words)
         )
+
+
+def _margins(rng: Generator) -> tuple[float, float]:
+    """Seconds before and after the words: as in a stream, where noise may pass for other speech, or in a recording."""
+    return (rng.uniform(*_LEAD), _TAIL) if rng.random() < _IN_STREAM else (rng.uniform(0, 0.3), rng.uniform(0, 0.5))
 
 
 def _toneless(word: Spoken) -> str:

@@ -29,7 +29,7 @@ from ..data.corpus import Clip, Corpus
 from ..data.examples import excerpt, trusted_places
 from ..data.voices import revoiced
 
-# Of commands, in units: initials and finals, or phones.
+# Of commands, in initials and finals. A language with other units scales them by its `command_scale`.
 LENGTHS = (2, 4, 4, 4, 4, 4, 6, 6, 6, 8, 8, 8, 10, 10, 12, 14, 18, 24, 40)
 _SLOWED, _TEMPO = 0.5, (0.6, 1.1)  # commands are slower than read sentences
 _RAISED, _PITCH = 0.3, (1.2, 1.9)  # and most of the speech is men's
@@ -120,7 +120,8 @@ class Trials(NamedTuple):
     ) -> list[Stretch]:
         """Doubtful transcripts are passed over. So are clips of under `shortest` units, if there are others."""
         found, too_short = list[Stretch](), list[Stretch]()
-        lengths = [length for length in LENGTHS if length >= shortest]
+        scale = self.corpus.language.command_scale
+        lengths, shortest = [round(scale * length) for length in LENGTHS if length >= shortest], round(scale * shortest)
         for clip in (clips[n] for n in rng.choice(len(clips), 2 * count, p=chances / chances.sum())):
             ends = np.cumsum([0, *(len(token.variants[0]) for token in clip.tokens)])
             wanted = min(int(rng.choice(lengths)), ends[-1])

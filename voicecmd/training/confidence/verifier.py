@@ -13,7 +13,8 @@ from ..packing import affine
 from .descent import descend
 
 _SYLLABLE_UNITS, _COMMAND_UNITS = 12, 16
-_BATCH, _STEPS, _RATE, _DECAY = 512, 12000, 0.005, 0.08
+_BATCH, _STEPS, _RATE, _DECAY = 512, 8000, 0.005, 0.08
+_COMMITTEE = 4  # of verifiers, from different first weights
 _REDRAW_STEPS, _LEAST_ERROR = 1000, 0.1  # between two looks at all the examples; what an easy one counts as
 
 
@@ -84,13 +85,10 @@ class _Pass:
         self._hidden = np.maximum(self._inputs @ net.command.T + net.command_bias, 0)
         self.log_odds: Floats = self._hidden @ net.output + batch.features @ net.direct + net.bias
 
-    def errors(self, is_right: NDArray[np.bool_]) -> Floats:
-        return np.asarray(0.5 + 0.5 * np.tanh(self.log_odds / 2) - is_right, np.float32)
-
-    def gradients(self, is_right: NDArray[np.bool_], weights: Floats | float = 1) -> Verifier:
-        """Of the cross-entropy."""
+    def gradients(self, targets: Floats, weights: Floats | float = 1) -> Verifier:
+        """Of the cross-entropy. A target is the probability that its candidate is right."""
         net, batch = self._net, self._batch
-        errors = self.errors(is_right) * weights
+        errors = (_logistic(self.log_odds) - targets) * weights
         hidden = np.outer(errors, net.output) * (self._hidden > 0)
         highest, mean = np.hsplit((hidden @ net.command)[:, len(net.direct) :], 2)
         owner = np.repeat(np.arange(len(errors)), batch.lengths)
@@ -108,28 +106,62 @@ class _Pass:
         )
 
 
+def _logistic(log_odds: Floats) -> Floats:
+    return np.asarray(0.5 + 0.5 * np.tanh(log_odds / 2), np.float32)
+
+
+class _Examples(NamedTuple):
+    """With standardized inputs."""
+
+    batch: _Batch
+    is_right: Floats
+    weights: NDArray[np.float64]
+
+    def fitted(self, targets: Floats, rng: Generator, layers: bool = True) -> Verifier:
+        features, syllables = self.batch.features.shape[1], self.batch.syllables.shape[1]
+
+        def weights_of(*shape: int, spread: float = layers / 8) -> Floats:
+            return rng.normal(0, spread, shape).astype(np.float32)
+
+        net = Verifier(
+            weights_of(_SYLLABLE_UNITS, syllables),
+            weights_of(_SYLLABLE_UNITS),
+            weights_of(_COMMAND_UNITS, features + 2 * _SYLLABLE_UNITS),
+            weights_of(_COMMAND_UNITS),
+            weights_of(_COMMAND_UNITS),
+            weights_of(features, spread=0),
+            weights_of(1, spread=0),
+        )
+        descend(net, self._mined_gradients(net, targets, rng).__next__, _STEPS, _RATE, _DECAY * layers)
+        return net
+
+    def committee(self, rng: Generator) -> Floats:
+        """Each candidate's probability by the mean log odds of several verifiers.
+
+        False matches in talk are few, and one verifier learns them by heart, each in its own way.
+        """
+        nets = [self.fitted(self.is_right, rng) for _ in range(_COMMITTEE)]
+        return _logistic(np.mean([_Pass(net, self.batch).log_odds for net in nets], axis=0))
+
+    def _mined_gradients(self, net: Verifier, targets: Floats, rng: Generator) -> Iterator[Verifier]:
+        """Nearly all of talk is easy to reject. So an example is drawn by its error, and weighs that much less."""
+        starts = self.batch.starts
+        while True:
+            hardness = np.abs(_logistic(_Pass(net, self.batch).log_odds) - self.is_right) + np.float32(_LEAST_ERROR)
+            ends = np.cumsum(self.weights * hardness)
+            corrections = np.float32(ends[-1] / self.weights.sum()) / hardness
+            for _ in range(_REDRAW_STEPS):
+                chosen = np.searchsorted(ends, rng.random(_BATCH) * ends[-1])
+                yield _Pass(net, self.batch.some(chosen, starts)).gradients(targets[chosen], corrections[chosen])
+
+
 def fit_verifier(examples: Sequence[Example], rng: Generator, layers: bool = True) -> Verifier:
-    """Without `layers` it is a logistic regression of the features."""
+    """It is distilled from a committee. Without `layers` it is a logistic regression of the features."""
     raw = _Batch.of([example.evidence for example in examples])
-    is_right, weights = np.array([e.is_right for e in examples]), np.array([e.weight for e in examples])
+    is_right, weights = np.array([e.is_right for e in examples], np.float32), np.array([e.weight for e in examples])
     (features, *feature_scale), (syllables, *syllable_scale) = _standardized(raw.features), _standardized(raw.syllables)
-    data = _Batch(features, syllables, raw.lengths)
-    inputs = features.shape[1] + 2 * _SYLLABLE_UNITS
-
-    def weights_of(*shape: int, spread: float = layers / 8) -> Floats:
-        return rng.normal(0, spread, shape).astype(np.float32)
-
-    net = Verifier(
-        weights_of(_SYLLABLE_UNITS, syllables.shape[1]),
-        weights_of(_SYLLABLE_UNITS),
-        weights_of(_COMMAND_UNITS, inputs),
-        weights_of(_COMMAND_UNITS),
-        weights_of(_COMMAND_UNITS),
-        weights_of(features.shape[1], spread=0),
-        weights_of(1, spread=0),
-    )
-
-    descend(net, _mined_gradients(net, data, is_right, weights, rng).__next__, _STEPS, _RATE, _DECAY * layers)
+    data = _Examples(_Batch(features, syllables, raw.lengths), is_right, weights)
+    net = data.fitted(data.committee(rng) if layers else is_right, rng, layers)
     own, pooled = np.hsplit(net.command, [features.shape[1]])
     own, command_bias = _for_raw_inputs(own, net.command_bias, *feature_scale)
     direct, bias = _for_raw_inputs(net.direct, net.bias, *feature_scale)
@@ -141,20 +173,6 @@ def fit_verifier(examples: Sequence[Example], rng: Generator, layers: bool = Tru
         direct,
         bias,
     )
-
-
-def _mined_gradients(
-    net: Verifier, data: _Batch, is_right: NDArray[np.bool_], weights: NDArray[np.float64], rng: Generator
-) -> Iterator[Verifier]:
-    """Nearly all of talk is easy to reject. So an example is drawn by its error, and weighs that much less."""
-    starts = data.starts
-    while True:
-        hardness = np.abs(_Pass(net, data).errors(is_right)) + np.float32(_LEAST_ERROR)
-        ends = np.cumsum(weights * hardness)
-        corrections = np.float32(ends[-1] / weights.sum()) / hardness
-        for _ in range(_REDRAW_STEPS):
-            chosen = np.searchsorted(ends, rng.random(_BATCH) * ends[-1])
-            yield _Pass(net, data.some(chosen, starts)).gradients(is_right[chosen], corrections[chosen])
 
 
 def _standardized(rows: Floats) -> tuple[Floats, Floats, Floats]:
