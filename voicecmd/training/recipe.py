@@ -16,7 +16,7 @@ SCORERS = ("network", "mixtures")
 TUNING_STEPS, MOST_TUNING_STEPS = 300, 2000
 _LIMITS = {"steps": (1, 10**8), "rows": (1, 1024), "blocks": (1, 16), "channels": (32, 256), "seed": (0, 2**32)}
 _CHOICES = {"scorer": SCORERS, "pitch": FUNCTIONS, "tracking": TRACKINGS, "language": tuple(NAMES)}
-_SHARES = ("sequence", "rate", "digits")
+_SHARES = ("sequence", "rate", "digits", "blend")
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ class Recipe:
     pitch_groups: bool = False
     start: str | None = None  # a model to go on from, whose size overrides `blocks` and `channels`
     keep_states: bool = False  # that model's tied states, which tuning always keeps
+    blend: float = 0  # that model's share in the final weights
 
     def _or_by_scorer(self, switch: bool | None) -> bool:
         return self.scorer == "mixtures" if switch is None else switch

@@ -90,7 +90,8 @@ def train_model(recipe: Recipe, output: Path, work: Path) -> bool:
         source = f"that of {recipe.start}" if known else "its defaults"
         print(f"Too few speakers, or too short a run, to fit the confidence: it keeps {source}.", file=sys.stderr)
     if recipe.scorer == "network" and language.number_lead_power > 1:
-        model = changed(model, {b"NUMB": packed([language.number_lead_power], 0, "<i4")})
+        numbers = packed([language.number_lead_power], 0, "<i4") + packed([language.digit_bonus], 8, "<i4")
+        model = changed(model, {b"NUMB": numbers})
     with replacing(output) as stream:
         stream.write(model.data)
     return True
@@ -112,7 +113,10 @@ def _mixtures(recipe: Recipe, work: Path, pool: Executor) -> tuple[Corpus, Score
 def _network(recipe: Recipe, work: Path, pool: Executor) -> tuple[Corpus, Scored | None]:
     from .network.distributed import joined_processes
     from .network.fitting import Fitting  # only the network needs PyTorch
+    from .network.warm_start import blend, network_from
 
+    if recipe.blend and not (recipe.start and recipe.keep_states):
+        raise TrainingError("The recipe's `blend` needs a model's network and states. Add --from and `keep_states`.")
     with joined_processes() as group:
         with group.first_goes_first(), redirect_stderr(io.StringIO() if group.rank else sys.stderr):
             corpus = Corpus(recipe, work, pool)
@@ -120,6 +124,8 @@ def _network(recipe: Recipe, work: Path, pool: Executor) -> tuple[Corpus, Scored
         fitting.run()
     if group.rank:
         return corpus, None
+    if recipe.blend and recipe.start:
+        blend(fitting.network, network_from(load_model(recipe.start), corpus.states), recipe.blend)
     if not recipe.tone_stream:  # every tone then scores alike, for the tone classifier as well as for the search
         for parameter in fitting.network.last.parameters():
             parameter.data[corpus.states.count :] = 0

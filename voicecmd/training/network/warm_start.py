@@ -1,4 +1,4 @@
-"""From a model file back to a network that can be trained further. It undoes quantize.py."""
+"""From a model file back to a network that can be trained further, or averaged with. It undoes quantize.py."""
 
 import io
 
@@ -49,6 +49,19 @@ def network_from(model: Model, states: States) -> Network:
         rows = [*states.counterparts(theirs), 0, *range(scored, scored + states.tones)]
         _fill(network.last, weights[rows], bias[rows])
     return network
+
+
+@torch.no_grad()
+def blend(network: Network, start: Network, share: float) -> None:
+    """Move a trained network's weights back toward those that it began with.
+
+    Both have the noise of their last steps, and their mean has less (Wortsman et al., "Robust fine-tuning of zero-shot
+    models", 2022).
+    """
+    for block in network.blocks:
+        block.taps *= TAP_SPREAD / block.taps.std()  # as the start's are; the normalization after them undoes any scale
+    for trained, first in zip(network.parameters(), start.parameters(), strict=True):
+        trained.lerp_(first.to(trained.device), share)
 
 
 def _fill(layer: nn.Linear, weights: NDArray[np.float64], bias: NDArray[np.float64]) -> None:
