@@ -10,5 +10,6 @@ noise: noise/train
 rooms: rooms/train
 digits: 0.08
 keep_states: true
-rate: 0.6
-steps: 7000
+blend: 0.5
+rate: 0.3
+steps: 3500

@@ -207,6 +207,20 @@ def test_going_on_from_the_shipped_model_keeps_what_it_knew(cli, tmp_path):
     assert (done.returncode, "only a network" in done.stderr) == (2, True)
 
 
+def test_a_blend_lies_between_the_start_and_the_trained_network(tmp_path, model):
+    recipe = Recipe({write_set(tmp_path / "set.tsv"): 0}, steps=3, rows=1, start="zh", keep_states=True, rate=1)
+    biases = []
+    for share in (0, 0.75):  # the second run resumes the first, which has ended
+        trainer.train_model(dataclasses.replace(recipe, blend=share), tmp_path / "m.vcm", tmp_path / "work")
+        biases.append(network_from(load_model(tmp_path / "m.vcm"), states_of(model)).first.bias.detach())
+    start = network_from(model, states_of(model)).first.bias.detach()
+    trained, blended = (bias - start for bias in biases)
+    assert float((blended * trained).sum() / trained.square().sum()) == pytest.approx(0.25, abs=0.05)
+    assert load_model(tmp_path / "m.vcm").sections[b"NUMB"] == model.sections[b"NUMB"]
+    with pytest.raises(TrainingError, match=r"`blend` needs .* Add --from and `keep_states`"):
+        trainer.train_model(dataclasses.replace(recipe, blend=0.5, start=None), tmp_path / "m.vcm", tmp_path / "work")
+
+
 def test_it_learns_its_commands_from_a_flat_start(tmp_path):
     recipe = Recipe({write_set(tmp_path / "set.tsv", speakers=16): 0}, steps=200, rows=1, blocks=2, channels=64)
     trainer.train_model(recipe, tmp_path / "m.vcm", tmp_path / "work")
