@@ -91,6 +91,25 @@ def test_a_language_scales_the_length_of_its_staged_commands(monkeypatch, trials
     assert shortest == [2, 4]
 
 
+def test_a_short_clip_still_stands_for_a_short_command_in_a_language_of_long_ones(monkeypatch, trials):
+    corpus = trials.corpus
+    shortest = min(len(clip.tokens) for clip in corpus.training)
+    monkeypatch.setattr(corpus.language, "command_scale", 100)
+    found = trials.stretches(corpus.training, corpus.chances, 100, np.random.default_rng(0), 2)
+    assert (len(found), min(len(stretch.tokens) for stretch in found)) == (100, shortest)
+
+
+@pytest.mark.parametrize(("scene", "factor"), [(Scene.COMMAND, 0.25), (Scene.NEAR_MISS, 0.25), (Scene.TALK, 1)])
+def test_a_language_weighs_its_slips_and_its_false_wakes(monkeypatch, model, trials, some, pool, scene, factor):
+    longest = max(hear(model, some, pool, ""), key=lambda one: len(one.evidence.syllable_inputs))
+    wrong, language = longest._replace(scene=scene, is_said=False, is_quoted=False), trials.corpus.language
+    command, wake = (example.weight for example in estimation.examples_of(wrong, Confidence(), language))
+    monkeypatch.setattr(language, "slip_weight", 0.25)
+    monkeypatch.setattr(language, "false_wake_weight", 0.5)
+    weights = [example.weight for example in estimation.examples_of(wrong, Confidence(), language)]
+    assert weights == [factor * command, 0.5 * wake]
+
+
 def test_features_worked_out_again_are_the_cores(model, some, pool):
     rng = np.random.default_rng(0)
     groups = [PitchGroup(180, 0.5, 2), PitchGroup(999, -0.5, 0.8)]

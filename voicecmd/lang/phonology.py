@@ -38,6 +38,9 @@ class Phonology(ABC):
     excerpt: range  # how many tokens a training example may have
     digits: tuple[str, ...]  # the words that a number is read out in, one by one
     command_scale: float = 1  # the units in a command, over the initials and finals in a like one in Mandarin
+    # Factors in the verifier's fit: for a command that is heard with a token wrong, and for a false wake.
+    slip_weight: float = 1
+    false_wake_weight: float = 1
     # A network's NUMB section, for digits that run into each other: a power of a number's lead, and nats for a digit.
     number_lead_power: int = 1
     digit_bonus: float = 0

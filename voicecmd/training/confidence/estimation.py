@@ -10,6 +10,8 @@ from tqdm import tqdm
 from ..._core import ffi, lib
 from ...core.evidence import Evidence
 from ...core.model import Model
+from ...lang.phonology import Phonology
+from ..data.states import states_of
 from ..model_file import Confidence
 from .normalization import pitch_groups, renormalized, unit_statistics
 from .scenes import Stage
@@ -30,9 +32,9 @@ WRONG_WEIGHTS = {
     Scene.EMBEDDED: 1.0,
     Scene.COMMAND: 1.5,
     Scene.AFTER_TALK: 0.5,
-    Scene.NEAR_MISS: 0.3,
+    Scene.NEAR_MISS: 0.4,
 }
-_LONG, _LONG_NEAR_MISS_WEIGHT = 5, 0.8  # syllables; the rest of a long command fits too well to outweigh one
+_LONG, _LONG_NEAR_MISS_WEIGHT = 5, 1.0  # syllables; the rest of a long command fits too well to outweigh one
 # A third of a staged grammar may be of two syllables or fewer, and only a few of a real one's are.
 _SHORT, _SHORT_WEIGHT, _UNRELATED = 2, 0.05, (Scene.TALK, Scene.OUTSIDER)
 # The same candidates stand in for wake phrases. Those are seldom said in mid-sentence, and in talk a grammar offers
@@ -74,27 +76,30 @@ class Calibration:
         return Confidence(*unit_statistics(right, unit_count, by_unit))
 
     def weighted(self, confidence: Confidence, layers: bool = True) -> Confidence:
-        examples = [example for candidate in self.heard for example in examples_of(candidate, confidence)]
+        language = states_of(self._model).language
+        examples = [example for candidate in self.heard for example in examples_of(candidate, confidence, language)]
         verifier = fit_verifier(examples, np.random.default_rng(self._seed), layers)
         return replace(confidence, weights=verifier.weights, verifier=verifier.section() if layers else b"")
 
 
-def examples_of(candidate: Heard, confidence: Confidence) -> Iterator[Example]:
+def examples_of(candidate: Heard, confidence: Confidence, language: Phonology) -> Iterator[Example]:
     """As a command, and as a wake phrase."""
     evidence, scene = renormalized(candidate.evidence, confidence), candidate.scene
     evidence = _without_fillers(evidence)
     if not (candidate.is_quoted and scene in (Scene.TALK, Scene.AFTER_TALK)):  # there it may really stand alone
-        weight = 1 if candidate.is_right else _wrong_weight(scene, len(evidence.syllable_inputs))
+        weight = 1 if candidate.is_right else _wrong_weight(scene, len(evidence.syllable_inputs), language.slip_weight)
         yield Example(evidence, candidate.is_right, weight)
     if candidate.is_said or candidate.is_quoted:
         yield Example(_as_wake(evidence), True, _RIGHT_WAKE_WEIGHT if candidate.is_right else _EMBEDDED_WAKE_WEIGHT)
     else:
-        yield Example(_as_wake(evidence), False, WAKE_WEIGHTS[scene])
+        yield Example(_as_wake(evidence), False, language.false_wake_weight * WAKE_WEIGHTS[scene])
 
 
-def _wrong_weight(scene: Scene, syllables: int) -> float:
-    if scene == Scene.NEAR_MISS:
-        return _LONG_NEAR_MISS_WEIGHT if syllables >= _LONG else WRONG_WEIGHTS[scene]
+def _wrong_weight(scene: Scene, syllables: int, slip_weight: float) -> float:
+    if scene == Scene.NEAR_MISS and syllables >= _LONG:
+        return slip_weight * _LONG_NEAR_MISS_WEIGHT
+    if scene == Scene.COMMAND:
+        return slip_weight * WRONG_WEIGHTS[scene]
     return WRONG_WEIGHTS[scene] * (_SHORT_WEIGHT if syllables <= _SHORT and scene in _UNRELATED else 1)
 
 

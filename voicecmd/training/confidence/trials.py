@@ -121,7 +121,7 @@ class Trials(NamedTuple):
         """Doubtful transcripts are passed over. So are clips of under `shortest` units, if there are others."""
         found, too_short = list[Stretch](), list[Stretch]()
         scale = self.corpus.language.command_scale
-        lengths, shortest = [round(scale * length) for length in LENGTHS if length >= shortest], round(scale * shortest)
+        lengths = [round(scale * length) for length in LENGTHS if length >= shortest]
         for clip in (clips[n] for n in rng.choice(len(clips), 2 * count, p=chances / chances.sum())):
             ends = np.cumsum([0, *(len(token.variants[0]) for token in clip.tokens)])
             wanted = min(int(rng.choice(lengths)), ends[-1])
