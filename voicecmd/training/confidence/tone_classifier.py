@@ -68,4 +68,5 @@ def perceptron(inputs: Floats, labels: Labels, rng: Generator) -> list[Floats]:
 
     descend(layers, gradients, _STEPS, _RATE, _DECAY)
     layers[3] -= np.log(np.bincount(labels, minlength=TONES - 1) + len(labels) / 20).astype(np.float32)
-    return layers
+    # The loss cannot see what all the logits share, so that may drift past the core's 16 bits.
+    return [*layers[:2], *(layer - layer.mean(axis=0) for layer in layers[2:])]
