@@ -44,7 +44,7 @@ def some(trials, model):
 
 
 def test_confidence_is_fitted_on_speakers_left_out_of_training(monkeypatch, model, trials, pool):
-    monkeypatch.setattr(estimation, "MOST_ROUNDS", 4)  # the weights from one grammar depend much on the seed
+    monkeypatch.setattr(estimation, "MOST_ROUNDS", 8)  # the weights from a few grammars depend much on the seed
     monkeypatch.setattr(scenes, "_TALKS", 1)
     fitted = estimation.Calibration.staged(model, trials, pool, 1)
     assert not {h.said.clip.speaker for h in fitted.heard if h.said} & {c.speaker for c in trials.corpus.training}
@@ -56,7 +56,10 @@ def test_confidence_is_fitted_on_speakers_left_out_of_training(monkeypatch, mode
         lib.VC_CONFIDENCE_AFTER,
         lib.VC_CONFIDENCE_UNEXPLAINED,
     ]
-    assert np.array(fitted.weighted(by_unit, layers=False).weights)[intrusions].sum() < -0.5
+    # These rise together, so the fit settles only what they cost together: here in nats, against a command alone.
+    inside = np.mean([h.evidence.features for h in fitted.heard if h.is_quoted and h.said], axis=0)
+    alone = np.mean([h.evidence.features for h in fitted.heard if h.is_right], axis=0)
+    assert np.array(fitted.weighted(by_unit, layers=False).weights)[intrusions] @ (inside - alone)[intrusions] < -0.5
     assert (by_unit.means.std() > 0.01, by_unit.groups, bool(by_unit.verifier)) == (True, (), True)
     assert (grouped.means.std() < 1e-9, grouped.groups[-1].highest_hz) == (True, 2**15)  # the two are never stacked
 
@@ -83,12 +86,13 @@ def test_some_commands_are_staged_with_the_rooms_sound_around_them(monkeypatch, 
 
 
 def test_a_language_scales_the_length_of_its_staged_commands(monkeypatch, trials):
-    corpus, shortest = trials.corpus, []
+    corpus, lengths = trials.corpus, []
+    monkeypatch.setattr("voicecmd.training.confidence.trials.LENGTHS", (2,))
     for scale in (1, 2):
         monkeypatch.setattr(corpus.language, "command_scale", scale)
-        found = trials.stretches(corpus.training, corpus.chances, 100, np.random.default_rng(0), 4)
-        shortest.append(min(len(stretch.tokens) for stretch in found))
-    assert shortest == [2, 4]
+        found = trials.stretches(corpus.training, corpus.chances, 100, np.random.default_rng(0))
+        lengths.append({len(stretch.tokens) for stretch in found})
+    assert lengths == [{1}, {2}]
 
 
 def test_a_short_clip_still_stands_for_a_short_command_in_a_language_of_long_ones(monkeypatch, trials):
@@ -103,10 +107,11 @@ def test_a_short_clip_still_stands_for_a_short_command_in_a_language_of_long_one
 def test_a_language_weighs_its_slips_and_its_false_wakes(monkeypatch, model, trials, some, pool, scene, factor):
     longest = max(hear(model, some, pool, ""), key=lambda one: len(one.evidence.syllable_inputs))
     wrong, language = longest._replace(scene=scene, is_said=False, is_quoted=False), trials.corpus.language
-    command, wake = (example.weight for example in estimation.examples_of(wrong, Confidence(), language))
+    confidence = Confidence(np.zeros(len(UNITS)), np.ones(len(UNITS)))
+    command, wake = (example.weight for example in estimation.examples_of(wrong, confidence, language))
     monkeypatch.setattr(language, "slip_weight", 0.25)
     monkeypatch.setattr(language, "false_wake_weight", 0.5)
-    weights = [example.weight for example in estimation.examples_of(wrong, Confidence(), language)]
+    weights = [example.weight for example in estimation.examples_of(wrong, confidence, language)]
     assert weights == [factor * command, 0.5 * wake]
 
 

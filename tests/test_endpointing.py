@@ -11,7 +11,6 @@ from support import (
     clip,
     hear,
     hiss,
-    known_fault,
     samples,
     silence,
     trimmed,
@@ -67,8 +66,7 @@ def test_the_gate_follows_a_room_that_gets_louder_and_quieter(home):
     assert accepted(hear(home, hiss(1, 3), clip("1-light") / 20)) == [LIGHT]
 
 
-FIRST_SAMPLE = known_fault("zh can take a first syllable for noise if the stream's very first sample is already in it")
-LEADS = [pytest.param(0, marks=FIRST_SAMPLE), 0.02]
+LEADS = [0, 0.02]
 
 
 @pytest.mark.parametrize("lead", LEADS)

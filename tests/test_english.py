@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from graphs import Graph, graph_of_text
 from hassil import Intents, recognize
-from support import clip, clip_path, known_fault, silence
+from support import clip, clip_path, silence
 
 from voicecmd import GrammarError, GrammarWarning, ModelError, Recognizer
 from voicecmd.core.engine import Engine
@@ -308,7 +308,6 @@ def test_an_english_word_inside_a_chinese_command(model, typed, said):
     assert Graph([f"打开{typed}"], model).hear(f"da3 kai1 {said}").text == f"打开{typed}".replace(" ", "")
 
 
-@known_fault("zh hears this iPad, with its English vowels, as nearer to Kindle, and rejects both")
 def test_a_spoken_english_word_inside_a_chinese_command_is_the_nearest():
     [result] = Recognizer(["打开Kindle", "打开iPhone", "打开iPad", "打开空调"]).recognize(clip_path("open-ipad"))
     assert result.text == "打开iPad"
