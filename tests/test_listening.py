@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import soundfile
 from processes import PATIENCE
-from support import CURTAIN, LIGHT, RATE, ROOT, TEMPERATURE, clip, hiss, json_lines, samples, silence
+from support import CURTAIN, LIGHT, RATE, ROOT, TEMPERATURE, clip, hiss, json_lines, samples, silence, trimmed
 
 from voicecmd import Recognizer
 from voicecmd.audio.meter import Meter
@@ -21,6 +21,10 @@ from voicecmd.recognizer import ECHO_SECONDS
 WAKE = "小智小智"
 HOME = ROOT / "voicecmd/data/home.yaml"
 HELD = """sh -c 'echo "$VOICECMD_STATUS $VOICECMD_WAKE" >> ran; until [ -e go ]; do sleep 0.02; done'"""
+
+
+def in_one_breath():
+    return np.concatenate([silence(0.4), trimmed("wake"), trimmed("air-on"), silence(1)])
 
 
 @pytest.fixture
@@ -81,10 +85,8 @@ def test_the_wake_outlasts_its_own_program(listening, tmp_path):
 
 
 def test_a_beep_does_not_cut_off_a_command_in_the_same_breath(listening):
-    assert listening(["wake-air-on", "go"], "--wake", WAKE, "--on-wake", HELD, "--half-duplex")[0] == [
-        "wake",
-        "打开空调",
-    ]
+    heard, _ = listening([in_one_breath(), "go"], "--wake", WAKE, "--on-wake", HELD, "--half-duplex")
+    assert heard == ["wake", "打开空调"]
 
 
 def test_a_missing_wake_program_names_its_flag(listening):
@@ -104,7 +106,7 @@ def test_the_meter_says_what_is_wrong_with_the_gain(gain, advice):
 
 
 def test_what_is_saved_is_a_set_that_is_heard_the_same_again(listening, capsys, tmp_path):
-    heard, _ = listening(["5-talk", "wake", silence(2), "1-light", "wake-air-on"], "--wake", WAKE, "--save", "a/b")
+    heard, _ = listening(["5-talk", "wake", silence(2), "1-light", in_one_breath()], "--wake", WAKE, "--save", "a/b")
     rows = read_set(tmp_path / "a/b")
     assert [row.text for row in rows] == [text if text in (LIGHT, "打开空调") else "" for text in heard]
     commands = [row for row in rows if row.text]

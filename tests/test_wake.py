@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import LIGHT, RATE, accepted, clip, clip_path, hear, json_lines, silence, trimmed
+from support import LIGHT, RATE, accepted, clip, clip_path, hear, json_lines, known_fault, silence, trimmed
 
 from voicecmd import GrammarError, Recognizer
 
@@ -104,3 +104,8 @@ def test_it_outlives_a_change_of_grammar(asleep):
 def test_a_bad_one_is_explained(wake, message):
     with pytest.raises(GrammarError, match=f"the wake phrase: .*{message}"):
         Recognizer([AIR], wake=wake)
+
+
+@known_fault("zh takes this faint 打, straight after a louder wake phrase, for background, and hears 开空调")
+def test_an_optional_first_syllable_is_heard_in_the_same_breath():
+    assert accepted(hear(Recognizer(wake=WAKE), clip("wake-air-on"))) == [AIR]
