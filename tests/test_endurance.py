@@ -4,7 +4,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from support import LIGHT, RATE, accepted, clip, hear, known_fault, samples, silence, trimmed
+from support import LIGHT, RATE, accepted, clip, hear, samples, silence, trimmed
 
 from voicecmd import Recognizer
 from voicecmd._core import lib
@@ -36,9 +36,7 @@ def test_the_stream_keeps_nothing(home):
     assert sizes[1] - sizes[0] < 2000
 
 
-@pytest.mark.parametrize(
-    "name", ["zh", pytest.param("zh-classic", marks=known_fault("its verifier rejects one of the six commands"))]
-)
+@pytest.mark.parametrize("name", ["zh", "zh-classic"])
 def test_full_scale_dc_and_clipped_audio_is_no_command_and_leaves_no_trace(name):
     recognizer, rng, time = Recognizer(model=name), np.random.default_rng(0), np.arange(RATE)
     for _ in range(6):

@@ -9,7 +9,7 @@ from pathlib import Path
 import fuzzing
 import numpy as np
 import pytest
-from support import CORE_INCLUDES, CORE_SOURCES, ROOT, accepted, hear, need, silence, trimmed
+from support import CORE_INCLUDES, CORE_SOURCES, LIGHT, ROOT, TEMPERATURE, accepted, hear, need, silence, trimmed
 
 from voicecmd import Recognizer
 from voicecmd.core.model import load_model
@@ -57,7 +57,7 @@ def build(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def speech():
-    names = "wake", "1-light", "5-talk", "wake", "5-talk", "2-temperature"
+    names = "wake", "1-light", "5-talk", "wake", "5-talk", "2-temperature", "wake", "air-on"
     return np.concatenate([piece for name in names for piece in (trimmed(name), silence(0.8))])
 
 
@@ -73,7 +73,8 @@ def assert_agrees_with_python(program, tables, speech):
     with tables[2].open("rb") as audio:
         lines = [line.split(" ") for line in run(*program, *tables[:2], stdin=audio).splitlines()]
     results = hear(Recognizer(model=tables[0], wake=WAKE), speech)
-    assert ([result.status for result in results].count("wake"), len(accepted(results))) == (2, 2)
+    number = [TEMPERATURE] if tables[0].stem == "zh" else []  # zh-classic mishears it, and must reject it
+    assert ([result.status for result in results].count("wake"), accepted(results)) == (3, [LIGHT, *number, "打开空调"])
     for (span, text, intent, confidence, *slots), result in zip(lines, results, strict=True):
         assert span == f"{round(result.start * 16000)}-{round(result.end * 16000)}"
         assert (text, intent) == (result.text, result.intent or f"({result.status})")
