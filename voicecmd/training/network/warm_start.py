@@ -59,7 +59,7 @@ def blend(network: Network, start: Network, share: float) -> None:
     models", 2022).
     """
     for block in network.blocks:
-        block.taps *= TAP_SPREAD / block.taps.std()  # as the start's are; the normalization after them undoes any scale
+        block.taps.mul_(TAP_SPREAD / block.taps.std())  # as the start's are; the normalization undoes any scale
     for trained, first in zip(network.parameters(), start.parameters(), strict=True):
         trained.lerp_(first.to(trained.device), share)
 
