@@ -44,3 +44,11 @@ def test_english_words_enrolled_from_two_takes(shared, tmp_path):
         recognizer = Recognizer(profile=tmp_path / "me")
         right += [accepted(recognizer.recognize(file)) == [word] for word, files in takes.items() for file in files[2:]]
     assert np.mean(right) >= 0.83
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"),
+    [("question", "negated"), ("negation-then-pause", "negated"), ("thirty-one-degrees", "out_of_range")],
+)
+def test_synthetic_speech_that_is_nearly_a_command_is_rejected(shared, name, reason):
+    assert [result.reason for result in Recognizer().recognize(shared / f"cases/{name}.opus")] == [reason]

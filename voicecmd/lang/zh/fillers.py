@@ -16,6 +16,7 @@ NEGATIONS = {
     "不准": "bu zhun3", "不能": "bu neng2",
 }  # fmt: skip
 QUESTIONS = {"吗": "ma"}  # after a command, these call it off
+_QUESTION_COST = 5.0  # 吗 is short and faint, and to miss it is to obey a question
 
 
 def with_fillers(net: Net, others: Sequence[str] = ()) -> None:
@@ -39,7 +40,8 @@ def _arc(target: int, syllable: str, role: Role) -> Arc:
     toned = syllable[-1].isdigit()
     initial, final, tone = parse_syllable(syllable if toned else f"{syllable}1")
     tones = frozenset({tone, 2} if tone == 3 else {tone}) if toned else ANY_TONE
-    return Arc(target, (initial, final), tones, cost=FILLER_COST, role=role)
+    cost = _QUESTION_COST if role == Role.NEGATION and syllable in QUESTIONS.values() else FILLER_COST
+    return Arc(target, (initial, final), tones, cost=cost, role=role)
 
 
 def _add(net: Net, source: int, target: int, words: str, role: Role) -> None:
