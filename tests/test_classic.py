@@ -71,12 +71,20 @@ def scored(request, frames):
     return mixtures, these, found, expected, partial_scores
 
 
-def test_the_likeliest_states_are_scored_closely(scored, request):
-    if request.node.callspec.params["scored"] != (2, slice(0, 100)):
-        request.applymarker(known_fault("8-bit means and the preselection's beam leave these scores up to 0.3 off"))
+@pytest.fixture
+def errors_of_the_likeliest_states(scored):
     _, _, found, expected, partial_scores = scored
     likely = (partial_scores > np.sort(partial_scores)[:, [-20]]) & (expected > expected.max(axis=1)[:, None] - 12)
-    assert np.abs(found[:, :-15] - expected)[likely].mean() < 0.15
+    return np.abs(found[:, :-15] - expected)[likely]
+
+
+def test_most_of_the_likeliest_states_are_scored_closely(errors_of_the_likeliest_states):
+    assert np.median(errors_of_the_likeliest_states) < 0.15
+
+
+@known_fault("a likely state that falls outside the preselection's beam is only estimated, up to 5 nats off")
+def test_all_of_the_likeliest_states_are_scored_closely(errors_of_the_likeliest_states):
+    assert errors_of_the_likeliest_states.max() < 1
 
 
 def test_the_cores_scores_match_floating_point(scored):
