@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import write_set
+from support import known_fault, write_set
 
 from voicecmd._core import lib
 from voicecmd.core.evidence import Evidence
@@ -18,6 +18,13 @@ from voicecmd.training.data.corpus import Clip, Corpus
 from voicecmd.training.data.examples import Examples
 from voicecmd.training.model_file import Confidence, PitchGroup, changed
 from voicecmd.training.recipe import Recipe
+
+INTRUSIONS = [
+    lib.VC_CONFIDENCE_INTRUSION,
+    lib.VC_CONFIDENCE_BEFORE,
+    lib.VC_CONFIDENCE_AFTER,
+    lib.VC_CONFIDENCE_UNEXPLAINED,
+]
 
 
 @pytest.fixture(scope="module")
@@ -50,18 +57,21 @@ def test_confidence_is_fitted_on_speakers_left_out_of_training(monkeypatch, mode
     assert not {h.said.clip.speaker for h in fitted.heard if h.said} & {c.speaker for c in trials.corpus.training}
     by_unit, grouped = fitted.fit(by_unit=True, by_pitch=False), fitted.fit(by_unit=True, by_pitch=True)
     # With four sentences, what must be rejected is a command with more words around it.
-    intrusions = [
-        lib.VC_CONFIDENCE_INTRUSION,
-        lib.VC_CONFIDENCE_BEFORE,
-        lib.VC_CONFIDENCE_AFTER,
-        lib.VC_CONFIDENCE_UNEXPLAINED,
-    ]
     # These rise together, so the fit settles only what they cost together: here in nats, against a command alone.
     inside = np.mean([h.evidence.features for h in fitted.heard if h.is_quoted and h.said], axis=0)
     alone = np.mean([h.evidence.features for h in fitted.heard if h.is_right], axis=0)
-    assert np.array(fitted.weighted(by_unit, layers=False).weights)[intrusions] @ (inside - alone)[intrusions] < -0.5
+    assert np.array(fitted.weighted(by_unit, layers=False).weights)[INTRUSIONS] @ (inside - alone)[INTRUSIONS] < -0.5
     assert (by_unit.means.std() > 0.01, by_unit.groups, bool(by_unit.verifier)) == (True, (), True)
     assert (grouped.means.std() < 1e-9, grouped.groups[-1].highest_hz) == (True, 2**15)  # the two are never stacked
+
+
+@known_fault("from few scenes, the fit gives other words before a command a weight in its favour")
+def test_the_weights_of_other_words_are_against_a_command(monkeypatch, model, trials, pool):
+    monkeypatch.setattr(estimation, "MOST_ROUNDS", 4)
+    monkeypatch.setattr(scenes, "_TALKS", 1)
+    fitted = estimation.Calibration.staged(model, trials, pool, 1)
+    by_unit = fitted.statistics(by_unit=True)
+    assert np.array(fitted.weighted(by_unit, layers=False).weights)[INTRUSIONS].sum() < -0.5
 
 
 def test_talk_and_outsiders_are_heard_again_with_a_grammar_that_lacks_them(monkeypatch, trials):

@@ -60,9 +60,15 @@ def test_cepstra_and_running_values_match_floating_point():
     assert vectors[-1, 168:182] == pytest.approx(weights @ cepstra / weights.sum(), abs=0.02)
 
 
-@pytest.fixture(scope="module", params=itertools.product([0, 2], [slice(30, 33), slice(0, 100)]), ids=str)
+LAGS_AND_SPANS = list(itertools.product([0, 2], [slice(0, 100), slice(30, 33)]))
+
+
+@pytest.fixture(scope="module", params=LAGS_AND_SPANS, ids=str)
 def scored(request, frames):
-    lag, span = request.param
+    return scores_of(frames, *request.param)
+
+
+def scores_of(frames, lag, span):
     mixtures, inputs = fitted(frames, lag=lag), extract(samples(clip("1-light")[:32000] + hiss(2, 30)))[span]
     found, these = core_scores(model_of(mixtures), inputs, States().count + 15)[0], unlabelled(inputs)
     expected = mixtures.scores(these, np.arange(len(inputs)))
@@ -71,20 +77,25 @@ def scored(request, frames):
     return mixtures, these, found, expected, partial_scores
 
 
-@pytest.fixture
 def errors_of_the_likeliest_states(scored):
     _, _, found, expected, partial_scores = scored
     likely = (partial_scores > np.sort(partial_scores)[:, [-20]]) & (expected > expected.max(axis=1)[:, None] - 12)
     return np.abs(found[:, :-15] - expected)[likely]
 
 
-def test_most_of_the_likeliest_states_are_scored_closely(errors_of_the_likeliest_states):
-    assert np.median(errors_of_the_likeliest_states) < 0.15
+def test_most_of_the_likeliest_states_are_scored_closely(scored):
+    assert np.median(errors_of_the_likeliest_states(scored)) < 0.15
 
 
 @known_fault("a likely state that falls outside the preselection's beam is only estimated, up to 5 nats off")
-def test_all_of_the_likeliest_states_are_scored_closely(errors_of_the_likeliest_states):
-    assert errors_of_the_likeliest_states.max() < 1
+def test_all_of_the_likeliest_states_are_scored_closely(scored):
+    assert errors_of_the_likeliest_states(scored).max() < 1
+
+
+@known_fault("those few estimates take the mean error to 0.3 or more in a short span, and to about 0.15 in a long one")
+def test_the_likeliest_states_are_scored_closely(frames):
+    for lag, span in LAGS_AND_SPANS:
+        assert errors_of_the_likeliest_states(scores_of(frames, lag, span)).mean() < 0.15
 
 
 def test_the_cores_scores_match_floating_point(scored):
