@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from made_up import decode, engine_for, said
-from support import SAID, clip, clip_path, core_scores, hiss, known_fault, samples, voice, write_set
+from support import SAID, clip, clip_path, core_scores, hiss, samples, voice, write_set
 
 from voicecmd import Recognizer
 from voicecmd.core import features
@@ -60,15 +60,9 @@ def test_cepstra_and_running_values_match_floating_point():
     assert vectors[-1, 168:182] == pytest.approx(weights @ cepstra / weights.sum(), abs=0.02)
 
 
-LAGS_AND_SPANS = list(itertools.product([0, 2], [slice(0, 100), slice(30, 33)]))
-
-
-@pytest.fixture(scope="module", params=LAGS_AND_SPANS, ids=str)
+@pytest.fixture(scope="module", params=[*itertools.product([0, 2], [slice(0, 100), slice(30, 33)])], ids=str)
 def scored(request, frames):
-    return scores_of(frames, *request.param)
-
-
-def scores_of(frames, lag, span):
+    lag, span = request.param
     mixtures, inputs = fitted(frames, lag=lag), extract(samples(clip("1-light")[:32000] + hiss(2, 30)))[span]
     found, these = core_scores(model_of(mixtures), inputs, States().count + 15)[0], unlabelled(inputs)
     expected = mixtures.scores(these, np.arange(len(inputs)))
@@ -83,19 +77,12 @@ def errors_of_the_likeliest_states(scored):
     return np.abs(found[:, :-15] - expected)[likely]
 
 
-def test_most_of_the_likeliest_states_are_scored_closely(scored):
-    assert np.median(errors_of_the_likeliest_states(scored)) < 0.15
-
-
-@known_fault("a likely state that falls outside the preselection's beam is only estimated, up to 5 nats off")
-def test_all_of_the_likeliest_states_are_scored_closely(scored):
-    assert errors_of_the_likeliest_states(scored).max() < 1
-
-
-@known_fault("those few estimates take the mean error to 0.3 or more in a short span, and to about 0.15 in a long one")
-def test_the_likeliest_states_are_scored_closely(frames):
-    for lag, span in LAGS_AND_SPANS:
-        assert errors_of_the_likeliest_states(scores_of(frames, lag, span)).mean() < 0.15
+def test_the_likeliest_states_are_scored_closely(scored):
+    """Most states of this model had no data, and tie just below them."""
+    errors = errors_of_the_likeliest_states(scored)
+    assert np.median(errors) < 0.15
+    assert errors.mean() < 0.15
+    assert errors.max() < 1
 
 
 def test_the_cores_scores_match_floating_point(scored):

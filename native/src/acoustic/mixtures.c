@@ -62,13 +62,38 @@ static int32_t full_score_q12(const vc_mixtures *m, vc_likeliest *likeliest, int
 
 static inline int32_t claim_q8(int32_t partial_q8, uint8_t need) { return partial_q8 + 16 * need; }
 
-static int32_t preselection_cutoff_q8(const int32_t *partials_q8, const uint8_t *needs, int states) {
+/* A state is scored in full if its claim is above the cutoff, and is not the tie. */
+typedef struct {
+    int32_t cutoff_q8, tie_q8;
+} preselection;
+
+/* States that had no training data all tie, and their crowded bin would end the beam with most of the room unused. So
+ * the bin's commonest claim, by Boyer and Moore's majority vote, is taken out of the count. */
+static int32_t without_tie_q8(vc_beam *beam, int bin, const int32_t *partials_q8, const uint8_t *needs, int states) {
+    int32_t top_q8 = beam->best_q8 - bin * beam->width_q8, tie_q8 = top_q8;
+    for (int state = 0, votes = 0; state < states; state++) {
+        int32_t claim = claim_q8(partials_q8[state], needs[state]);
+        if (claim > top_q8 || claim <= top_q8 - beam->width_q8) continue;
+        if (!votes) tie_q8 = claim;
+        votes += claim == tie_q8 ? 1 : -1;
+    }
+    for (int state = 0; state < states; state++)
+        beam->counts[bin] -= claim_q8(partials_q8[state], needs[state]) == tie_q8;
+    return tie_q8;
+}
+
+static preselection preselect(const int32_t *partials_q8, const uint8_t *needs, int states) {
     vc_beam beam;
     int32_t best_q8 = VC_LEAST_DENSITY_Q8;
     for (int state = 0; state < states; state++) best_q8 = vc_max(best_q8, claim_q8(partials_q8[state], needs[state]));
     vc_beam_start(&beam, VC_PRESELECTION_BEAM_Q8, best_q8);
     for (int state = 0; state < states; state++) vc_beam_add(&beam, claim_q8(partials_q8[state], needs[state]));
-    return vc_beam_cutoff(&beam, VC_PRESELECTED_STATES);
+    int32_t cutoff_q8 = vc_beam_cutoff(&beam, VC_PRESELECTED_STATES);
+    int next = (best_q8 - cutoff_q8) / beam.width_q8;
+    if (next == VC_BEAM_BINS || beam.counts[next] <= VC_PRESELECTED_STATES / 2)
+        return (preselection){cutoff_q8, cutoff_q8};
+    int32_t tie_q8 = without_tie_q8(&beam, next, partials_q8, needs, states);
+    return (preselection){vc_beam_cutoff(&beam, VC_PRESELECTED_STATES), tie_q8};
 }
 
 void vc_mixtures_score(const vc_model *model, const vc_context *context, int age, uint8_t *needs, int32_t *logits_q12) {
@@ -81,15 +106,16 @@ void vc_mixtures_score(const vc_model *model, const vc_context *context, int age
         vc_project(model->kernels, &m->projection, context, age - m->lag, x.later);
     }
     likeliest(&m->plain, vc_min(VC_PRESELECTION_DIMENSIONS, m->projection.rows), x.now, logits_q12);
-    int32_t cutoff_q8 = preselection_cutoff_q8(logits_q12, needs, model->states),
-            weight_q8 = m->plain_weight_q8 + m->residual_weight_q8;
+    preselection chosen = preselect(logits_q12, needs, model->states);
+    int32_t weight_q8 = m->plain_weight_q8 + m->residual_weight_q8;
     int64_t gained_q12 = 0;
     int scored = 0;
     /* A state that is left out gets its partial score, plus the mean by which a full score beats a partial one. That
      * mean is known only after this loop, so the lowest bit of the score marks such a state. */
     for (int state = 0; state < model->states; state++) {
         int32_t partial_q12 = ((weight_q8 >> 1) * logits_q12[state]) >> 3;
-        int is_near = claim_q8(logits_q12[state], needs[state]) > cutoff_q8;
+        int32_t claim = claim_q8(logits_q12[state], needs[state]);
+        int is_near = claim > chosen.cutoff_q8 && claim != chosen.tie_q8;
         needs[state] = 0;
         logits_q12[state] =
             is_near || state == VC_SILENCE ? full_score_q12(m, likeliest, state, &x) & ~1 : partial_q12 | 1;
