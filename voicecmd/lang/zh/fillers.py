@@ -29,25 +29,27 @@ def with_fillers(net: Net, others: Sequence[str] = ()) -> None:
         commands = [arc for arc in net.arcs[end] if arc.role == Role.COMMAND]
         goes_on = {arc.sound for arc in commands if not arc.is_outsider}
         after = net.add_node(net.intents[end]) if commands else end
-        for role, some in ((Role.FILLER, (*AFTER.values(), *others)), (Role.NEGATION, QUESTIONS.values())):
+        for some, role, cost in (
+            ((*AFTER.values(), *others), Role.FILLER, FILLER_COST),
+            (QUESTIONS.values(), Role.NEGATION, _QUESTION_COST),
+        ):
             for words in some:
-                if _arc(end, words.split()[0], role).sound not in goes_on:  # in a phone number, ba is 八
-                    _add(net, end, after, words, role)
+                if _arc(end, words.split()[0], role, cost).sound not in goes_on:  # in a phone number, ba is 八
+                    _add(net, end, after, words, role, cost)
 
 
-def _arc(target: int, syllable: str, role: Role) -> Arc:
+def _arc(target: int, syllable: str, role: Role, cost: float) -> Arc:
     """Without a number it may have any tone."""
     toned = syllable[-1].isdigit()
     initial, final, tone = parse_syllable(syllable if toned else f"{syllable}1")
     tones = frozenset({tone, 2} if tone == 3 else {tone}) if toned else ANY_TONE
-    cost = _QUESTION_COST if role == Role.NEGATION and syllable in QUESTIONS.values() else FILLER_COST
     return Arc(target, (initial, final), tones, cost=cost, role=role)
 
 
-def _add(net: Net, source: int, target: int, words: str, role: Role) -> None:
+def _add(net: Net, source: int, target: int, words: str, role: Role, cost: float = FILLER_COST) -> None:
     *leading, last = words.split()
     for syllable in leading:
-        arc = _arc(net.add_node(), syllable, role)
+        arc = _arc(net.add_node(), syllable, role, cost)
         net.arcs[source].append(arc)
         source = arc.target
-    net.arcs[source].append(_arc(target, last, role))
+    net.arcs[source].append(_arc(target, last, role, cost))
