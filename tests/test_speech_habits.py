@@ -2,9 +2,11 @@
 
 import pytest
 from made_up import decode, engine_for, said
-from support import CURTAIN, accepted, clip_path, known_fault
+from support import CURTAIN, accepted, clip, clip_path, known_fault, samples
 
 from voicecmd import Recognizer
+from voicecmd._core import lib
+from voicecmd.core.evidence import evidence_of
 
 
 def heard(model, commands, pinyin):
@@ -80,6 +82,14 @@ def test_a_command_may_itself_be_a_negation(model):
 def test_a_command_among_spoken_fillers_is_obeyed(name):
     recognizer = Recognizer(["打开空调", "关闭空调", CURTAIN], model=name)
     assert accepted(recognizer.recognize(clip_path("air-on-fillers"))) == ["打开空调"]
+
+
+def test_the_speakers_own_fillers_are_not_taken_for_talk_behind_the_command(model):
+    engine = engine_for(model, ["打开空调"])
+    next(iter(engine.hear([samples(clip("air-on-fillers"))])))
+    features = evidence_of(engine).features
+    assert features[lib.VC_CONFIDENCE_FILLERS] >= 2
+    assert features[lib.VC_CONFIDENCE_TALK] == -lib.VC_DEEPEST_Q8 / 256
 
 
 @pytest.mark.parametrize("name", ["zh", "zh-classic"])

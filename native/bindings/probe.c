@@ -92,7 +92,8 @@ void vc_probe_evidence(const vc_recognizer *r, vc_probed *probed) {
     memcpy(probed->features_q8, r->judgement.features_q8, sizeof probed->features_q8);
     if (!path.length) return;
     vc_evidence evidence = {&r->utterance, &path,
-                            vc_foreground_of(&r->utterance.log, r->judgement.span, VC_FAINTEST_WORD_Q8)};
+                            vc_foreground_since(&r->utterance.log, r->judgement.with_fillers.start, r->judgement.span,
+                                                VC_FAINTEST_WORD_Q8)};
     for (int n = 0; n < path.length; n++) {
         const vc_link *link = &path.links[n];
         const vc_syllable *syllable = vc_arc_syllable(&r->graph, link->arc);

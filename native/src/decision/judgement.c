@@ -203,6 +203,9 @@ vc_judgement vc_judge_command(vc_judge *judge, int start, const vc_link *candida
     judgement.level_q8 = evidence.foreground.level_q8;
     drop_doubtful_fillers(&evidence, path, span.start);
     judgement.with_fillers = path_span(path);
+    if (judgement.with_fillers.start < span.start)
+        evidence.foreground =
+            vc_foreground_since(&utterance->log, judgement.with_fillers.start, span, VC_FAINTEST_WORD_Q8);
     int is_question = vc_arc_role(graph, path->links[path->length - 1].arc) == VC_ROLE_NEGATION;
     sureness sure = weigh(judge, &evidence, lead_q8, &judgement);
     int is_negated = is_question || vc_is_negated(&judge->negations, utterance, &evidence.foreground,

@@ -20,6 +20,9 @@ typedef struct {
 /* `words` must not be empty. In a quiet room, speech counts down to `depth_q8` below their level. */
 vc_foreground vc_foreground_of(const vc_frame_log *log, vc_span words, int32_t depth_q8);
 
+/* The same where the speaker began earlier, at `start`, as with fillers. Those are not the talk behind the words. */
+vc_foreground vc_foreground_since(const vc_frame_log *log, int start, vc_span words, int32_t depth_q8);
+
 /* The mean loudness of the louder half or so of some frames' speech. */
 int32_t vc_level_q8(const vc_frame_log *log, vc_span span);
 
