@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import known_fault, write_set
+from support import write_set
 
 from voicecmd._core import lib
 from voicecmd.core.evidence import Evidence
@@ -65,7 +65,6 @@ def test_confidence_is_fitted_on_speakers_left_out_of_training(monkeypatch, mode
     assert (grouped.means.std() < 1e-9, grouped.groups[-1].highest_hz) == (True, 2**15)  # the two are never stacked
 
 
-@known_fault("from few scenes, the fit gives other words before a command a weight in its favour")
 def test_the_weights_of_other_words_are_against_a_command(monkeypatch, model, trials, pool):
     monkeypatch.setattr(estimation, "MOST_ROUNDS", 4)
     monkeypatch.setattr(scenes, "_TALKS", 1)
@@ -218,3 +217,13 @@ def test_the_integer_verifier_matches_the_float_one(model, some, pool):
     unrivalled = [e._replace(features=e.features * (np.arange(count) != lib.VC_CONFIDENCE_LEAD)) for e in heard]
     assert len(heard) > 20
     assert [e.log_odds for e in heard] == pytest.approx(verifier.log_odds(unrivalled), abs=0.15)
+
+
+def test_more_of_the_speakers_other_words_never_make_a_command_likelier(monkeypatch):
+    """Even where the examples say so."""
+    monkeypatch.setattr("voicecmd.training.confidence.verifier._STEPS", 200)
+    examples = made_up_examples(500, lambda features, _: 2 * features[INTRUSIONS].sum() + features[0])
+    verifier, heard = fit_verifier(examples, np.random.default_rng(0)), [example.evidence for example in examples]
+    for feature in INTRUSIONS:
+        more = [e._replace(features=e.features + (np.arange(len(e.features)) == feature)) for e in heard]
+        assert (verifier.log_odds(more) <= verifier.log_odds(heard) + 1e-4).all()

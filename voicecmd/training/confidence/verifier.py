@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from ..._core import lib
 from ...audio.convert import Floats
 from ...core.evidence import Evidence
 from ..packing import affine
@@ -16,6 +17,12 @@ _SYLLABLE_UNITS, _COMMAND_UNITS = 12, 16
 _BATCH, _STEPS, _RATE, _DECAY = 512, 8000, 0.005, 0.08
 _COMMITTEE = 4  # of verifiers, from different first weights
 _REDRAW_STEPS, _LEAST_ERROR = 1000, 0.1  # between two looks at all the examples; what an easy one counts as
+_OTHER_WORDS = [
+    lib.VC_CONFIDENCE_UNEXPLAINED,
+    lib.VC_CONFIDENCE_INTRUSION,
+    lib.VC_CONFIDENCE_BEFORE,
+    lib.VC_CONFIDENCE_AFTER,
+]
 
 
 class Example(NamedTuple):
@@ -49,6 +56,14 @@ class Verifier(NamedTuple):
 
     def log_odds(self, heard: Sequence[Evidence]) -> Floats:
         return _Pass(self, _Batch.of(heard)).log_odds
+
+    def keep_monotonic(self) -> None:
+        """Drop each weight by which more of the speaker's other words would make a command likelier.
+
+        Those features rise together in the scenes, so a free fit may set one against another.
+        """
+        self.direct[_OTHER_WORDS] = np.minimum(self.direct[_OTHER_WORDS], 0)
+        self.command[:, _OTHER_WORDS] *= self.command[:, _OTHER_WORDS] * self.output[:, None] <= 0
 
 
 class _Batch(NamedTuple):
@@ -132,7 +147,9 @@ class _Examples(NamedTuple):
             weights_of(features, spread=0),
             weights_of(1, spread=0),
         )
-        descend(net, self._mined_gradients(net, targets, rng).__next__, _STEPS, _RATE, _DECAY * layers)
+        descend(
+            net, self._mined_gradients(net, targets, rng).__next__, _STEPS, _RATE, _DECAY * layers, net.keep_monotonic
+        )
         return net
 
     def committee(self, rng: Generator) -> Floats:
