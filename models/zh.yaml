@@ -12,4 +12,4 @@ digits: 0.08
 keep_states: true
 blend: 0.5
 rate: 0.3
-steps: 3500
+steps: 1500
