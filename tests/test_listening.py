@@ -36,7 +36,7 @@ HOME = ROOT / "voicecmd/data/home.yaml"
 HELD = """sh -c 'echo "$VOICECMD_STATUS $VOICECMD_WAKE" >> ran; until [ -e go ]; do sleep 0.02; done'"""
 
 
-LOST_SYLLABLE = known_fault("zh takes this faint 打, straight after a louder wake phrase, for background")
+LOST_SYLLABLE = known_fault("zh mishears this faint 打, and takes it for other talk")
 IN_ONE_BREATH = [
     pytest.param("wake-air-on", marks=LOST_SYLLABLE),
     pytest.param(np.concatenate([silence(0.4), trimmed("wake"), trimmed("air-on"), silence(1)]), id="joined"),

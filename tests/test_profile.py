@@ -19,7 +19,6 @@ from support import (
     hear,
     hiss,
     json_lines,
-    known_fault,
     pointer,
     samples,
     silence,
@@ -86,7 +85,7 @@ def test_enrolled_words_work_beside_a_grammar(tmp_path):
 @pytest.mark.parametrize(
     ("gap", "said", "text"),
     [
-        pytest.param(0, "1-light", LIGHT, marks=known_fault("an enrolled wake phrase takes its first 40 ms")),
+        (0, "1-light", LIGHT),
         (2, "1-light", LIGHT),
         (0, "4-timer", "计时"),
         (2, "4-timer", "计时"),

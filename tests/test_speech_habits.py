@@ -2,7 +2,7 @@
 
 import pytest
 from made_up import decode, engine_for, said
-from support import CURTAIN, accepted, clip, clip_path, known_fault, samples
+from support import CURTAIN, accepted, clip, clip_path, samples
 
 from voicecmd import Recognizer
 from voicecmd._core import lib
@@ -76,9 +76,7 @@ def test_a_command_may_itself_be_a_negation(model):
     assert heard(model, ["关灯", "不要关灯"], "bu2 yao4 guan1 deng1").intent == "不要关灯"
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param("zh", marks=known_fault("its confidence is just under the threshold")), "zh-classic"]
-)
+@pytest.mark.parametrize("name", ["zh", "zh-classic"])
 def test_a_command_among_spoken_fillers_is_obeyed(name):
     recognizer = Recognizer(["打开空调", "关闭空调", CURTAIN], model=name)
     assert accepted(recognizer.recognize(clip_path("air-on-fillers"))) == ["打开空调"]

@@ -106,6 +106,6 @@ def test_a_bad_one_is_explained(wake, message):
         Recognizer([AIR], wake=wake)
 
 
-@known_fault("zh takes this faint 打, straight after a louder wake phrase, for background, and hears 开空调")
+@known_fault("zh mishears this faint 打, takes it for other talk, and hears 开空调")
 def test_an_optional_first_syllable_is_heard_in_the_same_breath():
     assert accepted(hear(Recognizer(wake=WAKE), clip("wake-air-on"))) == [AIR]
