@@ -71,15 +71,11 @@ def scored(request, frames):
     return mixtures, these, found, expected, partial_scores
 
 
-def errors_of_the_likeliest_states(scored):
-    _, _, found, expected, partial_scores = scored
-    likely = (partial_scores > np.sort(partial_scores)[:, [-20]]) & (expected > expected.max(axis=1)[:, None] - 12)
-    return np.abs(found[:, :-15] - expected)[likely]
-
-
 def test_the_likeliest_states_are_scored_closely(scored):
     """Most states of this model had no data, and tie just below them."""
-    errors = errors_of_the_likeliest_states(scored)
+    _, _, found, expected, partial_scores = scored
+    likely = (partial_scores > np.sort(partial_scores)[:, [-20]]) & (expected > expected.max(axis=1)[:, None] - 12)
+    errors = np.abs(found[:, :-15] - expected)[likely]
     assert np.median(errors) < 0.15
     assert errors.mean() < 0.15
     assert errors.max() < 1
