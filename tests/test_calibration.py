@@ -227,3 +227,15 @@ def test_more_of_the_speakers_other_words_never_make_a_command_likelier(monkeypa
     for feature in INTRUSIONS:
         more = [e._replace(features=e.features + (np.arange(len(e.features)) == feature)) for e in heard]
         assert (verifier.log_odds(more) <= verifier.log_odds(heard) + 1e-4).all()
+
+
+@pytest.mark.parametrize("slope", [3, -3])
+def test_a_worse_tone_never_makes_a_command_likelier_and_may_make_it_less_likely(monkeypatch, slope):
+    monkeypatch.setattr("voicecmd.training.confidence.verifier._STEPS", 200)
+    examples = made_up_examples(500, lambda _, inputs: slope * inputs[:, lib.VC_SYLLABLE_TONE_LOSS].mean())
+    verifier, heard = fit_verifier(examples, np.random.default_rng(0)), [example.evidence for example in examples]
+    step = np.arange(lib.VC_SYLLABLE_INPUTS) == lib.VC_SYLLABLE_TONE_LOSS
+    worse = [e._replace(syllable_inputs=e.syllable_inputs + step) for e in heard]
+    gains = verifier.log_odds(worse) - verifier.log_odds(heard)
+    assert gains.max() <= 1e-4
+    assert slope > 0 or gains.mean() < -0.5

@@ -14,6 +14,7 @@ from ..packing import affine
 from .descent import descend
 
 _SYLLABLE_UNITS, _COMMAND_UNITS = 12, 16
+_DOUBTS = 4  # the first syllable units, which only speak against a command. No other sees the tone's loss
 _BATCH, _STEPS, _RATE, _DECAY = 512, 8000, 0.005, 0.08
 _COMMITTEE = 4  # of verifiers, from different first weights
 _REDRAW_STEPS, _LEAST_ERROR = 1000, 0.1  # between two looks at all the examples; what an easy one counts as
@@ -58,12 +59,16 @@ class Verifier(NamedTuple):
         return _Pass(self, _Batch.of(heard)).log_odds
 
     def keep_monotonic(self) -> None:
-        """Drop each weight by which more of the speaker's other words would make a command likelier.
+        """Drop each weight by which more of the speaker's other words, or a worse tone, would make a command likelier.
 
-        Those features rise together in the scenes, so a free fit may set one against another.
+        Several inputs tell of each, and rise together in the scenes, so a free fit may set one against another.
         """
         self.direct[_OTHER_WORDS] = np.minimum(self.direct[_OTHER_WORDS], 0)
-        self.command[:, _OTHER_WORDS] *= self.command[:, _OTHER_WORDS] * self.output[:, None] <= 0
+        tone_loss = self.syllable[:, lib.VC_SYLLABLE_TONE_LOSS]
+        tone_loss[:_DOUBTS], tone_loss[_DOUBTS:] = np.maximum(tone_loss[:_DOUBTS], 0), 0
+        highest, mean = len(self.direct), len(self.direct) + _SYLLABLE_UNITS
+        against = [*_OTHER_WORDS, *range(highest, highest + _DOUBTS), *range(mean, mean + _DOUBTS)]
+        self.command[:, against] *= self.command[:, against] * self.output[:, None] <= 0
 
 
 class _Batch(NamedTuple):
