@@ -73,17 +73,6 @@ def test_some_examples_begin_inside_their_speech_and_some_long_before_it():
     assert (min(leads), np.median(leads), max(leads) > 45) == (0, 10, True)
 
 
-def test_a_speakers_level_steps_once_in_a_dip_between_two_sounds():
-    states, levels, steps = np.array([0, 0, 5, 5, 5, 0, 0, 0, 0]), [0.01, 0.01, 1, 1, 1, 0.1, 1, 1, 1], []
-    audio = np.repeat(levels, FRAME).astype(np.float32)
-    for seed in range(100):
-        gains = examples._with_level_step(audio, states, np.random.default_rng(seed)) / audio
-        assert (gains[: 5 * FRAME] == 1).all()
-        assert gains[6 * FRAME :] == pytest.approx(gains[-1])
-        steps.append(decibels(gains[-1] ** 2))
-    assert -14 <= min(steps) < -12 < 4 < max(steps) <= 6
-
-
 def test_some_examples_have_more_noise_than_the_network_remembers(tmp_path, pool):
     corpus = corpus_of(SAID, tmp_path, pool)
     alignment, drawn = flat_start(corpus, pool, 1), examples.Examples(corpus, settings=Augmentations(second_voice=0))

@@ -12,7 +12,7 @@ from tqdm import tqdm
 from ...audio.convert import RATE, Floats
 from ...core.features import BANDS, FEATURES, FRAME, Features, extract, pitch_hz
 from .alignment import IGNORED, Alignment
-from .augment import USUAL, Augmentations, Augmenter, frame_powers
+from .augment import USUAL, Augmentations, Augmenter
 from .corpus import Clip, Corpus
 from .frames import Example
 from .splicing import Digits
@@ -28,7 +28,6 @@ _NOISE_ALONE, _ABRUPT, _LONG_LEAD, _LONG_TAIL = 0.05, 0.06, 0.12, 0.12  # shares
 _LONG = 20, 50  # frames of a long lead or tail, which fills the network's memory with the room's sound, as in a stream
 _NOISE_FRAMES = 200  # of noise alone. With few, the network would learn that a full memory means speech
 _FORESEEN = 4  # frames before a louder voice begins, in which the network can tell that a fainter one is background
-_LEVEL_STEP, _STEP_DB, _SYLLABLE = 0.15, (-14, 6), 10  # the share of the examples with one voice; and frames
 _TILTS = np.cos(np.pi * np.outer(np.arange(1, 5), np.arange(BANDS) + 0.5) / BANDS)
 
 
@@ -132,8 +131,6 @@ class Examples:
         if talk:
             audio, states, tones = _with_room_for_talk(audio, states, tones, rng)
         elif states.any():
-            if rng.random() < _LEVEL_STEP:
-                audio = _with_level_step(audio, states, rng)
             audio, states, tones = _with_another_lead(audio, states, tones, rng)
         count = min(len(states), longest)
         recording = self.augmenter.record(audio[: count * FRAME], rng, severity, talk)
@@ -170,17 +167,6 @@ def _with_room_for_talk(audio: Floats, states: Labels, tones: Labels, rng: Gener
     alone = max(int(np.flatnonzero(states)[0]) - _FORESEEN, 0)
     states[:alone] = tones[:alone] = IGNORED
     return audio, states, tones
-
-
-def _with_level_step(audio: Floats, states: Labels, rng: Generator) -> Floats:
-    """Softer or louder from a dip between two sounds on, as a command may be after a wake phrase.
-
-    Otherwise all that is much fainter than the speech before it would be a second voice, which counts as silence.
-    """
-    start = int(rng.choice(np.flatnonzero(states)))
-    dip = start + int(np.argmin(frame_powers(audio)[start : start + _SYLLABLE]))
-    gains = np.interp(np.arange(len(audio)) / FRAME, [dip, dip + 1], [1, 10 ** (rng.uniform(*_STEP_DB) / 20)])
-    return audio * gains.astype(np.float32)
 
 
 def _with_another_lead(audio: Floats, states: Labels, tones: Labels, rng: Generator) -> tuple[Floats, Labels, Labels]:
