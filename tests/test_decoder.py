@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from made_up import chain, decode, engine_for, said, section
-from support import known_fault
 
 from voicecmd.core.engine import Engine
 from voicecmd.core.evidence import evidence_of
@@ -211,39 +210,20 @@ def test_a_tone_alone_tells_two_commands_apart(model):
 
 
 @pytest.mark.parametrize(
-    ("text", "cited", "spoken"),
+    ("text", "cited", "spoken", "wrong"),
     [
-        ("洗澡", "xi3 zao3", "xi2 zao3"),
-        ("一岁", "yi1 sui4", "yi2 sui4"),
-        ("一首", "yi1 shou3", "yi4 shou3"),
-        ("不用", "bu4 yong4", "bu2 yong4"),
-        ("洗衣", "xi3 yi1", "xi3 yi1"),
+        ("洗澡", "xi3 zao3", "xi2 zao3", "xi4 zao3"),
+        ("一岁", "yi1 sui4", "yi2 sui4", "yi4 sui4"),
+        ("一首", "yi1 shou3", "yi4 shou3", "yi2 shou3"),
+        ("不用", "bu4 yong4", "bu2 yong4", "bu1 yong4"),
+        ("洗衣", "xi3 yi1", "xi3 yi1", "xi2 yi1"),
     ],
 )
-def test_tone_sandhi_costs_nothing(model, text, cited, spoken):
+def test_tone_sandhi_costs_nothing(model, text, cited, spoken, wrong):
     engine = engine_for(changed(model, {b"TONE": b""}), [text])
-    as_cited, as_spoken = (decode(engine, said(model, pinyin)) for pinyin in (cited, spoken))
+    as_cited, as_spoken, as_wrong = (decode(engine, said(model, pinyin)) for pinyin in (cited, spoken, wrong))
     assert as_spoken.pinyin == cited
-    assert as_spoken.confidence == as_cited.confidence
-
-
-TONE_IGNORED = known_fault("with its tone classifier taken out, zh's verifier is as sure of this wrong tone")
-
-
-@pytest.mark.parametrize(
-    ("text", "cited", "wrong"),
-    [
-        ("洗澡", "xi3 zao3", "xi4 zao3"),
-        ("一岁", "yi1 sui4", "yi4 sui4"),
-        ("一首", "yi1 shou3", "yi2 shou3"),
-        pytest.param("不用", "bu4 yong4", "bu1 yong4", marks=TONE_IGNORED),
-        ("洗衣", "xi3 yi1", "xi2 yi1"),
-    ],
-)
-def test_a_tone_that_is_no_sandhi_costs_confidence(model, text, cited, wrong):
-    engine = engine_for(changed(model, {b"TONE": b""}), [text])
-    as_cited, as_wrong = (decode(engine, said(model, pinyin)) for pinyin in (cited, wrong))
-    assert as_cited.confidence > as_wrong.confidence
+    assert as_spoken.confidence == as_cited.confidence > as_wrong.confidence
 
 
 def test_slots_are_filled_across_pauses(model):

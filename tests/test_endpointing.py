@@ -11,7 +11,6 @@ from support import (
     clip,
     hear,
     hiss,
-    known_fault,
     samples,
     silence,
     trimmed,
@@ -50,27 +49,14 @@ ROOMS = {
 }
 
 
-def heard_after_sleep(home, room):
+@pytest.mark.parametrize("room", ROOMS)
+def test_the_gate_sleeps_in_a_steady_room_and_wakes_in_time(home, room):
     awake_share(home, ROOMS[room](4))
     assert awake_share(home, ROOMS[room](10)) == 0
     speech = np.concatenate([trimmed("3-curtain"), silence(1)])
     (result,) = hear(home, speech + ROOMS[room](len(speech) / RATE))
-    return result
-
-
-@pytest.mark.parametrize("room", ROOMS)
-def test_the_gate_sleeps_in_a_steady_room_and_wakes_in_time(home, room):
-    result = heard_after_sleep(home, room)
-    assert result.text == CURTAIN
+    assert (result.status, result.text) == ("accepted", CURTAIN)
     assert result.start == pytest.approx(14, abs=0.12)
-
-
-MISHEARD = {"hiss": known_fault("zh mishears this voice's 关 in hiss, and its confidence is just under the threshold")}
-
-
-@pytest.mark.parametrize("room", [pytest.param(room, marks=MISHEARD.get(room, ())) for room in ROOMS])
-def test_the_command_that_opens_the_gate_is_obeyed(home, room):
-    assert heard_after_sleep(home, room).status == "accepted"
 
 
 def test_the_gate_follows_a_room_that_gets_louder_and_quieter(home):
