@@ -30,11 +30,11 @@ WRONG_WEIGHTS = {
     Scene.NOISE: 4.0,
     Scene.OUTSIDER: 2.0,
     Scene.EMBEDDED: 1.0,
-    Scene.COMMAND: 1.5,
+    Scene.COMMAND: 2.25,
     Scene.AFTER_TALK: 0.5,
     Scene.NEAR_MISS: 0.4,
 }
-_LONG, _LONG_NEAR_MISS_WEIGHT = 5, 1.0  # syllables; the rest of a long command fits too well to outweigh one
+_LONG, _LONG_NEAR_MISS_WEIGHT = 5, 1.5  # syllables; the rest of a long command fits too well to outweigh one
 # A third of a staged grammar may be of two syllables or fewer, and only a few of a real one's are.
 _SHORT, _SHORT_WEIGHT, _UNRELATED = 2, 0.05, (Scene.TALK, Scene.OUTSIDER)
 # The same candidates stand in for wake phrases. Those are seldom said in mid-sentence, and in talk a grammar offers
