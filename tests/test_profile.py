@@ -98,6 +98,14 @@ def test_an_enrolled_word_is_the_wake_phrase(tmp_path, gap, said, text):
     assert [(result.status, result.text) for result in results] == [("wake", ""), ("accepted", text)]
 
 
+@pytest.mark.parametrize("model", ["zh", "zh-classic"])
+def test_a_command_straight_after_an_enrolled_wake_phrase_is_heard_from_its_start(tmp_path, model):
+    recognizer = Recognizer([LIGHT], profile=profile_of(tmp_path / "p"), wake="Hey You", model=model)
+    wake, command = hear(recognizer, trimmed("5-talk"), trimmed("wake"), trimmed("1-light"), silence(1))
+    assert command.start <= wake.end
+    assert command.confidence > 0.9
+
+
 def test_enroll_list_and_remove(cli, takes):
     for name, said in (("Kindle time", "5-talk"), ("灯", "light-on")):
         done = cli("enroll", "--profile", "me", name, *takes(said))

@@ -84,7 +84,7 @@ enum {
     VC_SPEAKING_WAIT = VC_MILLISECONDS(400),     /* if the speaker has just gone on */
     VC_GO_ON_WAIT = VC_MILLISECONDS(700),        /* if the command is whole but the grammar has a longer one */
     VC_WAKE_WAIT = VC_MILLISECONDS(60),          /* after a wake phrase, to see that its last syllable is over */
-    VC_ENROLLED_WAKE_WAIT = VC_MILLISECONDS(40), /* which a command in the same breath loses */
+    VC_ENROLLED_WAKE_WAIT = VC_MILLISECONDS(40), /* and after an enrolled one */
     VC_EDGE_SLACK = VC_MILLISECONDS(100),        /* by which two paths may disagree about the edge between two words */
     VC_BREATH_GAP = VC_MILLISECONDS(1000),       /* the longest between two commands in one breath */
     VC_REPLY_WINDOW = VC_MILLISECONDS(2500),     /* after a wake phrase, in which the device may answer */

@@ -5,9 +5,11 @@
 
 static vc_judgement hear_enrolled(vc_wake *wake, vc_judge *judge) {
     int now = vc_now(judge->utterance);
-    vc_enrolled_match match =
-        vc_enrolled_wake(judge->enrolled, now, judge->utterance->is_cut_off ? 0 : VC_ENROLLED_WAKE_WAIT);
+    vc_enrolled_match match = vc_enrolled_wake(judge->enrolled, now, 0);
     if (!match.word || match.confidence < judge->threshold) return vc_no_command(VC_REASON_NO_MATCH);
+    vc_decoder_admit(&judge->utterance->decoder); /* a command in the same breath begins during the wait */
+    if (!judge->utterance->is_cut_off && !vc_enrolled_wake(judge->enrolled, now, VC_ENROLLED_WAKE_WAIT).word)
+        return vc_no_command(VC_REASON_NO_MATCH);
     wake->word = match.word;
     return (vc_judgement){.status = VC_WAKE,
                           .intent = -1,

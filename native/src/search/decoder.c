@@ -552,6 +552,8 @@ void vc_decoder_obey(vc_decoder *decoder, int end) {
             active->is_spent = 1;
 }
 
+void vc_decoder_admit(vc_decoder *decoder) { seed(decoder, VC_START); }
+
 void vc_decoder_wake(vc_decoder *decoder) {
     decoder->garbage_q8 = vc_max(decoder->garbage_q8, start_node(decoder, VC_START)->score_q8);
 }

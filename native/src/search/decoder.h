@@ -84,6 +84,8 @@ void vc_decoder_obey(vc_decoder *decoder, int end);
 
 /* The wake phrase that stands at VC_START is genuine, so the garbage path takes its score. */
 void vc_decoder_wake(vc_decoder *decoder);
+/* Let a command begin with the next frame, even while asleep. */
+void vc_decoder_admit(vc_decoder *decoder);
 
 /* Raise the need of each state that a path may be in next: to VC_MOST_NEED for the best, less 8 for each nat behind. */
 void vc_decoder_needs(const vc_decoder *decoder, uint8_t *needs);
