@@ -112,13 +112,17 @@ VC_INLINE void multiply(const int8_t *weights, const quad *wide, int rows, int c
     }
 }
 
-static void matvec(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
-    quad wide[VC_MOST_COLUMNS / 4];
+static void widen(const int8_t *input, int columns, quad *wide) {
     for (int i = 0; i < columns / 4; i++) {
         uint32_t four;
         __builtin_memcpy(&four, input + 4 * i, sizeof four);
         wide[i] = (quad){even_bytes(four), odd_bytes(four)};
     }
+}
+
+static void matvec(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
+    quad wide[VC_MOST_COLUMNS / 4];
+    widen(input, columns, wide);
     /* With a width that is known here, the rows' addresses take no registers. */
     if (columns == VC_USUAL_CHANNELS)
         multiply(weights, wide, rows, VC_USUAL_CHANNELS, sums);
@@ -126,6 +130,46 @@ static void matvec(const int8_t *weights, const int8_t *input, int rows, int col
         multiply(weights, wide, rows, 2 * VC_USUAL_CHANNELS, sums);
     else
         multiply(weights, wide, rows, columns, sums);
+}
+
+#ifdef __thumb2__
+#define LOAD_EIGHT(offset) "ldrd %[u], %[v], [%[w], #" offset "]\n"
+#else
+#define LOAD_EIGHT(offset) "ldr %[u], [%[w], #" offset "]\n ldr %[v], [%[w], #" offset "+4]\n"
+#endif
+/* Four weights in three instructions: (w0 + x1)(w1 + x0) is their two products, and w0 w1 + x0 x1 besides. */
+#define PAIRED_FOUR(sum, w, even, odd)                                                                                 \
+    "sxtab16 %[t], " odd ", " w "\n sxtab16 " w ", " even ", " w ", ror #8\n"                                          \
+    "smlad " sum ", %[t], " w ", " sum "\n"
+#define PAIRED_ROW(sum, offset)                                                                                        \
+    LOAD_EIGHT(offset) PAIRED_FOUR(sum, "%[u]", "r2", "r3") PAIRED_FOUR(sum, "%[v]", "r4", "r5")
+/* Of four rows that are VC_USUAL_CHANNELS long. */
+#define PAIRED_COLUMNS(at)                                                                                             \
+    "ldm %[x]!, {r2-r5}\n" PAIRED_ROW("%[a]", at) PAIRED_ROW("%[b]", at "+128") PAIRED_ROW("%[c]", at "+256")          \
+        PAIRED_ROW("%[d]", at "+384")
+
+static void paired(const int8_t *weights, const int32_t *pair_sums, const int8_t *input, int rows, int32_t *sums) {
+    enum { QUADS = VC_USUAL_CHANNELS / 4 };
+    quad wide[QUADS];
+    uint32_t own = 0; /* the input's pair sum */
+    widen(input, VC_USUAL_CHANNELS, wide);
+    for (int i = 0; i < QUADS; i++) own = add_pair_of_products(own, wide[i].even, wide[i].odd);
+    for (const int32_t *end = sums + rows; sums < end; sums += VC_ROW_STEP, pair_sums += VC_ROW_STEP) {
+        quad ab = two_words(pair_sums), cd = two_words(pair_sums + 2);
+        uint32_t a = -own - ab.even, b = -own - ab.odd, c = -own - cd.even, d = -own - cd.odd, first, second, crossed;
+        const quad *x = wide;
+        do
+            __asm__ volatile(PAIRED_COLUMNS("0") PAIRED_COLUMNS("8") PAIRED_COLUMNS("16")
+                                 PAIRED_COLUMNS("24") "add %[w], %[w], #32"
+                             : [a] "+r"(a), [b] "+r"(b), [c] "+r"(c), [d] "+r"(d), [x] "+r"(x), [w] "+r"(weights),
+                               [u] "=&r"(first), [v] "=&r"(second), [t] "=&r"(crossed)
+                             :
+                             : "r2", "r3", "r4", "r5", "memory");
+        while (x < wide + QUADS);
+        put_two_words(sums, a, b);
+        put_two_words(sums + 2, c, d);
+        weights += (VC_ROW_STEP - 1) * VC_USUAL_CHANNELS;
+    }
 }
 
 /* Reading only the weights whose input is not 0 takes 2.4 instructions for each, against 1.2 for each of all. */
@@ -260,7 +304,7 @@ static void likeliest(const vc_bank *bank, int dimensions, const int16_t *vector
 }
 
 const vc_kernels *vc_dsp_kernels(void) {
-    static const vc_kernels dsp = {"dsp", matvec, rectified, dot, likeliest, vc_fft_plain, rescale, 0};
+    static const vc_kernels dsp = {"dsp", matvec, rectified, dot, likeliest, vc_fft_plain, rescale, 0, paired};
     return &dsp;
 }
 

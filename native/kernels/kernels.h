@@ -18,6 +18,16 @@ enum {
  * multiples of their steps, and no input is -128. */
 typedef void vc_matvec(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums);
 
+/* The same for VC_USUAL_CHANNELS columns, with half the multiplications (Winograd, "A new algorithm for inner product",
+ * 1968). `pair_sums` has the vc_pair_sum of each row. */
+typedef void vc_paired(const int8_t *weights, const int32_t *pair_sums, const int8_t *input, int rows, int32_t *sums);
+
+static inline int32_t vc_pair_sum(const int8_t *row, int columns) {
+    int32_t sum = 0;
+    for (int i = 0; i < columns; i += 2) sum += row[i] * row[i + 1];
+    return sum;
+}
+
 /* What turns a matrix's sums into a layer's outputs. */
 typedef struct {
     const int32_t *scale_q24, *bias_q12; /* for each row; a scale is from 0 to 2^23, and a bias within 2^28 of 0 */
@@ -58,7 +68,8 @@ typedef struct {
     vc_likeliest *likeliest;
     vc_transform *fft;
     vc_rescale *rescale;
-    int has_avx2; /* for VC_ALSO_FOR_AVX2 */
+    int has_avx2;      /* for VC_ALSO_FOR_AVX2 */
+    vc_paired *paired; /* NULL where it would gain nothing */
 } vc_kernels;
 
 vc_matvec vc_matvec_plain, vc_rectified_plain;
@@ -67,7 +78,7 @@ vc_dot vc_dot_plain;
 vc_likeliest vc_likeliest_plain;
 
 /* The rest of a vc_kernels that tunes only the matrices. */
-#define VC_OTHER_KERNELS_PLAIN vc_dot_plain, vc_likeliest_plain, vc_fft_plain, vc_rescale_plain, 0
+#define VC_OTHER_KERNELS_PLAIN vc_dot_plain, vc_likeliest_plain, vc_fft_plain, vc_rescale_plain, 0, NULL
 
 /* Each gives its kernels if this build has them and this CPU can run them, or else NULL. */
 const vc_kernels *vc_vnni_kernels(void);

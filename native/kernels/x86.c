@@ -7,7 +7,7 @@
 
 #include "x86.h"
 
-#define OTHER_KERNELS_AVX2 vc_dot_avx2, vc_likeliest_avx2, vc_fft_avx2, vc_rescale_avx2, 1
+#define OTHER_KERNELS_AVX2 vc_dot_avx2, vc_likeliest_avx2, vc_fft_avx2, vc_rescale_avx2, 1, NULL
 
 typedef struct {
     unsigned eax, ebx, ecx, edx;

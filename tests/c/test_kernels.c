@@ -42,6 +42,18 @@ static void compare_matvec(vc_matvec *kernel, int lowest_input, int trial) {
     free(weights), free(input);
 }
 
+static void compare_paired(vc_paired *kernel, int trial) {
+    enum { COLUMNS = VC_USUAL_CHANNELS };
+    int rows = VC_ROW_STEP * pick(3, 1, 8);
+    int8_t *weights = bytes(rows * COLUMNS, trial % 4, -128), *input = bytes(COLUMNS, trial / 4 % 4, -127);
+    int32_t pair_sums[8 * VC_ROW_STEP], expected[8 * VC_ROW_STEP + 1] = {0}, sums[8 * VC_ROW_STEP + 1] = {0};
+    for (int row = 0; row < rows; row++) pair_sums[row] = vc_pair_sum(weights + row * COLUMNS, COLUMNS);
+    vc_matvec_plain(weights, input, rows, COLUMNS, expected);
+    kernel(weights, pair_sums, input, rows, sums);
+    CHECK(memcmp(sums, expected, sizeof sums) == 0);
+    free(weights), free(input);
+}
+
 /* A kernel that skips zeros has a limit, and rounds its list up. So try every number of inputs that are not 0. */
 static void compare_each_sparsity(vc_matvec *kernel) {
     enum { ROWS = 16, COLUMNS = 2 * VC_USUAL_CHANNELS };
@@ -118,6 +130,7 @@ int main(void) {
         for (int trial = 0; trial < 192; trial++) {
             compare_matvec(sets[n]->matvec, -127, trial);
             compare_matvec(sets[n]->rectified, 0, trial);
+            if (sets[n]->paired) compare_paired(sets[n]->paired, trial);
             compare_rescale(sets[n]->rescale, trial);
             compare_dot(sets[n]->dot, trial);
             compare_likeliest(sets[n]->likeliest, trial);

@@ -13,6 +13,7 @@ from ..core.model import MAGIC, VERSION, Model
 from ..lang.phonology import Phonology, phonology
 from .data.states import States
 from .packing import fixed, packed
+from .pair_sums import pair_sums
 
 
 class Search(NamedTuple):
@@ -64,6 +65,7 @@ def new_model(methods: Methods, states: States, search: Search, scorer: dict[byt
         b"FRNT": methods.pack(),
         b"SRCH": fixed(search, 8).tobytes(),
         **states.language.sections(states.ties),
+        b"PAIR": pair_sums(scorer[b"NETW"]) if b"NETW" in scorer else b"",
     }
     return _checked(sections | scorer | Confidence().sections(states.language))
 

@@ -57,6 +57,7 @@ typedef struct {
 
 typedef struct {
     int channels, block_count; /* 0 if the model has no network */
+    const int32_t *pair_sums;  /* of the rows of each block's first layer, then of the last layer; or NULL */
     vc_dense first, last;
     vc_block blocks[VC_MAX_BLOCKS];
 } vc_layers;

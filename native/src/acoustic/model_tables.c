@@ -80,6 +80,18 @@ static int read_network(reader *from, vc_model *model) {
     return read_dense(from, outputs, layers->channels, &layers->last);
 }
 
+static int read_pair_sums(const void *data, vc_layers *layers) {
+    reader from = open_section(data, "PAIR");
+    layers->pair_sums = from.at;
+    for (int n = 0; layers->pair_sums && n <= layers->block_count; n++) {
+        const vc_dense *layer = n < layers->block_count ? &layers->blocks[n].expand : &layers->last;
+        const int32_t *sums = take(&from, layer->rows);
+        for (int row = 0; row < layer->rows; row++)
+            if (!sums || sums[row] != vc_pair_sum(layer->weights + row * layer->columns, layer->columns)) return 0;
+    }
+    return !from.left;
+}
+
 static int read_affine(reader *from, int columns, vc_affine *affine) {
     const int32_t *head = take(from, 2);
     if (!head || !vc_within(head[0], 1, VC_MAX_ROWS) || !vc_within(head[1], 1, 30)) return 0;
@@ -122,7 +134,7 @@ static int read_mixtures(reader *from, vc_model *model) {
 
 int vc_read_scorer(vc_model *model, const void *data) {
     reader network = open_section(data, "NETW"), mixtures = open_section(data, "MIXT");
-    if (network.left) return read_network(&network, model) && !network.left;
+    if (network.left) return read_network(&network, model) && !network.left && read_pair_sums(data, &model->layers);
     return read_mixtures(&mixtures, model) && !mixtures.left;
 }
 

@@ -42,11 +42,22 @@ typedef struct {
     int32_t peak, one;
 } spread;
 
-/* Replace the values by the layer's output in Q12. */
-static void dense(vc_network *network, const vc_dense *layer, vc_matvec *matvec, spread input) {
+/* For the first layer of block `n`, or for the last layer if that is past the blocks. NULL if they are of no use. */
+static const int32_t *pair_sums_of(const vc_network *network, int n) {
+    const vc_layers *layers = network->layers;
+    int is_paired = network->kernels->paired && layers->pair_sums && layers->channels == VC_USUAL_CHANNELS;
+    return is_paired ? layers->pair_sums + n * 2 * VC_USUAL_CHANNELS : NULL;
+}
+
+/* Replace the values by the layer's output in Q12. `pair_sums` may be NULL. */
+static void dense(vc_network *network, const vc_dense *layer, vc_matvec *matvec, const int32_t *pair_sums,
+                  spread input) {
     int32_t peak = vc_max(input.peak, 1);
     quantize(network->values, layer->columns, peak, network->quantized);
-    matvec(layer->weights, network->quantized, layer->rows, layer->columns, network->values);
+    if (pair_sums)
+        network->kernels->paired(layer->weights, pair_sums, network->quantized, layer->rows, network->values);
+    else
+        matvec(layer->weights, network->quantized, layer->rows, layer->columns, network->values);
     vc_scaling scaling = scaling_of(layer, (int32_t)(((int64_t)peak << 20) / ((int64_t)127 * input.one)));
     network->kernels->rescale(network->values, layer->rows, &scaling);
 }
@@ -126,8 +137,8 @@ static int run_block(vc_network *network, const vc_kernels *kernels, int n, int 
     }
 
     convolve(network, n, values);
-    dense(network, &block->expand, kernels->matvec, centre(values, channels));
-    dense(network, &block->project, kernels->rectified, rectify(values, 2 * channels));
+    dense(network, &block->expand, kernels->matvec, pair_sums_of(network, n), centre(values, channels));
+    dense(network, &block->project, kernels->rectified, NULL, rectify(values, 2 * channels));
     const int16_t *residual = past_input(network, n, VC_TAPS - 1 - block->lookahead);
     VC_UNROLLED
     for (int i = 0; i < channels; i++) values[i] = VC_SATURATED(values[i], VALUE_BITS) + residual[i] * (1 << shift);
@@ -146,7 +157,7 @@ static VC_ALSO_FOR_AVX2(const int32_t *, run_layers,
             network->values[i] = features[i];
             peak = vc_max(peak, vc_abs(features[i]));
         }
-        dense(network, &layers->first, kernels->matvec, (spread){peak, 1 << 8});
+        dense(network, &layers->first, kernels->matvec, NULL, (spread){peak, 1 << 8});
     }
     int is_odd = network->clock++ & 1;
     for (int n = 0; n < layers->block_count; n++) {
@@ -154,7 +165,8 @@ static VC_ALSO_FOR_AVX2(const int32_t *, run_layers,
         present = run_block(network, kernels, n, present, is_odd);
     }
     if (!present) return NULL;
-    dense(network, &layers->last, kernels->matvec, centre(network->values, layers->channels));
+    dense(network, &layers->last, kernels->matvec, pair_sums_of(network, layers->block_count),
+          centre(network->values, layers->channels));
     return network->values;
 }
 
