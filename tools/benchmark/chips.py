@@ -28,7 +28,7 @@ _STAGES = {  # by the names of functions, or else of source files, or else of th
     "Pitch, without its FFTs": "pitch difference tracking",
     "FFTs": "fft",
     "Spectrum, band fill, filterbank, prosody": "frontend context",
-    "Network: matrices": "matvec rectified gather vc_matvec_plain vc_rectified_plain four_rows_at_once",
+    "Network: matrices": "matvec paired widen rectified gather vc_matvec_plain vc_rectified_plain four_rows_at_once",
     "Network: the rest": "network rescale vc_rescale_plain",
     "Mixtures and rhythm": "mixtures gaussians rhythm likeliest vc_likeliest_plain",
     "Dot products, of the pitch and the projections": "dot vc_dot_plain",

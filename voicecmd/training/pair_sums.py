@@ -1,4 +1,4 @@
-"""The constants that let a chip run a network with half the multiplications. native/kernels/kernels.h has the method."""
+"""With these constants a chip runs a network in fewer multiplications. native/kernels/kernels.h has the method."""
 
 import struct
 
