@@ -11,6 +11,7 @@ from ..data.states import Labels
 from ..packing import packed
 
 LEAST_DEVIATION = 32 / 127  # the sharpest that the core's eight bits can say
+_MEAN_BITS, _SHARPNESS_BITS = 4, 5  # after the binary point
 _PRIOR_FRAMES = 8  # every Gaussian leans on the standard one, as if on this many frames
 _FRAMES_A_GAUSSIAN = 20, 1500  # the fewest that earn one, and the most that are looked at
 _ROUNDS = 4  # after each split
@@ -38,7 +39,8 @@ class Bank(NamedTuple):
 
     def pack(self) -> bytes:
         first = packed(np.cumsum([0, *self.sizes]), 0, "<i4")
-        return first + packed(self.constants, 8, "<i2") + packed(self.means, 4, "i1") + packed(self.sharpness, 5, "i1")
+        shapes = packed(self.means, _MEAN_BITS, "i1") + packed(self.sharpness, _SHARPNESS_BITS, "i1")
+        return first + packed(self.constants, 8, "<i2") + shapes
 
 
 def powers(x: Floats) -> Floats:
@@ -68,7 +70,14 @@ def fit_mixture(x: Floats, size: int) -> Bank:
             densities = weights @ both.T + offsets[:, None]
             densities = np.exp(np.maximum(densities - densities.max(axis=0), -30))
             shares = (densities / densities.sum(axis=0)).T
-    return _estimate(both, shares)
+    return _as_stored(_estimate(both, shares))
+
+
+def _as_stored(bank: Bank) -> Bank:
+    """Rounded as in a model file, with the heights that keep each rounded Gaussian's area."""
+    means = np.round(bank.means * 2**_MEAN_BITS) / 2**_MEAN_BITS
+    sharpness = np.maximum(np.round(bank.sharpness * 2**_SHARPNESS_BITS), 1) / 2**_SHARPNESS_BITS
+    return Bank(bank.sizes, bank.constants + np.log(sharpness / bank.sharpness).sum(axis=1), means, sharpness)
 
 
 def _split(x: Floats, shares: Floats, n: int) -> Floats:
