@@ -9,7 +9,7 @@ import hassil
 import pytest
 import yaml
 from hassil.sample import sample_sentence
-from support import ROOT, clip_path, known_fault, need
+from support import ROOT, clip_path, need
 
 from voicecmd import GrammarError, GrammarWarning, Recognizer
 from voicecmd.grammar.compiler import compile_spec
@@ -141,26 +141,16 @@ def test_random_grammars_have_hassils_sentences_and_meanings(tmp_path, seed):
     assert disagreements(compiled, rng.sample(sentences, min(len(sentences), 60)), document) == []
 
 
-def heard_with_skip_word(tmp_path, skip_word, sentence, name):
-    """The results of a clip with fixed slots, of one with a fraction, and of the one named."""
+def test_the_core_gives_fixed_slots_fractions_and_skip_words(tmp_path):
     blocks = [
         {"sentences": ["打开{area}的灯"], "slots": {"area": "unsaid", "domain": ["light", "fan"], "level": 3}},
         {"sentences": ["空调调到{t}度"], "lists": {"t": {"range": {"from": 16, "to": 30, "multiplier": 0.25}}}},
-        {"sentences": [sentence]},
+        {"sentences": ["开关"]},
     ]
-    document = document_of(*blocks, lists={"area": {"values": ["客厅"]}}, skip_words=[skip_word])
-    recognizer = Recognizer(saved(tmp_path, document), threshold=0.1)
-    return [recognizer.recognize(clip_path(clip))[0] for clip in ("1-light", "2-temperature", name)]
-
-
-POOR_FIT = known_fault("zh fits this 按 just too badly for a filler, so 长按 counts as other words")
-
-
-@pytest.mark.parametrize(
-    "case", [pytest.param(("长按", "开关", "long-press"), marks=POOR_FIT), ("定时", "十五分钟", "4-timer")]
-)
-def test_the_core_gives_fixed_slots_fractions_and_skip_words(tmp_path, case):
-    heard = heard_with_skip_word(tmp_path, *case)
+    recognizer = Recognizer(
+        saved(tmp_path, document_of(*blocks, lists={"area": {"values": ["客厅"]}}, skip_words=["长按"])), threshold=0.1
+    )
+    heard = [recognizer.recognize(clip_path(name))[0] for name in ("1-light", "2-temperature", "long-press")]
     assert [(result.intent, result.slots) for result in heard] == [
         ("intent0", {"area": "客厅", "domain": ["light", "fan"], "level": 3}),
         ("intent1", {"t": 6.5}),

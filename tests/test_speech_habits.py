@@ -1,7 +1,7 @@
 """Accents, erhua, fillers and negation: on made-up scores, and on synthetic speech."""
 
 import pytest
-from made_up import decode, engine_for, said
+from made_up import chain, decode, engine_for, said
 from support import CURTAIN, accepted, clip, clip_path, samples
 
 from voicecmd import Recognizer
@@ -58,6 +58,21 @@ def test_the_built_in_grammar_does_not_take_raise_by_for_set_to(model, verb, int
 
 def test_other_words_are_not_fillers(model):
     assert heard(model, ["打开空调"], "zuo2 tian1 shei2 da3 kai1 kong1 tiao2").status == "rejected"
+
+
+@pytest.mark.parametrize(
+    ("words", "status"),
+    [
+        ("ma2 fan2/xiu2", "accepted"),
+        ("ma2/xiu2 fan2", "accepted"),
+        ("ma2/xiu2 fan2/xiu2", "rejected"),
+        ("ma2 fan2 zai4/xiu4", "rejected"),  # a clear filler does not vouch for the next one
+    ],
+)
+def test_a_syllable_that_fits_badly_is_forgiven_only_in_a_filler_that_fits_well(model, words, status):
+    logits = said(model, f"{words} da3 kai1 kong1 tiao2")
+    logits[:, chain(model, "xiu2")] += 3.5
+    assert decode(engine_for(model, ["打开空调"], 0.5), logits).status == status
 
 
 def test_a_filler_does_not_take_a_word_of_the_grammar(model):

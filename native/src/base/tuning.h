@@ -112,7 +112,8 @@ enum {
 
 /* The confidence. */
 enum {
-    VC_WORST_FILLER_Q8 = VC_THOUSANDTHS(-2000, 8), /* deviations; a filler that fits worse is other talk */
+    VC_WORST_FILLER_Q8 = VC_THOUSANDTHS(-2000, 8), /* deviations; a filler's syllable that fits worse is other talk */
+    VC_CLEAR_FILLER_Q8 = VC_THOUSANDTHS(-1000, 8), /* unless the filler's syllables fit this well on average */
     /* Among other words, "don't" counts only if another syllable in its place would gain less than this. */
     VC_CLEAR_NEGATION_Q8 = VC_MILLINATS(8000),
     VC_WAKE_PRIOR_Q8 = VC_MILLINATS(500),   /* log odds: a false wake does no harm unless a false command follows */

@@ -44,13 +44,30 @@ static int are_apart(const vc_evidence *evidence, const vc_link *first, const vc
            vc_heeded_frames(&evidence->utterance->log, &evidence->foreground, gap) > VC_BESIDE;
 }
 
+/* Whether the filler that begins at `*rest` fits well as a whole. Moves `*rest` to the link after it. */
+static int is_clear_filler(const vc_utterance *utterance, const vc_link **rest, const vc_link *end) {
+    int32_t margin_q8 = 0;
+    uint32_t node;
+    do {
+        margin_q8 += vc_syllable_fit_q8(utterance, *rest) - VC_CLEAR_FILLER_Q8;
+        node = utterance->graph->arcs[(*rest)++->arc].target;
+    } while (*rest < end && node != VC_START && !vc_node_is_end(utterance->graph, node));
+    return margin_q8 >= 0;
+}
+
 /* Drop the wake phrase, and fillers that fit badly, are background, or belong to an earlier sentence. */
 static void drop_doubtful_fillers(const vc_evidence *evidence, vc_path *path, int command_start) {
     const vc_utterance *utterance = evidence->utterance;
-    int kept = 0;
-    for (const vc_link *link = path->links; link < path->links + path->length; link++) {
+    const vc_link *end = path->links + path->length, *rest = path->links;
+    int kept = 0, is_clear = 0;
+    for (const vc_link *link = path->links; link < end; link++) {
         vc_role role = vc_arc_role(utterance->graph, link->arc);
-        int is_doubtful = role >= VC_ROLE_WAKE || vc_syllable_fit_q8(utterance, link) < VC_WORST_FILLER_Q8 ||
+        if (link >= rest) {
+            rest = link;
+            is_clear = role == VC_ROLE_FILLER && is_clear_filler(utterance, &rest, end);
+        }
+        int is_doubtful = role >= VC_ROLE_WAKE ||
+                          (!is_clear && vc_syllable_fit_q8(utterance, link) < VC_WORST_FILLER_Q8) ||
                           !vc_heeded_frames(&utterance->log, &evidence->foreground, span_of(link, link));
         if (role != VC_ROLE_COMMAND && is_doubtful) continue;
         if (kept && vc_link_start(link) <= command_start && are_apart(evidence, &path->links[kept - 1], link)) kept = 0;
