@@ -140,6 +140,18 @@ def test_two_commands_that_fit_alike_are_ambiguous(model, tmp_path, grammar):
     assert (both.status, both.reason, both.intent) == ("rejected", "ambiguous", None)
 
 
+@pytest.mark.parametrize(
+    ("spoken", "slots"), [("er4 shi2", {"n": 20}), ("si4 shi2 yi1", {"n": 41}), ("er4 shi2 ba1/qi1", {})]
+)
+def test_a_command_is_not_rivalled_by_its_own_parts(model, tmp_path, spoken, slots):
+    """二十 is also 二 and then 十. That reading must not hide a real rival either."""
+    (tmp_path / "g.yaml").write_text("commands: {a: '{10..99:n}'}", encoding="utf-8")
+    logits = said(model, spoken)
+    logits[:, chain(model, "qi1")] -= 0.5  # 7.5 nats in all, where the parts are 6 behind
+    result = decode(engine_for(changed(model, {b"TONE": b""}), tmp_path / "g.yaml", 0.5), logits)
+    assert (result.slots, result.reason) == (slots, None if slots else "ambiguous")
+
+
 def test_slot_values_that_end_at_different_nodes_are_rivals(model, tmp_path):
     (tmp_path / "g.yaml").write_text("commands: {a: '开灯{0..100:x}'}", encoding="utf-8")
     engine = engine_for(changed(model, {b"TONE": b""}), tmp_path / "g.yaml", 0.5)

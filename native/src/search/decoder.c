@@ -357,18 +357,28 @@ static int32_t leaving_q8(const vc_decoder *decoder, uint16_t place) {
     return active->states[LAST].score_q8 - (active->changes_voice ? VC_OTHER_VOICE_COST_Q8 : 0);
 }
 
-/* Keep the best arrival, and the best with other slots. */
+/* A rival has other slots. It may not leave a syllable of the better path's command to a command before its own, as
+ * "two, ten" does with 二十. */
+static int is_rival(const vc_decoder *decoder, const vc_active_arc *worse, const vc_active_arc *better) {
+    if (meaning_of(decoder, worse, LAST) == meaning_of(decoder, better, LAST)) return 0;
+    int boundary = vc_history_boundary(&decoder->history, worse->states[LAST].link);
+    for (const vc_link *link = earlier_syllable(decoder, better->states[LAST].link); link && boundary;
+         link = earlier_syllable(decoder, link->previous))
+        if (link->end <= boundary && vc_arc_role(decoder->graph, link->arc) == VC_ROLE_COMMAND) return 0;
+    return 1;
+}
+
+/* Keep the best arrival, and its best rival. */
 static void compete(const vc_decoder *decoder, vc_active_node *active, uint16_t place) {
-    uint16_t first = active->arriving;
-    int differs = first != NOWHERE &&
-                  meaning_of(decoder, &decoder->arcs[place], LAST) != meaning_of(decoder, &decoder->arcs[first], LAST);
-    if (first == NOWHERE || leaving_q8(decoder, place) > leaving_q8(decoder, first)) {
+    if (active->arriving == NOWHERE || leaving_q8(decoder, place) > leaving_q8(decoder, active->arriving)) {
+        uint16_t beaten = active->arriving;
         active->arriving = place;
-        if (differs) active->second = first;
-    } else if (differs &&
-               (active->second == NOWHERE || leaving_q8(decoder, place) > leaving_q8(decoder, active->second))) {
-        active->second = place;
+        place = beaten;
+    } else if (active->second != NOWHERE && leaving_q8(decoder, place) <= leaving_q8(decoder, active->second)) {
+        return;
     }
+    if (place != NOWHERE && is_rival(decoder, &decoder->arcs[place], &decoder->arcs[active->arriving]))
+        active->second = place;
 }
 
 static void arrive_at_nodes(vc_decoder *decoder, const vc_garbage *garbage, int32_t cutoff_q8) {
