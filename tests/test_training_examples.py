@@ -109,7 +109,7 @@ def test_spliced_digits_are_whole_syllables_with_their_own_labels(tmp_path, pool
     alignment = flat_start(corpus, pool, 1)
     alignment.ratio[:] = 0
     spelled = [corpus.states.spell(token)[0][0] for token in corpus.language.transcribe("二，十，六，五", "")[1]]
-    digits, repeats = Digits(corpus), 0
+    digits, repeats = Digits(corpus, corpus.training), 0
     for seed in range(10):
         audio, pitch_hz, states, _ = digits.string(alignment, np.random.default_rng(seed))
         assert len(audio) // FRAME == len(pitch_hz) == len(states)

@@ -95,7 +95,7 @@ class Examples:
     def __init__(self, corpus: Corpus, digits: float = 0, settings: Augmentations = USUAL) -> None:
         """`digits` is the share of the examples that are spliced strings of digits."""
         self._corpus, self._cumulative = corpus, np.cumsum(corpus.chances)
-        self._digits, self._digit_share = Digits(corpus) if digits else None, digits
+        self._digits, self._digit_share = Digits(corpus, corpus.training) if digits else None, digits
         own, other = (
             [corpus.speech[c.sound] for c in corpus.training],
             [corpus.talk[n] for n in range(len(corpus.talk))],

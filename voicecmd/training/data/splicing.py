@@ -4,6 +4,7 @@ Read sentences seldom have a digit twice running, or a vowel that runs into the 
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -33,11 +34,11 @@ class Spliced(NamedTuple):
 
 
 class Digits:
-    def __init__(self, corpus: Corpus) -> None:
+    def __init__(self, corpus: Corpus, clips: Sequence[Clip]) -> None:
         self._corpus, language = corpus, corpus.language
         digits = {language.transcribe(word, "")[1][0] for word in language.digits}
         said: dict[str, dict[Token, list[tuple[Clip, int]]]] = defaultdict(lambda: defaultdict(list))
-        for clip in corpus.training:
+        for clip in clips:
             for n, token in enumerate(clip.tokens):
                 if token in digits:
                     said[clip.speaker][token].append((clip, n))
