@@ -113,15 +113,25 @@ def test_a_short_clip_still_stands_for_a_short_command_in_a_language_of_long_one
 
 
 @pytest.mark.parametrize(("scene", "factor"), [(Scene.COMMAND, 0.25), (Scene.NEAR_MISS, 0.25), (Scene.TALK, 1)])
-def test_a_language_weighs_its_slips_and_its_false_wakes(monkeypatch, model, trials, some, pool, scene, factor):
+def test_a_language_weighs_its_slips(monkeypatch, model, trials, some, pool, scene, factor):
     longest = max(hear(model, some, pool, ""), key=lambda one: len(one.evidence.syllable_inputs))
     wrong, language = longest._replace(scene=scene, is_said=False, is_quoted=False), trials.corpus.language
     confidence = Confidence(np.zeros(len(UNITS)), np.ones(len(UNITS)))
     command, wake = (example.weight for example in estimation.examples_of(wrong, confidence, language))
     monkeypatch.setattr(language, "slip_weight", 0.25)
-    monkeypatch.setattr(language, "false_wake_weight", 0.5)
     weights = [example.weight for example in estimation.examples_of(wrong, confidence, language)]
-    assert weights == [factor * command, 0.5 * wake]
+    assert weights == [factor * command, wake]
+
+
+def test_dearer_false_wakes_lower_the_odds_of_a_wake_phrase_and_of_no_command(monkeypatch, model, trials, some, pool):
+    monkeypatch.setattr("voicecmd.training.confidence.verifier._STEPS", 50)
+    calibration, fits = estimation.Calibration(model, hear(model, some, pool, ""), 1), []
+    for weight in (1, np.e):
+        monkeypatch.setattr(trials.corpus.language, "false_wake_weight", weight)
+        fits.append(calibration.weighted(calibration.statistics(by_unit=True)))
+    change = np.subtract(fits[0].weights, fits[1].weights)
+    assert change == pytest.approx(np.eye(len(change))[lib.VC_CONFIDENCE_ANYWHERE], abs=1e-5)
+    assert fits[0].verifier == fits[1].verifier
 
 
 def test_features_worked_out_again_are_the_cores(model, some, pool):

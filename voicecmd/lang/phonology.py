@@ -38,10 +38,10 @@ class Phonology(ABC):
     excerpt: range  # how many tokens a training example may have
     digits: tuple[str, ...]  # the words that a number is read out in, one by one
     command_scale: float = 1  # the units in a command, over the initials and finals in a like one in Mandarin
-    # Factors in the verifier's fit: for a command that is heard with a token wrong, and for a false wake.
+    # Factors on the cost, to the verifier, of a command that is heard with a token wrong, and of a false wake.
     slip_weight: float = 1
     false_wake_weight: float = 1
-    # A network's NUMB section, for digits that run into each other: a power of a number's lead, and nats for a digit.
+    # NUMB, for digits that run into each other: a power of a number's lead, and a network's nats for a digit.
     number_lead_power: int = 1
     digit_bonus: float = 0
     # For the rhythm models: classes of the initials, and of the finals and silence. They are empty unless each token is

@@ -89,8 +89,9 @@ def train_model(recipe: Recipe, output: Path, work: Path) -> bool:
         model = changed(model, {tag: known[tag] for tag in (b"CONF", b"VERI", b"UNIT", b"GRPS") if tag in known})
         source = f"that of {recipe.start}" if known else "its defaults"
         print(f"Too few speakers, or too short a run, to fit the confidence: it keeps {source}.", file=sys.stderr)
-    if recipe.scorer == "network" and language.number_lead_power > 1:
-        numbers = packed([language.number_lead_power], 0, "<i4") + packed([language.digit_bonus], 8, "<i4")
+    if language.number_lead_power > 1:
+        bonus = language.digit_bonus if recipe.scorer == "network" else 0  # with it, mixtures guess fewer numbers right
+        numbers = packed([language.number_lead_power], 0, "<i4") + packed([bonus], 8, "<i4")
         model = changed(model, {b"NUMB": numbers})
     with replacing(output) as stream:
         stream.write(model.data)

@@ -79,6 +79,8 @@ class Calibration:
         language = states_of(self._model).language
         examples = [example for candidate in self.heard for example in examples_of(candidate, confidence, language)]
         verifier = fit_verifier(examples, np.random.default_rng(self._seed), layers)
+        # Weighing the false wakes in the fit would move their log odds as far, but would disturb those of commands too.
+        verifier.direct[lib.VC_CONFIDENCE_ANYWHERE] -= np.log(language.false_wake_weight)
         return replace(confidence, weights=verifier.weights, verifier=verifier.section() if layers else b"")
 
 
@@ -92,7 +94,7 @@ def examples_of(candidate: Heard, confidence: Confidence, language: Phonology) -
     if candidate.is_said or candidate.is_quoted:
         yield Example(_as_wake(evidence), True, _RIGHT_WAKE_WEIGHT if candidate.is_right else _EMBEDDED_WAKE_WEIGHT)
     else:
-        yield Example(_as_wake(evidence), False, language.false_wake_weight * WAKE_WEIGHTS[scene])
+        yield Example(_as_wake(evidence), False, WAKE_WEIGHTS[scene])
 
 
 def _wrong_weight(scene: Scene, syllables: int, slip_weight: float) -> float:
