@@ -75,6 +75,17 @@ def test_a_syllable_that_fits_badly_is_forgiven_only_in_a_filler_that_fits_well(
     assert decode(engine_for(model, ["打开空调"], 0.5), logits).status == status
 
 
+def test_the_command_does_not_vouch_for_an_erhua_that_fits_badly(model):
+    """Or else a syllable that the command lacks would pass for one."""
+    engine, logits = engine_for(model, ["大门打开"]), said(model, "da4 men2 er2/xiu2 da3 kai1")
+    fillers = []
+    for gain in (0, 3.5):
+        logits[:, chain(model, "xiu2")] += gain
+        decode(engine, logits)
+        fillers.append(evidence_of(engine).features[lib.VC_CONFIDENCE_FILLERS])
+    assert fillers == [1, 0]
+
+
 def test_a_filler_does_not_take_a_word_of_the_grammar(model):
     assert heard(model, ["三五", "三五八"], "san1 wu3 ba1").text == "三五八"
     assert heard(model, ["开灯", "请开灯"], "qing3 kai1 deng1").intent == "请开灯"

@@ -51,7 +51,8 @@ static int is_clear_filler(const vc_utterance *utterance, const vc_link **rest, 
     do {
         margin_q8 += vc_syllable_fit_q8(utterance, *rest) - VC_CLEAR_FILLER_Q8;
         node = utterance->graph->arcs[(*rest)++->arc].target;
-    } while (*rest < end && node != VC_START && !vc_node_is_end(utterance->graph, node));
+    } while (*rest < end && vc_arc_role(utterance->graph, (*rest)->arc) == VC_ROLE_FILLER && node != VC_START &&
+             !vc_node_is_end(utterance->graph, node));
     return margin_q8 >= 0;
 }
 
