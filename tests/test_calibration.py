@@ -55,7 +55,9 @@ def test_confidence_is_fitted_on_speakers_left_out_of_training(monkeypatch, mode
     monkeypatch.setattr(scenes, "_TALKS", 1)
     fitted = estimation.Calibration.staged(model, trials, pool, 1)
     assert not {h.said.clip.speaker for h in fitted.heard if h.said} & {c.speaker for c in trials.corpus.training}
-    by_unit, grouped = fitted.fit(by_unit=True, by_pitch=False), fitted.fit(by_unit=True, by_pitch=True)
+    with monkeypatch.context() as patch:  # the statistics come before the descent, and do not depend on its length
+        patch.setattr("voicecmd.training.confidence.verifier._STEPS", 50)
+        by_unit, grouped = fitted.fit(by_unit=True, by_pitch=False), fitted.fit(by_unit=True, by_pitch=True)
     # With four sentences, what must be rejected is a command with more words around it.
     # These rise together, so the fit settles only what they cost together: here in nats, against a command alone.
     inside = np.mean([h.evidence.features for h in fitted.heard if h.is_quoted and h.said], axis=0)
