@@ -11,8 +11,7 @@ from voicecmd.lang.zh.units import parse_syllable
 from voicecmd.training.data.alignment import IGNORED
 from voicecmd.training.data.splicing import Digits, Spliced
 from voicecmd.training.data.states import States
-from voicecmd.training.model_file import changed
-from voicecmd.training.packing import packed
+from voicecmd.training.model_file import with_number_rules
 
 from .data import ExperimentData
 
@@ -30,7 +29,7 @@ def lead_power(data: ExperimentData) -> Iterator[str]:
     grammar.write_text(_GRAMMAR.format("|".join(corpus.language.digits)), encoding="utf-8")
     for name, model in data.models.items():
         for power in _POWERS:
-            tuned = changed(model, {b"NUMB": packed([power], 0, "<i4") + model.sections.get(b"NUMB", b"")[4:]})
+            tuned = with_number_rules(model, power)
             heard = data.hear(tuned, compile_grammar(grammar, tuned), clips)
             obeyed = [
                 [_is_said(result, string, corpus.states) for result in results if result.status == "accepted"]

@@ -70,6 +70,12 @@ def new_model(methods: Methods, states: States, search: Search, scorer: dict[byt
     return _checked(sections | scorer | Confidence().sections(states.language))
 
 
+def with_number_rules(model: Model, lead_power: int, digit_bonus: float | None = None) -> Model:
+    """The bonus is in nats. With none, the model keeps its own."""
+    bonus = model.sections.get(b"NUMB", b"")[4:] if digit_bonus is None else packed([digit_bonus], 8, "<i4")
+    return changed(model, {b"NUMB": packed([lead_power], 0, "<i4") + bonus})
+
+
 def changed(model: Model, sections: dict[bytes, bytes]) -> Model:
     """An empty section is left out."""
     return _checked(model.sections | sections)

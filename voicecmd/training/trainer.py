@@ -24,8 +24,7 @@ from .data.frames import Frames
 from .gmm import classic
 from .gmm.mixtures import Design, ToneStream, fit_mixtures
 from .gmm.rhythm import Weights, fit_rhythm
-from .model_file import Search, changed, new_model
-from .packing import packed
+from .model_file import Search, changed, new_model, with_number_rules
 from .recipe import Recipe
 
 RHYTHM_WEIGHTS = {"network": Weights(), "mixtures": Weights()}
@@ -91,8 +90,7 @@ def train_model(recipe: Recipe, output: Path, work: Path) -> bool:
         print(f"Too few speakers, or too short a run, to fit the confidence: it keeps {source}.", file=sys.stderr)
     if language.number_lead_power > 1:
         bonus = language.digit_bonus if recipe.scorer == "network" else 0  # with it, mixtures guess fewer numbers right
-        numbers = packed([language.number_lead_power], 0, "<i4") + packed([bonus], 8, "<i4")
-        model = changed(model, {b"NUMB": numbers})
+        model = with_number_rules(model, language.number_lead_power, bonus)
     with replacing(output) as stream:
         stream.write(model.data)
     return True
