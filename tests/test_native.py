@@ -84,8 +84,9 @@ def assert_agrees_with_python(program, tables, speech):
 
 def test_c_tests_pass_under_the_sanitizers(build, tables):
     tests = build(*SANITIZED) / "tests"
-    has_avx2 = " avx2" in Path("/proc/cpuinfo").read_text()
-    assert ("avx2" in run(tests / "test_kernels").split()) == has_avx2
+    flags, kernels = set(Path("/proc/cpuinfo").read_text().split()), run(tests / "test_kernels").split()
+    assert ("avx2" in kernels) == ("avx2" in flags)
+    assert ("avx512" in kernels) == ({"avx512vl", "avx512_vnni"} <= flags)
     run(tests / "test_fixed")
     run(tests / "test_stream", *tables, 60)
 

@@ -1,4 +1,4 @@
-/* A network's layers, dot products and Gaussians with AVX2, and matrices with AVX-VNNI. */
+/* A network's layers, dot products and Gaussians with AVX2, and matrices with VNNI. */
 #include "kernels.h"
 
 #ifdef VC_X86
@@ -77,6 +77,26 @@ VC_VNNI void vc_rectified_vnni(const int8_t *weights, const int8_t *input, int r
         multiply(add_by_fours, 0, weights, input, rows, 2 * VC_USUAL_CHANNELS, sums);
     else
         multiply(add_by_fours, 0, weights, input, rows, columns, sums);
+}
+
+/* Intel's Cascade Lake to Tiger Lake, and AMD's Zen 4, have that instruction only as part of AVX-512. The vectors stay
+ * at 256 bits, since wider ones lower the clock of some. */
+VC_AVX512 static inline __m256i add_by_fours_avx512(__m256i sum, __m256i unsigned_bytes, __m256i signed_bytes) {
+    return _mm256_dpbusd_epi32(sum, unsigned_bytes, signed_bytes);
+}
+
+VC_AVX512 void vc_matvec_avx512(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
+    if (columns == VC_USUAL_CHANNELS)
+        multiply(add_by_fours_avx512, 1, weights, input, rows, VC_USUAL_CHANNELS, sums);
+    else
+        multiply(add_by_fours_avx512, 1, weights, input, rows, columns, sums);
+}
+
+VC_AVX512 void vc_rectified_avx512(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
+    if (columns == 2 * VC_USUAL_CHANNELS)
+        multiply(add_by_fours_avx512, 0, weights, input, rows, 2 * VC_USUAL_CHANNELS, sums);
+    else
+        multiply(add_by_fours_avx512, 0, weights, input, rows, columns, sums);
 }
 
 #endif

@@ -82,6 +82,7 @@ vc_likeliest vc_likeliest_plain;
 
 /* Each gives its kernels if this build has them and this CPU can run them, or else NULL. */
 const vc_kernels *vc_vnni_kernels(void);
+const vc_kernels *vc_avx512_kernels(void);
 const vc_kernels *vc_avx2_kernels(void);
 const vc_kernels *vc_sse2_kernels(void);
 const vc_kernels *vc_dotprod_kernels(void);

@@ -134,6 +134,7 @@ const vc_kernels *vc_plain_kernels(void) {
 
 const vc_kernels *vc_choose_kernels(void) {
     const vc_kernels *found = vc_vnni_kernels();
+    if (!found) found = vc_avx512_kernels();
     if (!found) found = vc_avx2_kernels();
     if (!found) found = vc_sse2_kernels();
     if (!found) found = vc_dotprod_kernels();

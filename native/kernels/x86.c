@@ -21,21 +21,37 @@ static registers cpuid(unsigned leaf, unsigned subleaf) {
 
 static int all_set(unsigned flags, unsigned wanted) { return (flags & wanted) == wanted; }
 
+/* A bit for each kind of register that the system keeps for us. Ask only where CPUID has bit_OSXSAVE. */
+static unsigned saved_registers(void) {
+    unsigned saved, unused;
+    __asm__ volatile("xgetbv" : "=a"(saved), "=d"(unused) : "c"(0));
+    return saved;
+}
+
 /* All that VC_AVX2 compiles for. GCC's __builtin_cpu_supports would say no on a make of CPU that it does not know,
  * such as Hygon or Zhaoxin. */
 static int has_avx2(void) {
     enum { SSE_AND_AVX_REGISTERS = 6 };
-    unsigned saved, unused;
     if (cpuid(0, 0).eax < 7 || !all_set(cpuid(1, 0).ecx, bit_AVX | bit_OSXSAVE)) return 0;
-    __asm__ volatile("xgetbv" : "=a"(saved), "=d"(unused) : "c"(0)); /* the registers that the system keeps for us */
-    return all_set(saved, SSE_AND_AVX_REGISTERS) && all_set(cpuid(7, 0).ebx, bit_AVX2 | bit_BMI | bit_BMI2) &&
-           all_set(cpuid(0x80000001, 0).ecx, bit_LZCNT);
+    return all_set(saved_registers(), SSE_AND_AVX_REGISTERS) &&
+           all_set(cpuid(7, 0).ebx, bit_AVX2 | bit_BMI | bit_BMI2) && all_set(cpuid(0x80000001, 0).ecx, bit_LZCNT);
 }
 
 const vc_kernels *vc_vnni_kernels(void) {
 #ifdef VC_VNNI
     static const vc_kernels vnni = {"vnni", vc_matvec_vnni, vc_rectified_vnni, OTHER_KERNELS_AVX2};
     if (has_avx2() && cpuid(7, 0).eax >= 1 && all_set(cpuid(7, 1).eax, bit_AVXVNNI)) return &vnni;
+#endif
+    return NULL;
+}
+
+const vc_kernels *vc_avx512_kernels(void) {
+#ifdef VC_AVX512
+    enum { AVX512_REGISTERS = 0xe0 };
+    static const vc_kernels avx512 = {"avx512", vc_matvec_avx512, vc_rectified_avx512, OTHER_KERNELS_AVX2};
+    if (has_avx2() && all_set(saved_registers(), AVX512_REGISTERS) &&
+        all_set(cpuid(7, 0).ebx, bit_AVX512F | bit_AVX512VL) && all_set(cpuid(7, 0).ecx, bit_AVX512VNNI))
+        return &avx512;
 #endif
     return NULL;
 }
@@ -73,6 +89,7 @@ const vc_kernels *vc_sse2_kernels(void) {
 #else
 
 const vc_kernels *vc_vnni_kernels(void) { return NULL; }
+const vc_kernels *vc_avx512_kernels(void) { return NULL; }
 const vc_kernels *vc_avx2_kernels(void) { return NULL; }
 const vc_kernels *vc_sse2_kernels(void) { return NULL; }
 

@@ -122,8 +122,8 @@ static void compare_fft(vc_transform *kernel, int trial) {
 }
 
 int main(void) {
-    const vc_kernels *sets[] = {vc_vnni_kernels(), vc_avx2_kernels(), vc_sse2_kernels(), vc_dotprod_kernels(),
-                                vc_neon_kernels(), vc_dsp_kernels(),  vc_plain_kernels()};
+    const vc_kernels *sets[] = {vc_vnni_kernels(),    vc_avx512_kernels(), vc_avx2_kernels(), vc_sse2_kernels(),
+                                vc_dotprod_kernels(), vc_neon_kernels(),   vc_dsp_kernels(),  vc_plain_kernels()};
     const vc_kernels *fastest = NULL;
     for (size_t n = 0; n < sizeof sets / sizeof *sets; n++) {
         if (!sets[n]) continue;
