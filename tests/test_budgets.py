@@ -63,6 +63,10 @@ def test_three_hundred_commands_are_within_the_budgets(name, cpu, folder):
         assert (measured.size.flash <= needs.flash, 0 <= needs.ram - measured.size.ram < 512) == (True, True)
 
 
+def test_a_makers_own_build_gets_the_stack_that_is_measured():
+    assert f"set(STACK_BYTES {bundle.STACK_BYTES} " in (ROOT / "native/firmware/CMakeLists.txt").read_text()
+
+
 def test_a_figure_over_its_budget_is_named():
     limits = chips.LOAD_BUDGETS["zh"]["cortex-m4"]
     firmware = emulation.Firmware(ROOT, flash=1, ram=1 << 20, code=1, tools=emulation.tools_of("cortex-m4"))
