@@ -27,6 +27,7 @@ from .cases import Case, many_commands
 
 Figures = dict[str, str]  # by their rows' titles
 _REPEATS = 3  # the least time counts
+_PEER_REPEATS = 10  # its figures are differences of two times, which swing more
 # A process's peak memory starts as its parent's, so each is started by a small one, which reports on it.
 _LAUNCHER = """import os, sys
 silence = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
@@ -90,7 +91,7 @@ def beside_peer(case: Case) -> Figures:
     with _bench(case) as bench:
         programs = ["-m", "voicecmd", *bench.recognize, "--model", case.model_path], [str(case.peer), *bench.recognize]
         runs = [[*program, *files] for program in programs for files in (bench.files[:1], bench.files)]
-        seconds = np.min([[bench.run(run).seconds for run in runs] for _ in range(_REPEATS)], axis=0)
+        seconds = np.min([[bench.run(run).seconds for run in runs] for _ in range(_PEER_REPEATS)], axis=0)
     ours, theirs = 1000 * (seconds[1::2] - seconds[::2]) * RATE / sum(map(len, case.recordings[1:]))
     return {
         "CPU time for a second of audio, in ms": f"{ours:.1f}",
