@@ -42,6 +42,14 @@ VC_AVX2 VC_INLINE void multiply(add_products *add, int may_be_negative, const in
     }
 }
 
+VC_AVX2 VC_INLINE void multiply_signed(add_products *add, const int8_t *weights, const int8_t *input, int rows,
+                                       int columns, int32_t *sums) {
+    if (columns == VC_USUAL_CHANNELS) /* the input then stays in registers */
+        multiply(add, 1, weights, input, rows, VC_USUAL_CHANNELS, sums);
+    else
+        multiply(add, 1, weights, input, rows, columns, sums);
+}
+
 /* A pair of products is at most 2 * 128 * 127, so its 16 bits never saturate. */
 VC_AVX2 static inline __m256i add_by_pairs(__m256i sum, __m256i unsigned_bytes, __m256i signed_bytes) {
     __m256i pairs = _mm256_maddubs_epi16(unsigned_bytes, signed_bytes);
@@ -49,10 +57,7 @@ VC_AVX2 static inline __m256i add_by_pairs(__m256i sum, __m256i unsigned_bytes, 
 }
 
 VC_AVX2 void vc_matvec_avx2(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
-    if (columns == VC_USUAL_CHANNELS) /* the input then stays in registers */
-        multiply(add_by_pairs, 1, weights, input, rows, VC_USUAL_CHANNELS, sums);
-    else
-        multiply(add_by_pairs, 1, weights, input, rows, columns, sums);
+    multiply_signed(add_by_pairs, weights, input, rows, columns, sums);
 }
 
 VC_AVX2 void vc_rectified_avx2(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
@@ -61,22 +66,24 @@ VC_AVX2 void vc_rectified_avx2(const int8_t *weights, const int8_t *input, int r
 
 #ifdef VC_VNNI
 
+VC_AVX2 VC_INLINE void multiply_rectified(add_products *add, const int8_t *weights, const int8_t *input, int rows,
+                                          int columns, int32_t *sums) {
+    if (columns == 2 * VC_USUAL_CHANNELS)
+        multiply(add, 0, weights, input, rows, 2 * VC_USUAL_CHANNELS, sums);
+    else
+        multiply(add, 0, weights, input, rows, columns, sums);
+}
+
 VC_VNNI static inline __m256i add_by_fours(__m256i sum, __m256i unsigned_bytes, __m256i signed_bytes) {
     return _mm256_dpbusd_avx_epi32(sum, unsigned_bytes, signed_bytes);
 }
 
 VC_VNNI void vc_matvec_vnni(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
-    if (columns == VC_USUAL_CHANNELS)
-        multiply(add_by_fours, 1, weights, input, rows, VC_USUAL_CHANNELS, sums);
-    else
-        multiply(add_by_fours, 1, weights, input, rows, columns, sums);
+    multiply_signed(add_by_fours, weights, input, rows, columns, sums);
 }
 
 VC_VNNI void vc_rectified_vnni(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
-    if (columns == 2 * VC_USUAL_CHANNELS)
-        multiply(add_by_fours, 0, weights, input, rows, 2 * VC_USUAL_CHANNELS, sums);
-    else
-        multiply(add_by_fours, 0, weights, input, rows, columns, sums);
+    multiply_rectified(add_by_fours, weights, input, rows, columns, sums);
 }
 
 /* Intel's Cascade Lake to Tiger Lake, and AMD's Zen 4, have that instruction only as part of AVX-512. The vectors stay
@@ -86,17 +93,11 @@ VC_AVX512 static inline __m256i add_by_fours_avx512(__m256i sum, __m256i unsigne
 }
 
 VC_AVX512 void vc_matvec_avx512(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
-    if (columns == VC_USUAL_CHANNELS)
-        multiply(add_by_fours_avx512, 1, weights, input, rows, VC_USUAL_CHANNELS, sums);
-    else
-        multiply(add_by_fours_avx512, 1, weights, input, rows, columns, sums);
+    multiply_signed(add_by_fours_avx512, weights, input, rows, columns, sums);
 }
 
 VC_AVX512 void vc_rectified_avx512(const int8_t *weights, const int8_t *input, int rows, int columns, int32_t *sums) {
-    if (columns == 2 * VC_USUAL_CHANNELS)
-        multiply(add_by_fours_avx512, 0, weights, input, rows, 2 * VC_USUAL_CHANNELS, sums);
-    else
-        multiply(add_by_fours_avx512, 0, weights, input, rows, columns, sums);
+    multiply_rectified(add_by_fours_avx512, weights, input, rows, columns, sums);
 }
 
 #endif
