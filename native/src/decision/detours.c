@@ -32,9 +32,10 @@ static void spell(vc_detours *d, const vc_utterance *utterance, const vc_path *p
     d->place_count = (int)(place - d->places);
 }
 
-/* A pause pays for the speaker's own speech as it does inside a command, and nothing for the talk behind that. */
+/* A pause pays for the speaker's own speech as it does inside a command, and nothing for the talk behind that. Outside
+ * the `words`, it pays only as far as the speech is surely the speaker's: a faint voice has real words too. */
 static void score_frame(vc_coarse_scores *scores, const vc_utterance *utterance, const vc_foreground *foreground,
-                        int frame) {
+                        vc_span words, int frame) {
     const vc_search *search = utterance->model->search;
     vc_logged_scores(&utterance->scores, frame, scores->state_q2);
     int32_t silence_q2 = scores->state_q2[VC_SILENCE], pause_q2 = vc_max(silence_q2, -search->worst_pause_q8 / 64);
@@ -42,6 +43,8 @@ static void score_frame(vc_coarse_scores *scores, const vc_utterance *utterance,
         pause_q2 += vc_max(silence_q2, -VC_SPOKEN_PAUSE_Q8 / 64);
     else if (foreground->has_talk || vc_logged_cover(&utterance->log, frame))
         pause_q2 = 0;
+    if (frame < words.start || frame >= words.end)
+        pause_q2 = pause_q2 * vc_heed_q8(&utterance->log, foreground, frame) / 256;
     scores->state_q2[VC_SILENCE] = (int8_t)vc_max(pause_q2, INT8_MIN);
     scores->tones_q2[0] = INT8_MIN;
     for (int tone = 0; tone < VC_MAX_TONES; tone++) {
@@ -124,13 +127,14 @@ void vc_find_detours(vc_detours *d, const vc_utterance *utterance, const vc_fore
         first++;
     if (first == path->length) return;
     int start = first ? vc_link_start(&path->links[first]) : vc_max(sentence.start, oldest);
+    vc_span own = {vc_link_start(path->links), path->links[path->length - 1].end};
     spell(d, utterance, path, first);
 
     front command = begin(d, -1);
     for (int frame = sentence.end; frame > start; frame--) {
         d->rest_q2[frame - start] = (int16_t)command.between_q2;
         d->rest_link[frame - start] = command.link;
-        score_frame(&d->scores, utterance, foreground, frame - 1);
+        score_frame(&d->scores, utterance, foreground, own, frame - 1);
         command = advance(d, -1);
     }
     int32_t whole_q2 = d->places[0].score_q2;
@@ -142,7 +146,7 @@ void vc_find_detours(vc_detours *d, const vc_utterance *utterance, const vc_fore
     for (int frame = start; frame < sentence.end; frame++) {
         if (command.between_q2 >= between.score_q2)
             between = (vc_word_token){0, (int16_t)command.between_q2, command.link, 0};
-        score_frame(&d->scores, utterance, foreground, frame);
+        score_frame(&d->scores, utterance, foreground, own, frame);
         command = advance(d, 1);
         vc_word_token words =
             vc_word_search_step(&d->search, &utterance->model->words, &d->scores, between, command.best_q2);

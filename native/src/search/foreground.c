@@ -77,6 +77,11 @@ int vc_heeded_frames(const vc_frame_log *log, const vc_foreground *foreground, v
     return count;
 }
 
+int32_t vc_heed_q8(const vc_frame_log *log, const vc_foreground *foreground, int frame) {
+    int32_t above_q8 = vc_logged_cover(log, frame) ? 0 : vc_logged_loudness_q8(log, frame) - foreground->least_q8;
+    return vc_clamp(above_q8, 0, foreground->ramp_q8) * 256 / foreground->ramp_q8;
+}
+
 int32_t vc_intrusion_q8(const vc_frame_log *log, const vc_foreground *foreground, vc_span span) {
     int32_t sum = 0;
     for (int frame = span.start; frame < span.end; frame++) {

@@ -40,6 +40,9 @@ int32_t vc_others_peak_q8(const vc_frame_log *log, vc_span span);
 int vc_is_heeded(const vc_frame_log *log, const vc_foreground *foreground, int frame);
 int vc_heeded_frames(const vc_frame_log *log, const vc_foreground *foreground, vc_span span);
 
+/* From 0, for a frame that is no louder than the background, to 1 for one that is loud enough to be the speaker's. */
+int32_t vc_heed_q8(const vc_frame_log *log, const vc_foreground *foreground, int frame);
+
 /* Frames of other words, in Q8. Breaths, echoes and distant voices are not words, so a frame counts only as far as it
  * is surely speech and surely the speaker's. */
 int32_t vc_intrusion_q8(const vc_frame_log *log, const vc_foreground *foreground, vc_span span);

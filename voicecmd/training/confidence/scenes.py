@@ -25,10 +25,11 @@ _RIVALLED = 0.4  # the share of commands whose near miss is in the grammar too
 _FILLED = 7  # embedded commands in a grammar whose other words are made its fillers
 _TALKS, _TALK_SECONDS, _NOISES, _NOISE_SECONDS = 8, 20, 2, 8
 _EXTRAS = ((1, 0), (1, 0), (0, 1), (0, 1), (2, 0), (2, 0), (0, 2), (0, 2), (4, 0), (0, 4), (2, 2))  # tokens
-_SEVERITIES = (0.1, 0.7, 1.2)  # of the room, the noise and the microphone
+_SEVERITIES = (0.1, 0.7, 1.2, 1.5)  # of the room, the noise and the microphone
 _OVER_TALK, _TALK_BEFORE, _TALK_AFTER = 0.25, 3.0, 0.8  # the share of scenes, and seconds
 _IN_STREAM, _LEAD, _TAIL = 0.4, (0.5, 2.0), 0.7  # the share of the others that have the room's sound around them
 _SENTENCE, _WHOLE = 4, 100  # tokens, at least and at most, of a sentence in talk
+_STRANGENESS = 0.08  # the deviation of a further disguise: users' voices differ more than the held-out speakers' do
 _ENOUGH_UNSEEN, _MOST_DISGUISED = 2000, 0.7  # held-out clips; with fewer, up to this share is of training speakers
 
 
@@ -115,6 +116,7 @@ class Stage:
         if rng.random() < _AFTER_TALK:
             scene, others = Scene.AFTER_TALK, stretch.widened(6, 6)
             before += [trials.voice(others, rng), silence(rng.uniform(0.5, 1.5))]
+        disguise = np.hypot(disguise, rng.normal(0, _STRANGENESS))
         audio = np.concatenate([*before, disguised(trials.voice(stretch, rng), disguise, rng), silence(tail)])
         samples = trials.augmenter.record(audio, rng, rng.choice(_SEVERITIES), over_talk)
         return Trial(samples, scene, stretch, sum(map(len, before)) / RATE, text_of(others.command))
