@@ -111,6 +111,7 @@ void vc_probe_evidence(const vc_recognizer *r, vc_probed *probed) {
         &r->utterance, &path,
         vc_foreground_since(&r->utterance.log, r->judgement.with_fillers.start, r->judgement.span, VC_FAINTEST_WORD_Q8),
         r->decision.judge.detours};
+    vc_whole whole = vc_whole_of(&evidence);
     for (int n = 0; n < path.length; n++) {
         const vc_link *link = &path.links[n];
         const vc_syllable *syllable = vc_arc_syllable(&r->graph, link->arc);
@@ -118,7 +119,7 @@ void vc_probe_evidence(const vc_recognizer *r, vc_probed *probed) {
             probed->halves[2 * n + half] = (vc_probed_half){half ? syllable->final : syllable->initial,
                                                             link->fit.frames[half], link->fit.ratio_q4[half]};
         vc_tone_inputs(&r->utterance, &path, n, probed->tone_inputs_q8[n]);
-        vc_syllable_inputs(&evidence, n, probed->syllable_inputs_q8[n]);
+        vc_syllable_inputs(&evidence, &whole, n, probed->syllable_inputs_q8[n]);
     }
 }
 

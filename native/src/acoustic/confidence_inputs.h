@@ -35,6 +35,10 @@ enum {
     VC_CONFIDENCE_WORDS_BEFORE, /* worded(the gain of other words before the command) */
     VC_CONFIDENCE_WORDS_AFTER,
     VC_CONFIDENCE_WORDS_INSIDE, /* in place of one of its own, or between two */
+    VC_CONFIDENCE_SHARPNESS,    /* the mean of its syllables': noise and echoes blur the scores, and excuse a poor fit */
+    VC_CONFIDENCE_VOICE_BEFORE, /* softened(frames just before it that are as loud as it, and at its pitch, 3) */
+    VC_CONFIDENCE_VOICE_AFTER,
+    VC_CONFIDENCE_RISE, /* the most that the loudness rises again after it, as its own echo cannot */
     VC_CONFIDENCE_FEATURES
 };
 
@@ -58,6 +62,11 @@ enum {
     VC_SYLLABLE_OUTDONE,       /* the root of how much better those fit, whatever they cost */
     VC_SYLLABLE_WORDS_BETWEEN, /* worded(the gain of other words between it and the next) */
     VC_SYLLABLE_DENSE_GAIN,    /* worded(that of few frames in its place): noise gives a little in each of many */
+    VC_SYLLABLE_SHARPNESS,     /* the nats by which a frame's best state leads those that the score log leaves out */
+    VC_SYLLABLE_SPEECH_LEAD,   /* and leads silence */
+    VC_SYLLABLE_STRETCH,       /* log2 of its frames a state, over the command's: it may have swallowed a word */
+    VC_SYLLABLE_DIP,           /* the deepest valley of loudness in it, for the same reason */
+    VC_SYLLABLE_HEIGHT,        /* its loudness over the quietest frame near the command */
     VC_SYLLABLE_INPUTS
 };
 

@@ -18,7 +18,8 @@ vc_methods vc_methods_of_version_1(vc_warp warp) {
 }
 
 vc_verifier_inputs vc_inputs_of_verifier(int known) {
-    return known > FEATURES_3 ? (vc_verifier_inputs){VC_SYLLABLE_INPUTS, VC_CONFIDENCE_FEATURES}
+    if (known > VC_CONFIDENCE_SHARPNESS) return (vc_verifier_inputs){VC_SYLLABLE_INPUTS, VC_CONFIDENCE_FEATURES};
+    return known > FEATURES_3 ? (vc_verifier_inputs){VC_SYLLABLE_SHARPNESS, VC_CONFIDENCE_SHARPNESS}
                               : (vc_verifier_inputs){SYLLABLE_INPUTS_3, FEATURES_3};
 }
 

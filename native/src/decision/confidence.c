@@ -1,5 +1,6 @@
 #include "confidence.h"
 
+#include "contours.h"
 #include "fixed.h"
 #include "tones.h"
 #include "tuning.h"
@@ -53,7 +54,28 @@ static int32_t tone_loss_q8(const vc_utterance *utterance, const vc_link *link) 
 
 static int16_t worded_q8(int32_t gain_q1) { return root_q8(vc_max(128 * gain_q1 + CHEAPEST_WORD_Q8, 0)); }
 
-void vc_syllable_inputs(const vc_evidence *evidence, int nth, int16_t inputs_q8[VC_SYLLABLE_INPUTS]) {
+static int32_t quietest_q8(const vc_frame_log *log, int start) {
+    int32_t least_q8 = INT16_MAX;
+    for (int frame = vc_max(start - VC_LOOK_BACK, vc_log_oldest(log)); frame < log->count; frame++)
+        least_q8 = vc_min(least_q8, vc_logged_loudness_q8(log, frame));
+    return least_q8;
+}
+
+static int states_of(const vc_evidence *evidence, const vc_link *link) {
+    return VC_SYLLABLE_STATES - vc_first_place(evidence->utterance->graph, link->arc);
+}
+
+vc_whole vc_whole_of(const vc_evidence *evidence) {
+    const vc_path *path = evidence->path;
+    vc_whole whole = {0, 0, relative_q8(evidence, quietest_q8(&evidence->utterance->log, vc_link_start(path->links)))};
+    for (const vc_link *link = path->links; link < path->links + path->length; link++) {
+        whole.frames += link->end - vc_link_start(link);
+        whole.states += states_of(evidence, link);
+    }
+    return whole;
+}
+
+void vc_syllable_inputs(const vc_evidence *evidence, const vc_whole *whole, int nth, int16_t inputs_q8[VC_SYLLABLE_INPUTS]) {
     const vc_utterance *utterance = evidence->utterance;
     const vc_link *link = &evidence->path->links[nth];
     vc_span span = {vc_link_start(link), link->end};
@@ -74,18 +96,20 @@ void vc_syllable_inputs(const vc_evidence *evidence, int nth, int16_t inputs_q8[
     inputs_q8[VC_SYLLABLE_PAUSE] = is_last ? 0 : log_q8(1 + vc_max(vc_link_start(link + 1) - span.end, 0));
     inputs_q8[VC_SYLLABLE_IS_FIRST] = nth ? 0 : ONE_Q8;
     inputs_q8[VC_SYLLABLE_IS_LAST] = is_last ? ONE_Q8 : 0;
+    int scored = vc_min(frames, VC_SCORED_FRAMES); /* for a syllable older than the score log, its oldest frames do */
+    vc_mean_losses losses =
+        vc_logged_losses(&utterance->scores, vc_max(span.start, vc_now(utterance) - VC_SCORED_FRAMES), scored);
+    inputs_q8[VC_SYLLABLE_SHARPNESS] = limited(losses.others_q8);
+    inputs_q8[VC_SYLLABLE_SPEECH_LEAD] = limited(losses.silence_q8);
+    inputs_q8[VC_SYLLABLE_STRETCH] =
+        limited(log_q8(frames * whole->states) - log_q8(whole->frames * states_of(evidence, link)));
+    inputs_q8[VC_SYLLABLE_DIP] = limited(vc_dip_q8(&utterance->log, span));
+    inputs_q8[VC_SYLLABLE_HEIGHT] = limited(inputs_q8[VC_SYLLABLE_LOUDNESS] - whole->noise_q8);
     const vc_detours *detours = evidence->detours;
     inputs_q8[VC_SYLLABLE_REPLACED] = detours ? worded_q8(detours->replacing[nth].gain_q1) : 0;
     inputs_q8[VC_SYLLABLE_OUTDONE] = detours ? root_q8(128 * vc_max(detours->replacing[nth].acoustic_q1, 0)) : 0;
     inputs_q8[VC_SYLLABLE_DENSE_GAIN] = detours ? worded_q8(detours->replacing[nth].dense_q1) : 0;
     inputs_q8[VC_SYLLABLE_WORDS_BETWEEN] = detours && !is_last ? worded_q8(detours->inserted[nth + 1].gain_q1) : 0;
-}
-
-static int32_t quietest_q8(const vc_frame_log *log, int start) {
-    int32_t least_q8 = INT16_MAX;
-    for (int frame = vc_max(start - VC_LOOK_BACK, vc_log_oldest(log)); frame < log->count; frame++)
-        least_q8 = vc_min(least_q8, vc_logged_loudness_q8(log, frame));
-    return least_q8;
 }
 
 static int32_t borrowed_q8(const vc_evidence *evidence, const vc_link *link) {
@@ -98,12 +122,13 @@ void vc_command_features(const vc_evidence *evidence, int16_t features_q8[VC_CON
                          void (*take)(void *taker, const int16_t *inputs_q8), void *taker) {
     const vc_path *path = evidence->path;
     const vc_frame_log *log = &evidence->utterance->log;
-    int32_t sum = 0, weakest = FARTHEST_Q8, frames = 0, free_loop = 0, tones = 0, neighbour = 0, borrowed = 0,
+    int32_t sum = 0, weakest = FARTHEST_Q8, sharpness = 0, free_loop = 0, tones = 0, neighbour = 0, borrowed = 0,
             words = 0;
+    vc_whole whole = vc_whole_of(evidence);
     for (int n = 0; n < path->length; n++) {
         const vc_link *link = &path->links[n];
         int16_t inputs[VC_SYLLABLE_INPUTS];
-        vc_syllable_inputs(evidence, n, inputs);
+        vc_syllable_inputs(evidence, &whole, n, inputs);
         take(taker, inputs);
         words = vc_max(words, vc_max(inputs[VC_SYLLABLE_REPLACED], inputs[VC_SYLLABLE_WORDS_BETWEEN]));
         sum += inputs[VC_SYLLABLE_INITIAL_FIT] + inputs[VC_SYLLABLE_FINAL_FIT];
@@ -111,18 +136,19 @@ void vc_command_features(const vc_evidence *evidence, int16_t features_q8[VC_CON
         neighbour = vc_max(neighbour, vc_max(inputs[VC_SYLLABLE_CHANGED], inputs[VC_SYLLABLE_INSERTED]));
         tones += vc_min(inputs[VC_SYLLABLE_TONE_ODDS], VC_SURE_TONE_Q8);
         borrowed = vc_max(borrowed, borrowed_q8(evidence, link));
-        frames += link->end - vc_link_start(link);
+        sharpness += inputs[VC_SYLLABLE_SHARPNESS];
         free_loop += vc_logged_free_loop_q8(log, vc_link_start(link), link->end);
     }
     features_q8[VC_CONFIDENCE_MEAN] = limited(sum / (2 * path->length));
     features_q8[VC_CONFIDENCE_WEAKEST] = limited(weakest);
     features_q8[VC_CONFIDENCE_LENGTH] = log_q8(path->length);
-    features_q8[VC_CONFIDENCE_PACE] = limited(log_q8(frames) - log_q8(path->length));
-    features_q8[VC_CONFIDENCE_FREE_LOOP] = limited(-free_loop / frames);
+    features_q8[VC_CONFIDENCE_PACE] = limited(log_q8(whole.frames) - log_q8(path->length));
+    features_q8[VC_CONFIDENCE_FREE_LOOP] = limited(-free_loop / whole.frames);
     features_q8[VC_CONFIDENCE_TONES] = limited(tones / path->length);
     features_q8[VC_CONFIDENCE_BORROWED] = limited(borrowed);
     features_q8[VC_CONFIDENCE_NEIGHBOUR] = limited(neighbour);
-    features_q8[VC_CONFIDENCE_NOISE] = relative_q8(evidence, quietest_q8(log, vc_link_start(path->links)));
+    features_q8[VC_CONFIDENCE_NOISE] = whole.noise_q8;
+    features_q8[VC_CONFIDENCE_SHARPNESS] = limited(sharpness / path->length);
     features_q8[VC_CONFIDENCE_WORDS_INSIDE] = limited(words);
     features_q8[VC_CONFIDENCE_WORDS_BEFORE] = evidence->detours ? worded_q8(evidence->detours->inserted[0].gain_q1) : 0;
     features_q8[VC_CONFIDENCE_WORDS_AFTER] =
@@ -171,6 +197,12 @@ void vc_outside_features(const vc_evidence *evidence, vc_span around, int16_t fe
         inside_q8 +=
             vc_intrusion_q8(log, foreground, (vc_span){link->end + VC_BESIDE, vc_link_start(link + 1) - VC_BESIDE});
     }
+    int32_t pitch_q8 = vc_own_pitch_q8(log, foreground, (vc_span){before.end, after.start});
+    vc_span just_before = {vc_max(before.start, before.end - VC_SENTENCE_GAP), before.end};
+    features_q8[VC_CONFIDENCE_VOICE_BEFORE] =
+        softened_q8(vc_own_voice_q8(log, foreground, pitch_q8, just_before), 3 * ONE_Q8);
+    features_q8[VC_CONFIDENCE_VOICE_AFTER] = softened_q8(vc_own_voice_q8(log, foreground, pitch_q8, after), 3 * ONE_Q8);
+    features_q8[VC_CONFIDENCE_RISE] = limited(vc_rise_q8(log, foreground, after));
     before.end -= VC_BESIDE;
     after.start += VC_BESIDE;
     int32_t before_q8 = vc_intrusion_q8(log, foreground, before), after_q8 = vc_intrusion_q8(log, foreground, after);

@@ -16,6 +16,14 @@ typedef struct {
     const vc_detours *detours; /* from the path, or NULL if they have not been sought */
 } vc_evidence;
 
+/* What each syllable of a command is compared with. */
+typedef struct {
+    int32_t frames, states;
+    int16_t noise_q8; /* VC_CONFIDENCE_NOISE */
+} vc_whole;
+
+vc_whole vc_whole_of(const vc_evidence *evidence);
+
 /* The mean normalized ratio of a syllable. */
 int32_t vc_syllable_fit_q8(const vc_utterance *utterance, const vc_link *link);
 
@@ -32,6 +40,6 @@ void vc_outside_features(const vc_evidence *evidence, vc_span around, int16_t fe
 /* `earlier` ends where the command and its fillers begin. */
 int16_t vc_earlier_feature_q8(const vc_evidence *evidence, vc_span earlier);
 
-void vc_syllable_inputs(const vc_evidence *evidence, int nth, int16_t inputs_q8[VC_SYLLABLE_INPUTS]);
+void vc_syllable_inputs(const vc_evidence *evidence, const vc_whole *whole, int nth, int16_t inputs_q8[VC_SYLLABLE_INPUTS]);
 
 #endif

@@ -87,9 +87,8 @@ static vc_span surroundings(vc_sentence *sentence, int explained, vc_setting set
     vc_span around = sentence->with_fillers = path_span(sentence->evidence.path);
     sentence->evidence.foreground =
         vc_foreground_since(&utterance->log, around.start, sentence->span, VC_FAINTEST_WORD_Q8);
-    if (setting != VC_ANYWHERE)
-        around.start = vc_min(around.start, vc_unexplained_from(&utterance->log, &sentence->evidence.foreground,
-                                                                explained, around.start));
+    around.start = vc_min(
+        around.start, vc_unexplained_from(&utterance->log, &sentence->evidence.foreground, explained, around.start));
     if (setting == VC_ALONE) around.end = vc_now(utterance);
     return around;
 }
@@ -119,7 +118,7 @@ vc_sentence vc_read_sentence(const vc_utterance *utterance, vc_path *path, vc_de
         around = surroundings(&sentence, explained.end, setting);
         if (!(evidence->detours = detours)) break;
         vc_span searched = {around.start, vc_min(around.end, sentence.with_fillers.end + VC_LOOK_BACK)};
-        vc_find_detours(detours, utterance, &evidence->foreground, path, setting == VC_WAKING ? span : searched);
+        vc_find_detours(detours, utterance, &evidence->foreground, path, setting >= VC_ANYWHERE ? sentence.with_fillers : searched);
     } while (setting != VC_WAKING && drop_doubtful_fillers(evidence, path, span.start));
 
     int is_another_voice = evidence->foreground.level_q8 < explained.level_q8 - VC_SAME_SPEAKER_Q8;

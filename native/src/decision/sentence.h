@@ -8,8 +8,8 @@
 typedef enum {
     VC_ALONE,    /* all of its sentence's */
     VC_FOLLOWED, /* those before it: another command comes next */
-    VC_ANYWHERE, /* none */
-    VC_WAKING    /* it is a wake phrase, which is less often said straight after other words */
+    VC_ANYWHERE, /* none, but talk before it is a sign of a chance match, the more so the shorter it is */
+    VC_WAKING    /* the same, for a wake phrase */
 } vc_setting;
 
 /* The speech before the frame `end` was a command or the wake phrase. */

@@ -46,3 +46,12 @@ void vc_logged_scores(const vc_score_log *log, int frame, int8_t *state_q2) {
     state_q2[VC_SILENCE] = (int8_t)(-2 * kept->silence);
     for (int n = 0; n < kept->count; n++) state_q2[kept->best[n] >> LOSS_BITS] = (int8_t)(-2 * (kept->best[n] & WORST));
 }
+
+vc_mean_losses vc_logged_losses(const vc_score_log *log, int start, int count) {
+    int32_t silence = 0, others = 0;
+    for (int frame = start; log->frames && frame < start + count; frame++) {
+        silence += log->frames[frame % VC_SCORED_FRAMES].silence;
+        others += log->frames[frame % VC_SCORED_FRAMES].others;
+    }
+    return (vc_mean_losses){128 * silence / count, 128 * others / count};
+}

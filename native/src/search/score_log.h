@@ -26,4 +26,12 @@ void vc_log_scores(vc_score_log *log, int frame, const vc_scores *scores);
 /* Write each state's score in one of the last VC_SCORED_FRAMES frames. */
 void vc_logged_scores(const vc_score_log *log, int frame, int8_t *state_q2);
 
+/* The mean losses in Q8, of silence and of the states that are left out. */
+typedef struct {
+    int32_t silence_q8, others_q8;
+} vc_mean_losses;
+
+/* Over `count` frames from `start` on, of the last VC_SCORED_FRAMES. They are 0 if there is no log. */
+vc_mean_losses vc_logged_losses(const vc_score_log *log, int start, int count);
+
 #endif

@@ -19,11 +19,12 @@ _SPOKEN, _AFTER_TALK = 150, 0.06  # stretches that are recorded together, and th
 # The units in a grammar's shortest command. Where there are many short ones, they take nearly all of the false matches,
 # and the verifier would learn that a long command is never wrong.
 _SHORTEST = (2, 4, 4, 6, 6, 8)
-_SHARES = {Scene.COMMAND: 0.38, Scene.NEAR_MISS: 0.27, Scene.EMBEDDED: 0.24, Scene.CUT: 0.05, Scene.OUTSIDER: 0.06}
-_UNRELATED = 300  # commands in a grammar with which only the talk is heard
+SHARES = {Scene.COMMAND: 0.38, Scene.NEAR_MISS: 0.27, Scene.EMBEDDED: 0.24, Scene.CUT: 0.05, Scene.OUTSIDER: 0.06}
+UNRELATED = 300  # commands in a grammar with which only the talk is heard
 _RIVALLED = 0.4  # the share of commands whose near miss is in the grammar too
 _FILLED = 7  # embedded commands in a grammar whose other words are made its fillers
 _TALKS, _TALK_SECONDS, _NOISES, _NOISE_SECONDS = 8, 20, 2, 8
+TALK_A_COMMAND = _TALKS * _TALK_SECONDS / (_SPOKEN * SHARES[Scene.COMMAND])  # seconds
 _EXTRAS = ((1, 0), (1, 0), (0, 1), (0, 1), (2, 0), (2, 0), (0, 2), (0, 2), (4, 0), (0, 4), (2, 2))  # tokens
 _SEVERITIES = (0.1, 0.7, 1.2, 1.5)  # of the room, the noise and the microphone
 _OVER_TALK, _TALK_BEFORE, _TALK_AFTER = 0.25, 3.0, 0.8  # the share of scenes, and seconds
@@ -87,14 +88,14 @@ class Stage:
         said = [trial.said.command for trial in scenes if trial.said]
         return Round([*said, *(self._near_misses.of(command, rng) for command in said)], scenes)
 
-    def unrelated(self, rng: Generator) -> Round:
+    def unrelated(self, nth: int, rng: Generator) -> Round:
         """A grammar of which nothing is said."""
-        corpus, shortest = self._trials.corpus, max(int(rng.choice(_SHORTEST)), 4)
-        stretches = self._trials.stretches(corpus.training, corpus.chances, _UNRELATED, rng, shortest)
+        corpus, shortest = self._trials.corpus, _SHORTEST[nth % len(_SHORTEST)]
+        stretches = self._trials.stretches(corpus.training, corpus.chances, UNRELATED, rng, shortest)
         return Round([stretch.command for stretch in stretches], [])
 
     def _cast(self, trial: Trial, said: Stretch, shortest: int, rng: Generator) -> Trial:
-        scene = [*_SHARES][rng.choice(len(_SHARES), p=[*_SHARES.values()])]
+        scene = [*SHARES][rng.choice(len(SHARES), p=[*SHARES.values()])]
         if scene != Scene.EMBEDDED:
             return trial._replace(scene=scene)
         parts = (said.widened(-_EXTRAS[n][0], -_EXTRAS[n][1]) for n in rng.permutation(len(_EXTRAS)))

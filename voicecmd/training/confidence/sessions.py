@@ -20,7 +20,7 @@ from .tapes import Tape
 from .trials import Heard, Scene, Trials, hear_round, hear_trials, round_graph, tape_all
 
 GRAMMARS = 4  # with which each session is heard
-_TALK_GRAMMARS, _LEAST_FIT = 16, -1.75  # with which its talk is heard too; deviations, of the matches that are kept
+TALK_GRAMMARS, _LEAST_FIT = 12, -1.75  # with which its talk is heard too; deviations, of the matches that are kept
 _SESSION_VERSION = 3
 
 _Kept = TypeVar("_Kept")
@@ -50,9 +50,8 @@ class Staging:
     @cached_property
     def _talk_graphs(self) -> list[bytes]:
         rng = np.random.default_rng([self._seed, 9])
-        return [
-            round_graph(self._stage.unrelated(rng), self._model) for _ in range(min(_TALK_GRAMMARS, self._sessions))
-        ]
+        rounds = (self._stage.unrelated(n, rng) for n in range(min(TALK_GRAMMARS, self._sessions)))
+        return [round_graph(one, self._model) for one in rounds]
 
     def _kept(self, name: str, make: Callable[[], _Kept]) -> _Kept:
         path = self._folder / f"{name}.pickle"

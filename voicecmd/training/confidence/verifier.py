@@ -14,9 +14,9 @@ from ...core.evidence import Evidence
 from ..packing import affine
 from .descent import descend
 
-_SYLLABLE_UNITS, _COMMAND_UNITS = 16, 16
-_DOUBTS = 8  # the first syllable units, which only speak against a command. No other sees the inputs of _MISFITS
-_BATCH, _STEPS, _RATE, _DECAY = 256, 4000, 0.007, 0.08
+_SYLLABLE_UNITS, _COMMAND_UNITS = 24, 24
+_DOUBTS = 12  # the first syllable units, which only speak against a command. No other sees the inputs of _MISFITS
+_BATCH, _STEPS, _RATE, _DECAY = 256, 4000, 0.007, 0.15
 _COMMITTEE = 3  # of verifiers, from different first weights
 _REDRAW_STEPS, _LEAST_ERROR = 800, 0.1  # between two looks at all the examples; what an easy one counts as
 OTHER_WORDS = [
@@ -27,6 +27,9 @@ OTHER_WORDS = [
     lib.VC_CONFIDENCE_WORDS_BEFORE,
     lib.VC_CONFIDENCE_WORDS_AFTER,
     lib.VC_CONFIDENCE_WORDS_INSIDE,
+    lib.VC_CONFIDENCE_VOICE_BEFORE,
+    lib.VC_CONFIDENCE_VOICE_AFTER,
+    lib.VC_CONFIDENCE_RISE,
 ]
 LEADS = [
     lib.VC_CONFIDENCE_LEAD,
