@@ -88,7 +88,7 @@ def test_a_scene_is_what_its_grammar_makes_it(monkeypatch, trials):
     monkeypatch.setattr(scenes, "_TALKS", 0)
     monkeypatch.setattr(scenes, "_SPOKEN", 12)  # more would have every stretch of so few sentences
     stage, rng, listed = scenes.Stage(trials), np.random.default_rng(0), {}
-    recorded = stage.record(rng)
+    recorded = stage.record(1, rng)
     for one in (stage.round(recorded, rng) for _ in range(20)):
         for trial in (trial for trial in one.trials if trial.said):
             listed.setdefault(trial.scene, set()).add(trial.said.command in one.commands)
@@ -123,7 +123,7 @@ def test_the_bonus_for_a_longer_rival_is_what_the_search_loses_on_it(bonus):
 def test_some_commands_are_staged_with_the_rooms_sound_around_them(monkeypatch, trials):
     monkeypatch.setattr(scenes, "_TALKS", 0)
     monkeypatch.setattr(scenes, "_OVER_TALK", 0)
-    staged = scenes.Stage(trials).record(np.random.default_rng(0)).trials
+    staged = scenes.Stage(trials).record(0, np.random.default_rng(0)).trials
     leads = [trial.start for trial in staged if trial.scene == Scene.COMMAND]
     assert np.median(leads) < 0.5 < 1.5 < max(leads)
 

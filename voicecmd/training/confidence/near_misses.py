@@ -14,7 +14,8 @@ from .trials import Command, spoken
 
 _CLIPS = 6000  # whose words are the vocabulary
 _OTHER_TONE, _TOLD_BY_TONE = 0.3, 3  # the share of near misses, of commands of so many tokens or fewer
-_ALIKE, _ANY, _LEFT_OUT = 0.5, 0.15, 0.2  # the shares of the others; the rest have a token inserted
+_ALIKE, _ANY, _LEFT_OUT = 0.45, 0.15, 0.3  # the shares of the others; the rest have a token inserted
+_OTHER_PAIR, _WITH_PAIRS = 0.25, 5  # the share in which two tokens give way to others, of commands of so many or more
 _TRIES = (2, 10, 40)  # rhyming words, of which the nearest is taken
 
 
@@ -38,7 +39,10 @@ class NearMisses:
         return self._running[rng.integers(len(self._running))]
 
     def of(self, command: Command, rng: Generator) -> Command:
-        """With one token in another tone, changed to a like one or to any, left out, or inserted."""
+        """With one token in another tone, changed to a like one or to any, left out, or inserted; or two changed."""
+        if len(command) >= _WITH_PAIRS and rng.random() < _OTHER_PAIR:
+            n, at = int(rng.integers(len(command) - 1)), int(rng.integers(len(self._running)))
+            return (*command[:n], *self._running[at : at + rng.integers(1, 4)], *command[n + 2 :])
         sizes = np.array([len(word.readings[0].pinyin.split()) for word in command])  # "a" for "the" changes no meaning
         n, edit = int(rng.choice(len(command), p=sizes**2 / (sizes**2).sum())), rng.random()
         twins = [word for word in self._by_units.get(_toneless(command[n]), ()) if word != command[n]]

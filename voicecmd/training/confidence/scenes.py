@@ -18,7 +18,7 @@ from .trials import Command, Round, Scene, Stretch, Trial, Trials, silence, text
 _SPOKEN, _AFTER_TALK = 150, 0.06  # stretches that are recorded together, and the share with a sentence before them
 # The units in a grammar's shortest command. Where there are many short ones, they take nearly all of the false matches,
 # and the verifier would learn that a long command is never wrong.
-_SHORTEST = (2, 4, 4, 6, 6, 8)
+_SHORTEST = (4, 2, 6, 4, 8, 6)
 SHARES = {Scene.COMMAND: 0.38, Scene.NEAR_MISS: 0.27, Scene.EMBEDDED: 0.24, Scene.CUT: 0.05, Scene.OUTSIDER: 0.06}
 UNRELATED = 300  # commands in a grammar with which only the talk is heard
 _RIVALLED = 0.4  # the share of commands whose near miss is in the grammar too
@@ -49,8 +49,8 @@ class Stage:
         self._disguised = round(_SPOKEN * float(np.clip(1 - len(corpus.held_out) / _ENOUGH_UNSEEN, 0, _MOST_DISGUISED)))
         self._fillers = set(get_language(corpus.language.code).fillers)
 
-    def record(self, rng: Generator) -> Recorded:
-        trials, corpus, shortest = self._trials, self._trials.corpus, int(rng.choice(_SHORTEST))
+    def record(self, nth: int, rng: Generator) -> Recorded:
+        trials, corpus, shortest = self._trials, self._trials.corpus, _SHORTEST[nth % len(_SHORTEST)]
         new = trials.stretches(*self._unseen, _SPOKEN - self._disguised, rng, shortest)
         known = trials.stretches(corpus.training, corpus.chances, self._disguised, rng, shortest)
         scenes = [self._spoken(one, 0, rng) for one in new] + [self._spoken(one, self._disguise, rng) for one in known]

@@ -21,7 +21,7 @@ from .trials import Heard, Scene, Trials, hear_round, hear_trials, round_graph, 
 
 GRAMMARS = 4  # with which each session is heard
 TALK_GRAMMARS, _LEAST_FIT = 12, -1.75  # with which its talk is heard too; deviations, of the matches that are kept
-_SESSION_VERSION = 3
+_SESSION_VERSION = 4
 
 _Kept = TypeVar("_Kept")
 
@@ -66,7 +66,7 @@ class Staging:
 
     def _record(self, n: int) -> Session:
         rng = np.random.default_rng([self._seed, 2, n])
-        recorded = self._stage.record(rng)
+        recorded = self._stage.record(n, rng)
         tapes = tape_all(self._model, self._stage.round(recorded, rng))
         trials = [trial._replace(sound=tape) for trial, tape in zip(recorded.trials, tapes, strict=True)]
         return Session(recorded._replace(trials=trials), self._numbers.record(self._model, rng))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from enum import Enum, auto
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -31,10 +32,11 @@ from ..data.voices import revoiced
 from .tapes import Tape, played, taped
 
 # Of commands, in initials and finals. A language with other units scales them by its `command_scale`.
-LENGTHS = (2, 4, 4, 4, 4, 6, 6, 6, 8, 8, 8, 10, 10, 10, 12, 12, 14, 14, 16, 18, 24, 32)
+LENGTHS = (2, 4, 4, 4, 4, 6, 6, 6, 8, 8, 8, 10, 10, 10, 12, 12, 14, 16, 20, 26, 32, 40)
 _SLOWED, _TEMPO = 0.5, (0.6, 1.1)  # commands are slower than read sentences
 _RAISED, _PITCH = 0.3, (1.2, 1.9)  # and most of the speech is men's
 _LOW_VOICE_HZ = 170
+_HESITATIONS = 0.02  # between two tokens; readers seldom stop to think, and users do
 _LEAST_SHARE = 0.05
 
 Command = tuple[Spoken, ...]
@@ -163,7 +165,10 @@ class Trials(NamedTuple):
 
     def voice(self, stretch: Stretch, rng: Generator) -> Floats:
         """At another pace and pitch, by the same chances whether or not it is a command."""
-        audio, _, pitch_hz = excerpt(self.corpus, self.alignment, *stretch, rng)
+        start, stop = stretch.tokens.start, stretch.tokens.stop
+        cuts = [start, *(n for n in range(start + 1, stop) if rng.random() < _HESITATIONS), stop]
+        parts = [excerpt(self.corpus, self.alignment, stretch.clip, range(*ends), rng) for ends in pairwise(cuts)]
+        audio, _, pitch_hz = map(np.concatenate, zip(*parts, strict=True))
         tempo = rng.uniform(*_TEMPO) if rng.random() < _SLOWED else 1
         is_low = pitch_hz.any() and np.median(pitch_hz[pitch_hz > 0]) < _LOW_VOICE_HZ
         pitch = rng.uniform(*_PITCH) if is_low and rng.random() < _RAISED else 1
