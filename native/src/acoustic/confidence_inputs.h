@@ -35,7 +35,7 @@ enum {
     VC_CONFIDENCE_WORDS_BEFORE, /* worded(the gain of other words before the command) */
     VC_CONFIDENCE_WORDS_AFTER,
     VC_CONFIDENCE_WORDS_INSIDE, /* in place of one of its own, or between two */
-    VC_CONFIDENCE_SHARPNESS,    /* the mean of its syllables': noise and echoes blur the scores, and excuse a poor fit */
+    VC_CONFIDENCE_SHARPNESS, /* the mean of its syllables': noise and echoes blur the scores, and excuse a poor fit */
     VC_CONFIDENCE_VOICE_BEFORE, /* softened(frames just before it that are as loud as it, and at its pitch, 3) */
     VC_CONFIDENCE_VOICE_AFTER,
     VC_CONFIDENCE_RISE, /* the most that the loudness rises again after it, as its own echo cannot */

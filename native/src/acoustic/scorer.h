@@ -46,6 +46,8 @@ struct vc_scorer_kind {
 
     /* NULL, unless a step gives only the first of those frames, to save memory. Then this gives the next, if any. */
     vc_logits (*more)(vc_scorer *scorer);
+
+    int hears_fainter_voices; /* as speech: a network has learned to call them silence */
 };
 
 extern const vc_scorer_kind vc_network_kind, vc_mixtures_kind, vc_transformer_kind;

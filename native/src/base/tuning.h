@@ -50,11 +50,9 @@ enum {
     VC_GARBAGE_MARGIN_Q8 = VC_MILLINATS(4000), /* a frame, by which it trails the free loop */
     VC_COMMAND_COST_Q8 = VC_MILLINATS(4000),   /* of returning to it, so that one command is likelier than two */
     VC_SPOKEN_PAUSE_Q8 = VC_MILLINATS(4000),   /* the most that a pause in a command pays for a frame like speech */
-    VC_BACKGROUND_DEPTH_Q8 = VC_DECIBELS(9),   /* talk this far below the recent peak may fill a command's pause */
-    VC_OTHER_VOICE_Q8 =
-        VC_DECIBELS(10),    /* a syllable this far below its neighbour, and no louder than the talk, is the talk's */
-    VC_FAINT_SYLLABLES = 3, /* the most in a row that are still taken for the speaker's own */
-    VC_OTHER_VOICE_COST_Q8 = VC_MILLINATS(30000),             /* of taking it into the command all the same */
+    VC_OTHER_VOICE_Q8 = VC_DECIBELS(9), /* speech this far below the speaker's is another's, and may fill a pause */
+    VC_FAINT_SYLLABLES = 3,             /* the most such in a row that mixtures still take for the speaker's own */
+    VC_OTHER_VOICE_COST_Q8 = VC_MILLINATS(30000),             /* of taking more into the command all the same */
     VC_PEAK_DECAY_Q8 = VC_DECIBELS(3) / VC_MILLISECONDS(1000) /* a frame */
 };
 
@@ -118,7 +116,6 @@ enum {
     VC_BACKGROUND_BLOCK = VC_MILLISECONDS(500), /* the peaks are those of blocks of this length */
     VC_BACKGROUND_BLOCKS = 7,
     VC_SENTENCE_GAP = VC_MILLISECONDS(400),  /* words before a longer pause are another sentence */
-    VC_SAME_SPEAKER_Q8 = VC_DECIBELS(9),     /* the most by which two commands in one breath differ */
     VC_EARLIER_TALK = VC_MILLISECONDS(3000), /* talk as loud as a command within this time makes it less likely */
     VC_LOOK_BACK = VC_MILLISECONDS(1200),
     VC_BESIDE = VC_MILLISECONDS(80) /* speech this near to a syllable is part of it */
@@ -127,12 +124,10 @@ enum {
 /* The confidence. */
 enum {
     VC_WORST_FILLER_Q8 = VC_THOUSANDTHS(-1500, 8), /* deviations; a filler or negation that fits worse is other talk */
-    VC_OTHER_WORD_Q8 = VC_MILLINATS(3000),  /* words that fit this much better than a filler are not that filler */
-    VC_WORD_MARGIN_Q8 = VC_MILLINATS(1500), /* a frame: in noise, some words always fit so much better */
-    VC_WORD_BEAM_Q8 = VC_MILLINATS(28000),  /* of the search through real words */
-    VC_HOPELESS_Q8 = VC_MILLINATS(-3000),   /* log odds below which that search is not made */
-    /* Among other words, "don't" counts only if another syllable in its place would gain less than this. */
-    VC_CLEAR_NEGATION_Q8 = VC_MILLINATS(8000),
+    VC_OTHER_WORD_Q8 = VC_MILLINATS(3000),   /* words that fit this much better than a filler are not that filler */
+    VC_WORD_MARGIN_Q8 = VC_MILLINATS(1500),  /* a frame: in noise, some words always fit so much better */
+    VC_WORD_BEAM_Q8 = VC_MILLINATS(28000),   /* of the search through real words */
+    VC_HOPELESS_Q8 = VC_MILLINATS(-3000),    /* log odds below which that search is not made */
     VC_WOKEN_PRIOR_Q8 = VC_MILLINATS(1500),  /* log odds: what follows a wake phrase is far likelier to be a command */
     VC_SERIES_DOUBT_Q8 = VC_MILLINATS(1000), /* log odds against each of two commands in one breath */
     VC_SURE_TONE_Q8 = VC_MILLINATS(2000),    /* the most log odds that a syllable's tone counts for */

@@ -75,7 +75,8 @@ vc_whole vc_whole_of(const vc_evidence *evidence) {
     return whole;
 }
 
-void vc_syllable_inputs(const vc_evidence *evidence, const vc_whole *whole, int nth, int16_t inputs_q8[VC_SYLLABLE_INPUTS]) {
+void vc_syllable_inputs(const vc_evidence *evidence, const vc_whole *whole, int nth,
+                        int16_t inputs_q8[VC_SYLLABLE_INPUTS]) {
     const vc_utterance *utterance = evidence->utterance;
     const vc_link *link = &evidence->path->links[nth];
     vc_span span = {vc_link_start(link), link->end};

@@ -40,6 +40,7 @@ void vc_outside_features(const vc_evidence *evidence, vc_span around, int16_t fe
 /* `earlier` ends where the command and its fillers begin. */
 int16_t vc_earlier_feature_q8(const vc_evidence *evidence, vc_span earlier);
 
-void vc_syllable_inputs(const vc_evidence *evidence, const vc_whole *whole, int nth, int16_t inputs_q8[VC_SYLLABLE_INPUTS]);
+void vc_syllable_inputs(const vc_evidence *evidence, const vc_whole *whole, int nth,
+                        int16_t inputs_q8[VC_SYLLABLE_INPUTS]);
 
 #endif

@@ -107,9 +107,10 @@ static int32_t prior_q8(const vc_judge *judge, const vc_judgement *judgement, vc
     const int16_t *features_q8 = judgement->features_q8;
     vc_entries entries = vc_turn_of(judge->utterance->graph, judgement->intent).entries;
     int is_expected = setting != VC_WAKING && judge->expected & entries;
-    int32_t words_q8 = vc_max(features_q8[VC_CONFIDENCE_WORDS_INSIDE],
-                              vc_max(features_q8[VC_CONFIDENCE_WORDS_BEFORE], features_q8[VC_CONFIDENCE_WORDS_AFTER]));
-    int32_t doubt_q8 = vc_max(words_q8 - VC_WORDED_TIE_Q8, 0) - features_q8[VC_CONFIDENCE_LEAD];
+    is_expected &=
+        vc_max(features_q8[VC_CONFIDENCE_WORDS_BEFORE], features_q8[VC_CONFIDENCE_WORDS_AFTER]) <= VC_WORDED_TIE_Q8;
+    int32_t doubt_q8 =
+        vc_max(features_q8[VC_CONFIDENCE_WORDS_INSIDE] - VC_WORDED_TIE_Q8, 0) - features_q8[VC_CONFIDENCE_LEAD];
     int is_in_series = setting == VC_FOLLOWED || (setting == VC_ALONE && is_second(judge, with_fillers));
     return (is_expected ? vc_max(VC_WOKEN_PRIOR_Q8 - doubt_q8, 0) : 0) - (is_in_series ? VC_SERIES_DOUBT_Q8 : 0);
 }

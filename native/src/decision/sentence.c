@@ -118,10 +118,11 @@ vc_sentence vc_read_sentence(const vc_utterance *utterance, vc_path *path, vc_de
         around = surroundings(&sentence, explained.end, setting);
         if (!(evidence->detours = detours)) break;
         vc_span searched = {around.start, vc_min(around.end, sentence.with_fillers.end + VC_LOOK_BACK)};
-        vc_find_detours(detours, utterance, &evidence->foreground, path, setting >= VC_ANYWHERE ? sentence.with_fillers : searched);
+        vc_find_detours(detours, utterance, &evidence->foreground, path,
+                        setting >= VC_ANYWHERE ? sentence.with_fillers : searched);
     } while (setting != VC_WAKING && drop_doubtful_fillers(evidence, path, span.start));
 
-    int is_another_voice = evidence->foreground.level_q8 < explained.level_q8 - VC_SAME_SPEAKER_Q8;
+    int is_another_voice = evidence->foreground.level_q8 < explained.level_q8 - VC_OTHER_VOICE_Q8;
     vc_span earlier = {is_another_voice ? 0 : explained.end, sentence.with_fillers.start};
     features_q8[VC_CONFIDENCE_EARLIER] = around.start < earlier.end ? vc_earlier_feature_q8(evidence, earlier) : 0;
     vc_outside_features(evidence, around, features_q8);

@@ -32,7 +32,7 @@ static int overlaps_explained(const vc_decision *d, const vc_judgement *judgemen
 /* Whether it is the next command of the speaker whose commands are held. */
 static int follows_held(vc_decision *d, const vc_judgement *next) {
     return !overlaps_explained(d, next) && next->with_fillers.start - d->judge.explained.end <= VC_BREATH_GAP &&
-           vc_abs(next->level_q8 - vc_last_held(d)->level_q8) <= VC_SAME_SPEAKER_Q8;
+           vc_abs(next->level_q8 - vc_last_held(d)->level_q8) <= VC_OTHER_VOICE_Q8;
 }
 
 /* A no counts wherever it stands, and accounts for no speech: in 不要开灯 it must still call the command off. */

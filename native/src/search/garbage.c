@@ -20,12 +20,12 @@ void vc_garbage_step(vc_garbage *garbage, const vc_scores *scores) {
     garbage->free_loss_q4 = vc_free_loop_step_q4(&garbage->free_loop, scores);
     garbage->peak_q8 =
         vc_max(garbage->peak_q8 - VC_PEAK_DECAY_Q8, scores->speech_q8 > 0 ? scores->loudness_q8 : INT16_MIN);
-    int is_background = scores->loudness_q8 < garbage->peak_q8 - VC_BACKGROUND_DEPTH_Q8;
+    int is_background = scores->loudness_q8 < garbage->peak_q8 - VC_OTHER_VOICE_Q8;
     garbage->quiet = is_background || scores->speech_q8 <= 0 ? garbage->quiet + 1 : 0;
     garbage->frame_q8 = vc_max(scores->pause_q8, -16 * garbage->free_loss_q4 - VC_GARBAGE_MARGIN_Q8);
     garbage->pause_q8 = is_background ? garbage->frame_q8 : pause_q8(scores);
-    int has_heard_enough =
-        garbage->log->count >= VC_BACKGROUND_BLOCKS * VC_BACKGROUND_BLOCK * 3 / 4; /* or it may be the command */
+    int has_heard_enough = garbage->log && garbage->log->count >= VC_BACKGROUND_BLOCKS * VC_BACKGROUND_BLOCK * 3 /
+                                                                      4; /* or it may be the command */
     garbage->talk_q8 = has_heard_enough ? vc_talk_q8(garbage->log, garbage->log->count - VC_BACKGROUND_BLOCK / 2)
                                         : VC_LEAST_LOUDNESS_Q8;
 }

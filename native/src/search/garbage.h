@@ -18,6 +18,7 @@ typedef struct {
     int quiet;        /* frames since the last of the loudest voice */
 } vc_garbage;
 
+/* With no `log`, no talk is told from the speaker: the scorer has done that. */
 void vc_garbage_start(vc_garbage *garbage, const vc_frame_log *log);
 void vc_garbage_step(vc_garbage *garbage, const vc_scores *scores);
 

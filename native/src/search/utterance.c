@@ -1,5 +1,6 @@
 #include "utterance.h"
 
+#include "scorer.h"
 #include "tuning.h"
 
 enum { REMEMBERED = VC_BACKGROUND_BLOCKS * VC_BACKGROUND_BLOCK }; /* after a longer silence, the log begins again */
@@ -38,7 +39,7 @@ int vc_utterance_step(vc_utterance *utterance, const vc_scores *scores, vc_entri
     if (begins) {
         utterance->is_open = 1;
         vc_decoder_start(&utterance->decoder, vc_now(utterance), entries);
-        vc_garbage_start(&utterance->garbage, &utterance->log);
+        vc_garbage_start(&utterance->garbage, utterance->model->kind->hears_fainter_voices ? &utterance->log : NULL);
         vc_endpoint_start(&utterance->endpoint, vc_now(utterance));
     }
     if (utterance->is_open) {

@@ -28,7 +28,9 @@ def _command_weight(one: Heard) -> float:
     scene = Scene.TALK if one.scene == Scene.NOISE else one.scene
     if one.is_right or scene not in _AROUND_COMMANDS:
         return 1 if one.is_right else _HARM
-    staged = SHARES[scene] / SHARES[Scene.COMMAND] if scene in SHARES else TALK_A_COMMAND * (1 + TALK_GRAMMARS / GRAMMARS)
+    staged = (
+        SHARES[scene] / SHARES[Scene.COMMAND] if scene in SHARES else TALK_A_COMMAND * (1 + TALK_GRAMMARS / GRAMMARS)
+    )
     is_short = scene in (Scene.TALK, Scene.OUTSIDER) and len(one.evidence.syllable_inputs) <= _SHORT
     return _HARM * _AROUND_COMMANDS[scene] / staged * (_SHORT_SHARE if is_short else 1)
 
