@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from decision.sounds import AIR, WAKE, at_level, dont, grammar, talk
 from support import (
     CURTAIN,
     LIGHT,
@@ -19,27 +20,11 @@ from support import (
 from voicecmd import Recognizer
 from voicecmd.profile.store import METHODS, Profile, write_profile
 
-AIR, WAKE = "打开空调", "小智小智"
-TALK = ("5-talk", "long-press", "too-hot", "phone")
-
-
-def talk(seconds):
-    return np.resize(np.concatenate([at_level(trimmed(name)) for name in TALK]), round(seconds * RATE))
-
-
-def at_level(audio, decibels=0):
-    return audio * (3000 * 10 ** (decibels / 20) / np.sqrt(np.mean(np.square(audio, dtype=float))))
-
 
 def over_talk(words, decibels, start=4.0):
     """The talk runs on for 2 s after the words."""
     front = np.concatenate([silence(start), at_level(words), silence(2)])
     return front + at_level(talk(len(front) / RATE), -decibels)
-
-
-def grammar(tmp_path, sections, commands=f"air: {AIR}, light: {LIGHT}, heat: {TEMPERATURE}"):
-    (tmp_path / "g.yaml").write_text(f"{sections}\ncommands: {{{commands}}}", encoding="utf-8")
-    return tmp_path / "g.yaml"
 
 
 def obeyed(results):
@@ -133,12 +118,6 @@ def test_enrolled_words_in_one_breath(tmp_path):
 
 def test_neither_is_obeyed_if_the_sentence_goes_on(home):
     assert accepted(hear(home, *(at_level(trimmed(name)) for name in ("1-light", "2-temperature", "5-talk")))) == []
-
-
-def dont():
-    """不要, cut from before its command."""
-    [result] = Recognizer(["不要"], threshold=0).feed(np.concatenate([trimmed("air-on-negated"), silence(2)]))[:1]
-    return trimmed("air-on-negated")[: round(result.end * RATE)]
 
 
 @pytest.mark.parametrize(("pause", "outcome"), [(0.3, "negated"), (0.6, "negated"), (1, "negated"), (2, None)])

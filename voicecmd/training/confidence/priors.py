@@ -19,20 +19,27 @@ _AROUND_COMMANDS = {Scene.NEAR_MISS: 0.15, Scene.EMBEDDED: 0.25, Scene.CUT: 0.03
 # And for each wake phrase. One that is embedded in a sentence is right.
 _AROUND_WAKES = {Scene.NEAR_MISS: 0.05, Scene.EMBEDDED: 0.1, Scene.TALK: 250.0}
 _WAKES = 0.5  # for each command
-# A third of a staged grammar may be of two syllables or fewer, and only a few of a real one's are.
-_SHORT, _SHORT_SHARE = 2, 0.05
+# By syllables: a third of a staged grammar may be so short, and only a few commands of a real one are.
+_SHORT_SHARES = {1: 0.05, 2: 0.05, 3: 0.4}
+_FULL_LENGTH = 4  # syllables; a shorter command has fewer places in which another word may be said
 _MISREAD = -3  # nats a frame; a word that fits worse even in the clean recording is not the one that was said
 
 
+def _for_each_staged(around: dict[Scene, float], scene: Scene) -> float:
+    return around[scene] * SHARES[Scene.COMMAND] / SHARES[scene] if scene in around else 1
+
+
 def _command_weight(one: Heard) -> float:
-    scene = Scene.TALK if one.scene == Scene.NOISE else one.scene
-    if one.is_right or scene not in _AROUND_COMMANDS:
-        return 1 if one.is_right else _HARM
-    staged = (
-        SHARES[scene] / SHARES[Scene.COMMAND] if scene in SHARES else TALK_A_COMMAND * (1 + TALK_GRAMMARS / GRAMMARS)
-    )
-    is_short = scene in (Scene.TALK, Scene.OUTSIDER) and len(one.evidence.syllable_inputs) <= _SHORT
-    return _HARM * _AROUND_COMMANDS[scene] / staged * (_SHORT_SHARE if is_short else 1)
+    if one.is_right:
+        return 1
+    length = len(one.evidence.syllable_inputs)
+    is_chance = not one.is_said and one.scene != Scene.NUMBER and (not one.said or one.said.units > 4 * length)
+    weight = _HARM * (_SHORT_SHARES.get(length, 1) if is_chance or one.scene == Scene.OUTSIDER else 1)
+    if one.scene in (Scene.TALK, Scene.NOISE):
+        return weight * _AROUND_COMMANDS[Scene.TALK] / (TALK_A_COMMAND * (1 + TALK_GRAMMARS / GRAMMARS))
+    if one.scene == Scene.NEAR_MISS:
+        weight *= min(length / _FULL_LENGTH, 1)
+    return weight * _for_each_staged(_AROUND_COMMANDS, one.scene)
 
 
 def _wake_weight(one: Heard) -> float:
@@ -40,7 +47,7 @@ def _wake_weight(one: Heard) -> float:
     if one.is_right:
         return 1
     if one.is_said or one.scene == Scene.NEAR_MISS:
-        return _AROUND_WAKES.get(one.scene, 0) / SHARES[one.scene] * SHARES[Scene.COMMAND]
+        return _for_each_staged(_AROUND_WAKES, one.scene)
     return _AROUND_WAKES[Scene.TALK] / (TALK_A_COMMAND * (1 + TALK_GRAMMARS) * UNRELATED)
 
 

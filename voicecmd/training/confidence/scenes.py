@@ -13,12 +13,13 @@ from ...audio.convert import RATE, Floats
 from ...lang import get_language
 from .disguise import disguised
 from .near_misses import NearMisses
-from .trials import Command, Round, Scene, Stretch, Trial, Trials, silence, text_of
+from .trials import LENGTHS, Command, Round, Scene, Stretch, Trial, Trials, silence, text_of
 
 _SPOKEN, _AFTER_TALK = 150, 0.06  # stretches that are recorded together, and the share with a sentence before them
 # The units in a grammar's shortest command. Where there are many short ones, they take nearly all of the false matches,
 # and the verifier would learn that a long command is never wrong.
 _SHORTEST = (4, 2, 6, 4, 8, 6)
+_WORD = 4  # units. Where the shortest is less, no longer command is said, or too few would be of one word
 SHARES = {Scene.COMMAND: 0.38, Scene.NEAR_MISS: 0.27, Scene.EMBEDDED: 0.24, Scene.CUT: 0.05, Scene.OUTSIDER: 0.06}
 UNRELATED = 300  # commands in a grammar with which only the talk is heard
 _RIVALLED = 0.4  # the share of commands whose near miss is in the grammar too
@@ -51,8 +52,9 @@ class Stage:
 
     def record(self, nth: int, rng: Generator) -> Recorded:
         trials, corpus, shortest = self._trials, self._trials.corpus, _SHORTEST[nth % len(_SHORTEST)]
-        new = trials.stretches(*self._unseen, _SPOKEN - self._disguised, rng, shortest)
-        known = trials.stretches(corpus.training, corpus.chances, self._disguised, rng, shortest)
+        sizes = shortest, _WORD if shortest < _WORD else max(LENGTHS)
+        new = trials.stretches(*self._unseen, _SPOKEN - self._disguised, rng, *sizes)
+        known = trials.stretches(corpus.training, corpus.chances, self._disguised, rng, *sizes)
         scenes = [self._spoken(one, 0, rng) for one in new] + [self._spoken(one, self._disguise, rng) for one in known]
         scenes += [self._talk(rng) for _ in range(_TALKS)]
         scenes += [Trial(trials.augmenter.record(silence(_NOISE_SECONDS), rng), Scene.NOISE) for _ in range(_NOISES)]

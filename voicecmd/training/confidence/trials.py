@@ -138,12 +138,18 @@ class Trials(NamedTuple):
         return clips, chances
 
     def stretches(
-        self, clips: Sequence[Clip], chances: NDArray[np.float64], count: int, rng: Generator, shortest: int = 0
+        self,
+        clips: Sequence[Clip],
+        chances: NDArray[np.float64],
+        count: int,
+        rng: Generator,
+        shortest: int = 0,
+        longest: int = max(LENGTHS),
     ) -> list[Stretch]:
         """Doubtful transcripts are passed over. So are clips of under `shortest` units, if there are others."""
         found, too_short = list[Stretch](), list[Stretch]()
         scale = self.corpus.language.command_scale
-        lengths = [round(scale * length) for length in LENGTHS if length >= shortest]
+        lengths = [round(scale * length) for length in LENGTHS if shortest <= length <= longest]
         for clip in (clips[n] for n in rng.choice(len(clips), 4 * count, p=chances / chances.sum())):
             ends = np.cumsum([0, *(len(token.variants[0]) for token in clip.tokens)])
             wanted = min(int(rng.choice(lengths)), ends[-1])
