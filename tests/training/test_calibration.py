@@ -13,9 +13,21 @@ from voicecmd.core.evidence import Evidence, Rivalry
 from voicecmd.core.model import load_model
 from voicecmd.errors import TrainingError
 from voicecmd.lang.zh.units import UNITS
-from voicecmd.training.confidence import estimation, normalization, scenes, tone_classifier
+from voicecmd.training.confidence import estimation, normalization, priors, scenes, tone_classifier
 from voicecmd.training.confidence.lengths import length_bonus
-from voicecmd.training.confidence.trials import Heard, Round, Scene, Stretch, Trial, Trials, hear, hear_round, tape_all
+from voicecmd.training.confidence.tapes import taped
+from voicecmd.training.confidence.trials import (
+    Heard,
+    Round,
+    Scene,
+    Stretch,
+    Trial,
+    Trials,
+    hear,
+    hear_round,
+    listening,
+    round_graph,
+)
 from voicecmd.training.confidence.verifier import LEADS, Example, Verifier, fit_verifier
 from voicecmd.training.data import flat_start
 from voicecmd.training.data.corpus import Clip, Corpus
@@ -75,20 +87,22 @@ def test_confidence_is_fitted_on_speakers_left_out_of_training_and_on_disguised_
 
 
 def test_a_tape_is_heard_as_its_recording_is(model, some):
-    taped = [trial._replace(sound=tape) for trial, tape in zip(some[0].trials, tape_all(model, some[0]), strict=True)]
+    """Made with the same grammar, since that says for how long an utterance goes on once the gate has shut."""
+    engine = listening(model, round_graph(some[0], model))
+    tapes = [trial._replace(sound=taped(engine, trial.sound)) for trial in some[0].trials]
     live, again = (
         [one.evidence.log_odds for one in hear_round(model, some[0]._replace(trials=trials)) if one.is_right]
-        for trials in (some[0].trials, taped)
+        for trials in (some[0].trials, tapes)
     )
     assert len(live) > 20
-    assert again == pytest.approx(live, abs=0.5)
+    assert again == live
 
 
 def test_a_scene_is_what_its_grammar_makes_it(monkeypatch, trials):
     monkeypatch.setattr(scenes, "_TALKS", 0)
     monkeypatch.setattr(scenes, "_SPOKEN", 12)  # more would have every stretch of so few sentences
     stage, rng, listed = scenes.Stage(trials), np.random.default_rng(0), {}
-    recorded = stage.record(1, rng)
+    recorded = stage.record(0, rng)
     for one in (stage.round(recorded, rng) for _ in range(20)):
         for trial in (trial for trial in one.trials if trial.said):
             listed.setdefault(trial.scene, set()).add(trial.said.command in one.commands)
@@ -126,6 +140,30 @@ def test_some_commands_are_staged_with_the_rooms_sound_around_them(monkeypatch, 
     staged = scenes.Stage(trials).record(0, np.random.default_rng(0)).trials
     leads = [trial.start for trial in staged if trial.scene == Scene.COMMAND]
     assert np.median(leads) < 0.5 < 1.5 < max(leads)
+
+
+def test_some_commands_are_staged_with_a_hesitation(monkeypatch, trials):
+    clip = max(trials.corpus.training, key=lambda clip: len(clip.tokens))
+    monkeypatch.setattr("voicecmd.training.confidence.trials._SLOWED", 0)
+    lengths = []
+    for chance in (0, 1):
+        monkeypatch.setattr("voicecmd.training.confidence.trials._HESITATIONS", chance)
+        lengths.append(len(trials.voice(Stretch(clip, range(len(clip.tokens))), np.random.default_rng(0))))
+    assert lengths[1] > lengths[0] + 16000
+
+
+def test_a_scene_weighs_what_it_is_in_a_home_however_often_it_is_staged(monkeypatch, trials):
+    evidence = Evidence(None, np.zeros(lib.VC_CONFIDENCE_FEATURES), np.zeros((6, 1)), None, 0, 0)
+    monkeypatch.setattr(priors, "renormalized", lambda evidence, _: evidence)
+
+    def weights(scene, **more):
+        return [one.weight for one in priors.examples_of(Heard(scene, None, False, evidence, **more), Confidence())]
+
+    [usual] = weights(Scene.NEAR_MISS)
+    monkeypatch.setitem(scenes.SHARES, Scene.NEAR_MISS, 2 * scenes.SHARES[Scene.NEAR_MISS])
+    assert weights(Scene.NEAR_MISS) == [pytest.approx(usual / 2)]
+    assert weights(Scene.NEAR_MISS, clarity=-5) == []  # it was misread
+    assert weights(Scene.TALK, is_quoted=True, as_wake=evidence) == []  # or "the" would pass for a wake phrase
 
 
 def test_a_language_scales_the_length_of_its_staged_commands(monkeypatch, trials):

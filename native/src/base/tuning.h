@@ -124,10 +124,12 @@ enum {
 /* The confidence. */
 enum {
     VC_WORST_FILLER_Q8 = VC_THOUSANDTHS(-1500, 8), /* deviations; a filler or negation that fits worse is other talk */
-    VC_OTHER_WORD_Q8 = VC_MILLINATS(3000),   /* words that fit this much better than a filler are not that filler */
-    VC_WORD_MARGIN_Q8 = VC_MILLINATS(1500),  /* a frame: in noise, some words always fit so much better */
-    VC_WORD_BEAM_Q8 = VC_MILLINATS(28000),   /* of the search through real words */
-    VC_HOPELESS_Q8 = VC_MILLINATS(-3000),    /* log odds below which that search is not made */
+    VC_OTHER_WORD_Q8 = VC_MILLINATS(3000),  /* words that fit this much better than a filler are not that filler */
+    VC_WORD_MARGIN_Q8 = VC_MILLINATS(1500), /* a frame: in noise, some words always fit so much better */
+    VC_WORD_BEAM_Q8 = VC_MILLINATS(28000),  /* of the search through real words */
+    VC_HOPELESS_Q8 = VC_MILLINATS(-3000),   /* log odds below which that search is not made */
+    /* Among other words, "don't" counts only if another syllable in its place would gain less than this. */
+    VC_CLEAR_NEGATION_Q8 = VC_MILLINATS(8000),
     VC_WOKEN_PRIOR_Q8 = VC_MILLINATS(1500),  /* log odds: what follows a wake phrase is far likelier to be a command */
     VC_SERIES_DOUBT_Q8 = VC_MILLINATS(1000), /* log odds against each of two commands in one breath */
     VC_SURE_TONE_Q8 = VC_MILLINATS(2000),    /* the most log odds that a syllable's tone counts for */

@@ -2,6 +2,7 @@
 
 #include "confidence.h"
 #include "fixed.h"
+#include "neighbours.h"
 #include "tuning.h"
 
 /* Whether a link is the part of a negation that comes just before `rest`. */
@@ -14,16 +15,17 @@ static void note_at(vc_negations *negations, const vc_utterance *utterance, uint
     const vc_link *link = vc_decoder_at(&utterance->decoder, entry);
     if (!link || link->end != vc_now(utterance)) return;
     vc_span said = {link->end, link->end};
-    int32_t fit_q8 = 0, syllables = 0;
+    int32_t fit_q8 = 0, gain_q8 = 0, syllables = 0;
     for (; continues(utterance, link, said); link = vc_link_before(&utterance->decoder.history, link), syllables++) {
         said.start = vc_link_start(link);
         fit_q8 += vc_syllable_fit_q8(utterance, link);
+        gain_q8 += vc_change_gain_q8(&utterance->log, link);
     }
-    if (!syllables) return;
+    if (!syllables || fit_q8 < syllables * VC_WORST_FILLER_Q8) return;
     if (said.start + VC_EDGE_SLACK >
         negations->said[0].span.end) /* or else it is the latest one again, a little longer */
         for (int n = VC_NEGATIONS - 1; n; n--) negations->said[n] = negations->said[n - 1];
-    negations->said[0] = (vc_negation){said, fit_q8 >= syllables * VC_WORST_FILLER_Q8};
+    negations->said[0] = (vc_negation){said, gain_q8 <= syllables * VC_CLEAR_NEGATION_Q8};
 }
 
 void vc_note_negation(vc_negations *negations, const vc_utterance *utterance) {

@@ -9,6 +9,10 @@ static int32_t half_loss_q8(const vc_frame_log *log, const vc_link *link, int ha
     return vc_logged_free_loop_q8(log, start, start + link->fit.frames[half]) - 16 * link->fit.ratio_q4[half];
 }
 
+int32_t vc_change_gain_q8(const vc_frame_log *log, const vc_link *link) {
+    return vc_max(half_loss_q8(log, link, 0) + half_loss_q8(log, link, 1), 0);
+}
+
 /* What silence loses in frames of the speaker's speech. */
 static int32_t pause_loss_q8(const vc_frame_log *log, const vc_foreground *foreground, vc_span pause) {
     static const int16_t losses_q8[] = {0, VC_MILLINATS(1200), VC_MILLINATS(3500),
@@ -28,5 +32,5 @@ vc_neighbour_gains vc_neighbours_of(const vc_utterance *utterance, const vc_fore
     if (nth + 1 < path->length)
         inserted_q8 = final_q8 + pause_loss_q8(log, foreground, (vc_span){link->end, vc_link_start(next)}) +
                       half_loss_q8(log, next, 0);
-    return (vc_neighbour_gains){vc_max(half_loss_q8(log, link, 0) + final_q8, 0), vc_max(inserted_q8, 0)};
+    return (vc_neighbour_gains){vc_change_gain_q8(log, link), vc_max(inserted_q8, 0)};
 }

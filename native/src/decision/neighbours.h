@@ -15,4 +15,7 @@ typedef struct {
 vc_neighbour_gains vc_neighbours_of(const vc_utterance *utterance, const vc_foreground *foreground, const vc_path *path,
                                     int nth);
 
+/* What the best other syllable in its place would gain. */
+int32_t vc_change_gain_q8(const vc_frame_log *log, const vc_link *link);
+
 #endif

@@ -19,17 +19,27 @@ from ...core.model import Model
 from ...grammar import graph_of
 from ...grammar.spec import Spec
 from ..data.alignment import PAUSE_COST
+from ..data.augment import frame_powers
 from ..data.corpus import Clip, Corpus
 from ..data.viterbi import viterbi
 
 _STRENGTHS = (0.0, 0.1, 0.2, 0.3)  # log of the factor on the formants
 _CLIPS = 50
+_CRY_SPEEDS, _CRY_DB = (0.5, 1.8, 2.2, 2.6), (5, 20)  # and how far it is below the speech
 
 
 def disguised(audio: Floats, strength: float, rng: Generator) -> Floats:
     """Pitch and pace move with the formants."""
     speed = round(float(np.exp(strength * rng.choice([-1, 1]))), 2)
     return audio if speed == 1 else np.asarray(soxr.resample(audio, RATE * speed, RATE, "MQ"), np.float32)
+
+
+def with_cry(audio: Floats, speech: Floats, rng: Generator) -> Floats:
+    """The scorer has learned its noises too, and takes a new one for speech several times as often. So `speech` is
+    played backward and far too fast or slow, and stands in for an animal, a baby or an instrument."""
+    cry = np.resize(soxr.resample(speech[::-1], RATE * rng.choice(_CRY_SPEEDS), RATE, "QQ"), len(audio))
+    ratio = frame_powers(audio).max() / max(frame_powers(cry).max(), 1e-12) / 10 ** (rng.uniform(*_CRY_DB) / 10)
+    return np.asarray(audio + np.roll(cry, rng.integers(len(cry))) * np.sqrt(ratio), np.float32)
 
 
 def misfit(model: Model, corpus: Corpus, clips: Sequence[Clip], strength: float, rng: Generator) -> float:

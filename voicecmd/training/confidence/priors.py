@@ -17,7 +17,7 @@ _HARM = 2.5  # of a wrong action, in missed ones. A false wake does as much as a
 # For each command that is said; talk is in seconds.
 _AROUND_COMMANDS = {Scene.NEAR_MISS: 0.15, Scene.EMBEDDED: 0.25, Scene.CUT: 0.03, Scene.OUTSIDER: 0.1, Scene.TALK: 60.0}
 # And for each wake phrase. One that is embedded in a sentence is right.
-_AROUND_WAKES = {Scene.NEAR_MISS: 0.05, Scene.EMBEDDED: 0.1, Scene.TALK: 250.0}
+_AROUND_WAKES = {Scene.NEAR_MISS: 0.05, Scene.EMBEDDED: 0.15, Scene.TALK: 400.0}
 _WAKES = 0.5  # for each command
 # By syllables: a third of a staged grammar may be so short, and only a few commands of a real one are.
 _SHORT_SHARES = {1: 0.05, 2: 0.05, 3: 0.4}

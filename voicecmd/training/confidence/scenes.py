@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from ...audio.convert import RATE, Floats
 from ...lang import get_language
-from .disguise import disguised
+from .disguise import disguised, with_cry
 from .near_misses import NearMisses
 from .trials import LENGTHS, Command, Round, Scene, Stretch, Trial, Trials, silence, text_of
 
@@ -29,6 +29,7 @@ TALK_A_COMMAND = _TALKS * _TALK_SECONDS / (_SPOKEN * SHARES[Scene.COMMAND])  # s
 _EXTRAS = ((1, 0), (1, 0), (0, 1), (0, 1), (2, 0), (2, 0), (0, 2), (0, 2), (4, 0), (0, 4), (2, 2))  # tokens
 _SEVERITIES = (0.1, 0.7, 1.2, 1.5)  # of the room, the noise and the microphone
 _OVER_TALK, _TALK_BEFORE, _TALK_AFTER = 0.25, 3.0, 0.8  # the share of scenes, and seconds
+_WITH_CRY = 0.1  # the share of scenes
 _IN_STREAM, _LEAD, _TAIL = 0.4, (0.5, 2.0), 0.7  # the share of the others that have the room's sound around them
 _SENTENCE, _WHOLE = 4, 100  # tokens, at least and at most, of a sentence in talk
 _STRANGENESS = 0.08  # the deviation of a further disguise: users' voices differ more than the held-out speakers' do
@@ -121,6 +122,9 @@ class Stage:
             before += [trials.voice(others, rng), silence(rng.uniform(0.5, 1.5))]
         disguise = np.hypot(disguise, rng.normal(0, _STRANGENESS))
         audio = np.concatenate([*before, disguised(trials.voice(stretch, rng), disguise, rng), silence(tail)])
+        if rng.random() < _WITH_CRY:
+            clip = trials.corpus.training[rng.choice(len(trials.corpus.training), p=trials.corpus.chances)]
+            audio = with_cry(audio, trials.corpus.speech[clip.sound].astype(np.float32), rng)
         samples = trials.augmenter.record(audio, rng, rng.choice(_SEVERITIES), over_talk)
         return Trial(samples, scene, stretch, sum(map(len, before)) / RATE, text_of(others.command))
 
