@@ -85,12 +85,12 @@ def test_only_an_intent_that_may_be_anywhere_is_obeyed_inside_a_sentence(tmp_pat
     assert inside == [[LIGHT] * bool(sections), []]
 
 
-@pytest.mark.parametrize("model", ["zh", "zh-classic"])
+@pytest.mark.parametrize(("model", "threshold"), [("zh", 0.5), ("zh-classic", 0.3)])  # mixtures are never very sure
 @pytest.mark.parametrize("names", [("light-show", "timer-two"), ("timer-two", "light-show", "timer-two")])
-def test_commands_in_one_breath_come_in_order(model, names):
+def test_commands_in_one_breath_come_in_order(model, threshold, names):
     texts = {"light-on": "开灯", "timer-two": "定时两分钟", "light-show": "开灯光秀"}  # all in one voice
     results = hear(
-        Recognizer([*texts.values(), AIR, LIGHT], model=model, threshold=0.3), *map(trimmed, names), silence(1)
+        Recognizer([*texts.values(), AIR, LIGHT], model=model, threshold=threshold), *map(trimmed, names), silence(1)
     )
     assert [(result.status, result.text) for result in results] == [("accepted", texts[name]) for name in names]
 
