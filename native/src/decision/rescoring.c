@@ -6,9 +6,9 @@
 typedef struct {
     const vc_utterance *utterance;
     vc_path *best;
-    int32_t search_q8, total_q8; /* of the best */
-    vc_rivalry rivalry;          /* of the best with the next */
-    int states, has_digits;      /* of the search's best */
+    int32_t search_q8, length_q8, total_q8; /* of the best */
+    vc_rivalry rivalry;                     /* of the best with the next */
+    int states, has_digits;                 /* of the search's best */
 } contest;
 
 static int32_t tone_score_q8(const vc_utterance *utterance, const vc_path *path) {
@@ -34,12 +34,40 @@ static int states_of(const vc_graph *graph, const vc_path *path) {
 
 static int within_a_syllable(int states) { return vc_clamp(states, -VC_SYLLABLE_STATES, VC_SYLLABLE_STATES); }
 
+static int unit_at(const vc_graph *graph, const vc_path *path, int half) {
+    const vc_syllable *syllable = vc_arc_syllable(graph, path->links[half / 2].arc);
+    return half % 2 ? syllable->final : syllable->initial;
+}
+
+/* Whether `longer` has all the sounds of `shorter`'s command, in order. */
+static int has_sounds_of(const vc_graph *graph, const vc_path *longer, const vc_path *shorter) {
+    int at = 0; /* in halves of its syllables; it stays on a match, since an arc of one phone has that in both */
+    for (int half = 0; half < 2 * shorter->length; half++)
+        while (vc_arc_role(graph, shorter->links[half / 2].arc) == VC_ROLE_COMMAND &&
+               unit_at(graph, longer, at) != unit_at(graph, shorter, half))
+            if (++at == 2 * longer->length) return 0;
+    return 1;
+}
+
+static int is_under_a_syllable(int states) { return vc_abs(states) < VC_SYLLABLE_STATES - 1; }
+
+/* That `other` has. One phone more, as in "fifteen" for "fifty", is as easily dropped as a syllable; but another word
+ * that happens to be longer, as "forty" is than "thirty", has none that could have been dropped. */
+static int more_states(const vc_graph *graph, const vc_path *path, const vc_path *other) {
+    int more = states_of(graph, other) - states_of(graph, path);
+    if (!more || !is_under_a_syllable(more)) return within_a_syllable(more);
+    return VC_SYLLABLE_STATES * (more > 0 ? has_sounds_of(graph, other, path) : -has_sounds_of(graph, path, other));
+}
+
 /* The search drops a sound that runs into its neighbour far more often than it adds one, as in "unlock", "fifteen
  * minutes" or a digit that is said twice. */
 static int32_t length_score_q8(const contest *c, const vc_path *path) {
     const vc_graph *graph = c->utterance->graph;
     int32_t bonus_q8 = c->utterance->model->length_bonus_q8[c->has_digits && has_digits(graph, path)];
-    return within_a_syllable(states_of(graph, path) - c->states) * bonus_q8 / VC_SYLLABLE_STATES;
+    int states = states_of(graph, path);
+    if (c->best->length && is_under_a_syllable(states - states_of(graph, c->best)))
+        return c->length_q8 + more_states(graph, c->best, path) * bonus_q8 / VC_SYLLABLE_STATES;
+    return within_a_syllable(states - c->states) * bonus_q8 / VC_SYLLABLE_STATES;
 }
 
 static int sound_alike(const vc_graph *graph, const vc_link *a, const vc_link *b) {
@@ -73,7 +101,7 @@ static void add_differences(const vc_graph *graph, const vc_path *path, const vc
 
 static vc_rivalry rivalry_of(const vc_graph *graph, const vc_path *better, const vc_path *worse, int32_t lead_q8) {
     if (lead_q8 >= VC_CLEAR_LEAD_Q8) return VC_NO_RIVAL;
-    vc_rivalry rivalry = {lead_q8, {0, 0}, within_a_syllable(states_of(graph, worse) - states_of(graph, better)), 0};
+    vc_rivalry rivalry = {lead_q8, {0, 0}, more_states(graph, better, worse), 0};
     add_differences(graph, better, worse, &rivalry);
     add_differences(graph, worse, better, &rivalry);
     return rivalry;
@@ -87,7 +115,7 @@ static int enter(contest *c, const vc_path *path, int32_t search_q8) {
         c->states = states_of(graph, path);
         c->has_digits = has_digits(graph, path);
     }
-    int32_t total = search_q8 + tone_score_q8(c->utterance, path) + length_score_q8(c, path);
+    int32_t length_q8 = length_score_q8(c, path), total = search_q8 + tone_score_q8(c->utterance, path) + length_q8;
     if (c->best->length && !are_homophones(graph, path, c->best)) {
         if (total > c->total_q8)
             c->rivalry = rivalry_of(graph, path, c->best, total - c->total_q8);
@@ -97,6 +125,7 @@ static int enter(contest *c, const vc_path *path, int32_t search_q8) {
     if (c->best->length && total <= c->total_q8) return 0;
     *c->best = *path;
     c->search_q8 = search_q8;
+    c->length_q8 = length_q8;
     c->total_q8 = total;
     return 1;
 }
@@ -119,7 +148,7 @@ static void enter_rivals(contest *c, vc_history *history, vc_path *other) {
 vc_rivalry vc_choose(vc_utterance *utterance, const vc_hypothesis *nbest, int count, vc_path *path) {
     vc_history *history = &utterance->decoder.history;
     vc_path other;
-    contest c = {utterance, path, 0, 0, VC_NO_RIVAL, 0, 0};
+    contest c = {utterance, path, 0, 0, 0, VC_NO_RIVAL, 0, 0};
     path->length = 0;
     for (int n = 0; n < count && nbest[0].score_q8 - nbest[n].score_q8 < 2 * VC_CLEAR_LEAD_Q8; n++) {
         vc_history_trace(history, &nbest[n].last, &other);

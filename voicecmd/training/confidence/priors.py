@@ -21,8 +21,9 @@ _AROUND_WAKES = {Scene.NEAR_MISS: 0.05, Scene.EMBEDDED: 0.15, Scene.TALK: 400.0}
 _WAKES = 0.5  # for each command
 # By syllables: a third of a staged grammar may be so short, and only a few commands of a real one are.
 _SHORT_SHARES = {1: 0.05, 2: 0.05, 3: 0.4}
-_FULL_LENGTH = 4  # syllables; a shorter command has fewer places in which another word may be said
-_MISREAD = -3  # nats a frame; a word that fits worse even in the clean recording is not the one that was said
+# Syllables. A shorter command has fewer places for another word. A longer one has no more words that matter, and
+# another word in place of the rest, as in "could I have" for "may I have", does no harm.
+_FULL_LENGTH, _MATTERING = 4, 10
 
 
 def _for_each_staged(around: dict[Scene, float], scene: Scene) -> float:
@@ -38,7 +39,7 @@ def _command_weight(one: Heard) -> float:
     if one.scene in (Scene.TALK, Scene.NOISE):
         return weight * _AROUND_COMMANDS[Scene.TALK] / (TALK_A_COMMAND * (1 + TALK_GRAMMARS / GRAMMARS))
     if one.scene == Scene.NEAR_MISS:
-        weight *= min(length / _FULL_LENGTH, 1)
+        weight *= min(length / _FULL_LENGTH, 1, _MATTERING / length)
     return weight * _for_each_staged(_AROUND_COMMANDS, one.scene)
 
 
@@ -53,9 +54,8 @@ def _wake_weight(one: Heard) -> float:
 
 def examples_of(one: Heard, confidence: Confidence) -> Iterator[Example]:
     """As a command, and as a wake phrase. There are none of a candidate that may be either right or wrong."""
-    has_lost_fillers = one.has_fillers and one.is_right and not one.evidence.features[lib.VC_CONFIDENCE_FILLERS]
-    if one.clarity < _MISREAD or has_lost_fillers:
-        return
+    if one.has_fillers and one.is_right and not one.evidence.features[lib.VC_CONFIDENCE_FILLERS]:
+        return  # they were missed, so nothing tells it from a command among other words
     if not (one.is_quoted and one.scene in (Scene.TALK, Scene.AFTER_TALK)):  # there it may really stand alone
         yield Example(renormalized(one.evidence, confidence), one.is_right, _command_weight(one))
     if one.as_wake and not one.is_quoted:
