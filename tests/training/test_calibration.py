@@ -162,6 +162,7 @@ def test_a_scene_weighs_what_it_is_in_a_home_however_often_it_is_staged(monkeypa
     [usual] = weights(Scene.NEAR_MISS)
     monkeypatch.setitem(scenes.SHARES, Scene.NEAR_MISS, 2 * scenes.SHARES[Scene.NEAR_MISS])
     assert weights(Scene.NEAR_MISS) == [pytest.approx(usual / 2)]
+    assert weights(Scene.NEAR_MISS, clarity=-5) == []  # it was misread
     assert weights(Scene.TALK, is_quoted=True, as_wake=evidence) == []  # or "the" would pass for a wake phrase
 
 

@@ -24,6 +24,7 @@ _SHORT_SHARES = {1: 0.05, 2: 0.05, 3: 0.4}
 # Syllables. A shorter command has fewer places for another word. A longer one has no more words that matter, and
 # another word in place of the rest, as in "could I have" for "may I have", does no harm.
 _FULL_LENGTH, _MATTERING = 4, 10
+_MISREAD = -3  # nats a frame; a word that fits worse even in the clean recording is not the one that was said
 
 
 def _for_each_staged(around: dict[Scene, float], scene: Scene) -> float:
@@ -56,6 +57,8 @@ def examples_of(one: Heard, confidence: Confidence) -> Iterator[Example]:
     """As a command, and as a wake phrase. There are none of a candidate that may be either right or wrong."""
     if one.has_fillers and one.is_right and not one.evidence.features[lib.VC_CONFIDENCE_FILLERS]:
         return  # they were missed, so nothing tells it from a command among other words
+    if one.clarity < _MISREAD and len(one.evidence.syllable_inputs) <= _MATTERING:
+        return  # in a longer command one such word is usual
     if not (one.is_quoted and one.scene in (Scene.TALK, Scene.AFTER_TALK)):  # there it may really stand alone
         yield Example(renormalized(one.evidence, confidence), one.is_right, _command_weight(one))
     if one.as_wake and not one.is_quoted:
