@@ -17,13 +17,13 @@ _HARM = 2.5  # of a wrong action, in missed ones. A false wake does as much as a
 # For each command that is said; talk is in seconds.
 _AROUND_COMMANDS = {Scene.NEAR_MISS: 0.15, Scene.EMBEDDED: 0.25, Scene.CUT: 0.03, Scene.OUTSIDER: 0.1, Scene.TALK: 60.0}
 # And for each wake phrase. One that is embedded in a sentence is right.
-_AROUND_WAKES = {Scene.NEAR_MISS: 0.05, Scene.EMBEDDED: 0.15, Scene.TALK: 400.0}
+_AROUND_WAKES = {Scene.NEAR_MISS: 0.05, Scene.EMBEDDED: 0.15, Scene.TALK: 600.0}
 _WAKES = 0.5  # for each command
 # By syllables: a third of a staged grammar may be so short, and only a few commands of a real one are.
 _SHORT_SHARES = {1: 0.05, 2: 0.05, 3: 0.4}
-# Syllables. A shorter command has fewer places for another word. A longer one has no more words that matter, and
-# another word in place of the rest, as in "could I have" for "may I have", does no harm.
-_FULL_LENGTH, _MATTERING = 4, 10
+_ONE_TOKEN = 0.5  # of the near misses of a longer command, which has more places for another word
+# Syllables. A longer command has no more that matter: "could I have" for "may I have" does no harm.
+_MATTERING = 10
 _MISREAD = -3  # nats a frame; a word that fits worse even in the clean recording is not the one that was said
 
 
@@ -40,7 +40,7 @@ def _command_weight(one: Heard) -> float:
     if one.scene in (Scene.TALK, Scene.NOISE):
         return weight * _AROUND_COMMANDS[Scene.TALK] / (TALK_A_COMMAND * (1 + TALK_GRAMMARS / GRAMMARS))
     if one.scene == Scene.NEAR_MISS:
-        weight *= min(length / _FULL_LENGTH, 1, _MATTERING / length)
+        weight *= _ONE_TOKEN if one.said and len(one.said.tokens) == 1 else min(_MATTERING / length, 1)
     return weight * _for_each_staged(_AROUND_COMMANDS, one.scene)
 
 
