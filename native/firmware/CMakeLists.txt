@@ -25,7 +25,7 @@ set(BUNDLE "" CACHE PATH "The folder that voicecmd export wrote")
 set(BOARD board_qemu.c CACHE STRING "The sources of the board layer")
 set(FLASH_KB 1024 CACHE STRING "")
 set(RAM_KB 128 CACHE STRING "")
-set(STACK_BYTES 5056 CACHE STRING "")
+set(STACK_BYTES 5120 CACHE STRING "")
 option(VOICECMD_WERROR "Treat warnings as errors" OFF)
 
 add_compile_options(${cpu_flags} -O2 -g -ffunction-sections -fdata-sections
