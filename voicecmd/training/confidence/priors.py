@@ -15,7 +15,7 @@ from .verifier import Example
 
 _HARM = 2.5  # of a wrong action, in missed ones. A false wake does as much as a missed one
 # For each command that is said; talk is in seconds.
-_AROUND_COMMANDS = {Scene.NEAR_MISS: 0.15, Scene.EMBEDDED: 0.25, Scene.CUT: 0.03, Scene.OUTSIDER: 0.1, Scene.TALK: 60.0}
+_AROUND_COMMANDS = {Scene.NEAR_MISS: 0.15, Scene.EMBEDDED: 0.25, Scene.CUT: 0.03, Scene.OUTSIDER: 0.1, Scene.TALK: 150}
 # And for each wake phrase. One that is embedded in a sentence is right.
 _AROUND_WAKES = {Scene.NEAR_MISS: 0.05, Scene.EMBEDDED: 0.15, Scene.TALK: 600.0}
 _WAKES = 0.5  # for each command
