@@ -1,26 +1,16 @@
-"""Synthesize the demo clips and the test fixtures with Kokoro-82M (Apache 2.0). Delete a clip to remake it.
+"""Synthesize the demo clips and the test fixtures. Delete a clip to remake it.
 
-pip install onnxruntime "misaki[zh]" huggingface_hub soundfile soxr
-npm pack kokoro-js && tar xzf kokoro-js-*.tgz
-python tools/make_clips.py package/voices
+python -m tools.make_clips package/voices      (tools/kokoro.py says what it needs)
 """
 
 import argparse
-import json
-import re
 from pathlib import Path
 
-import numpy as np
-import onnxruntime
 import soundfile
-import soxr
-from huggingface_hub import hf_hub_download
-from misaki.zh import ZHG2P
-from numpy.typing import NDArray
+
+from .kokoro import RATE, Kokoro
 
 ROOT = Path(__file__).resolve().parent.parent
-REPOSITORY = "onnx-community/Kokoro-82M-v1.0-ONNX"
-KOKORO_RATE, RATE = 24000, 16000
 
 # File, voice, text, and pinyin in spoken tones with a space between words. Each voice was chosen because it is
 # recognized well, so these clips say nothing of accuracy.
@@ -96,22 +86,6 @@ ENGLISH_FIXTURES = [
 ]
 
 
-class Kokoro:
-    def __init__(self, voices: Path) -> None:
-        self._voices = voices
-        self._session = onnxruntime.InferenceSession(hf_hub_download(REPOSITORY, "onnx/model.onnx"))
-        tokenizer = Path(hf_hub_download(REPOSITORY, "tokenizer.json"))
-        self._tokens = json.loads(tokenizer.read_text(encoding="utf-8"))["model"]["vocab"]
-
-    def speak(self, voice: str, pinyin: str) -> NDArray[np.float32]:
-        phonemes = re.sub(r"[a-z]+\d", lambda syllable: ZHG2P.py2ipa(syllable[0]), pinyin) + "."
-        tokens = [self._tokens[symbol] for symbol in phonemes if symbol in self._tokens]
-        style = np.fromfile(self._voices / f"{voice}.bin", np.float32).reshape(-1, 1, 256)[len(tokens)]
-        inputs = {"input_ids": np.array([[0, *tokens, 0]]), "style": style, "speed": np.ones(1, np.float32)}
-        audio = soxr.resample(self._session.run(None, inputs)[0].ravel(), KOKORO_RATE, RATE)
-        return np.asarray(audio * 0.5 / np.abs(audio).max(), np.float32)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("voices", type=Path, help="the folder of voices in the npm package kokoro-js")
@@ -122,7 +96,7 @@ def main() -> None:
         folder.mkdir(exist_ok=True)
         for name, voice, text, pinyin in clips:
             if not (folder / f"{name}.ogg").exists():
-                soundfile.write(folder / f"{name}.ogg", kokoro.speak(voice, pinyin), RATE, "VORBIS")
+                soundfile.write(folder / f"{name}.ogg", kokoro.speak({voice: 1}, f"{pinyin}."), RATE, "VORBIS")
                 print(name, text)
 
 

@@ -10,7 +10,7 @@ import argparse
 from pathlib import Path
 
 from voicecmd import VoicecmdError
-from voicecmd.training.trainer import workers
+from voicecmd.training.workers import workers
 
 from . import confidence, dialogue, echo, front_end, listening, pitch, search, talk, voices
 from .data import ExperimentData
