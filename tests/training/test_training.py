@@ -36,6 +36,7 @@ from voicecmd.training.network.learner import NetworkLearner
 from voicecmd.training.network.operations import Dense, depthwise
 from voicecmd.training.network.warm_start import network_from
 from voicecmd.training.neural import fitting, sequence
+from voicecmd.training.neural.batches import batch_of
 from voicecmd.training.neural.course import Course
 from voicecmd.training.recipe import MOST_TUNING_STEPS, Recipe
 
@@ -151,6 +152,28 @@ def learner_of(recipe, work):
     return NetworkLearner(recipe, [course], torch.device("cpu"))
 
 
+def first_lesson(learner):
+    (course,), rng = learner.courses, np.random.default_rng(0)
+    return learner.lesson(course, batch_of(course.stock(0, False).read([0, 1]), rng, learner.device), rng)[1:3]
+
+
+def test_a_large_model_teaches_speech_that_has_no_text(tmp_path):
+    tsv = write_set(tmp_path / "set.tsv")
+    recipe = Recipe({tsv: 0}, aligner="zh", talk=tsv, untranscribed=0.5, teacher="zh-large", blocks=1, channels=32)
+    batch, targets = first_lesson(learner_of(recipe, tmp_path))
+    taught = targets.states[(batch.states == IGNORED) & (batch.present[:, 0] > 0)]
+    assert np.allclose(taught.sum(1), 1, atol=1e-4)
+    assert taught.amax(1).mean() > 0.3 and len(taught.argmax(1).unique()) > 20  # it hears many sounds, each clearly
+    for settings, message in [
+        ({"teacher": "en"}, "cannot be the `teacher`"),
+        ({"teacher": "zh-classic"}, "cannot be the `teacher`"),
+        ({"teacher": None}, "`untranscribed` needs"),
+        ({"scorer": "mixtures"}, "is for `scorer: network`"),
+    ]:
+        with pytest.raises(TrainingError, match=message):
+            trainer.train_model(dataclasses.replace(recipe, **settings), tmp_path / "m.vcm", tmp_path)
+
+
 def test_a_long_run_halves_the_start_models_rate_and_tuning_does_not(tmp_path):
     torch.manual_seed(0)
     start = model_of(Network(blocks=3, channels=32, states=UNIT_STATES, tones=5), extract(clip("1-light")))
@@ -163,10 +186,10 @@ def test_a_long_run_halves_the_start_models_rate_and_tuning_does_not(tmp_path):
     assert schedules == [[0, 0, 0], [1, 2, 0]]
     (course,) = learner.courses
     course.alignment.ratio[:] = 0
-    _, row, targets, *_ = learner.lesson(course, np.random.default_rng(0))
+    row, targets = first_lesson(learner)
     known = row.states != IGNORED
-    assert np.allclose(targets.states.sum(1), known, atol=1e-5)
-    own = targets.states.numpy()[known, row.states[known]]
+    assert np.allclose(targets.states.sum(1), row.present[:, 0], atol=1e-5)
+    own = targets.states[known, row.states[known]]
     assert (own[row.states[known] == 0].min(), 0.5 <= own.min() < 0.6) == (1, True)  # the rest is the teacher's
 
 
@@ -236,7 +259,6 @@ def test_it_learns_its_commands_from_a_flat_start(tmp_path):
 
 def test_a_stopped_run_resumes_to_the_same_model(tmp_path, monkeypatch):
     recipe = Recipe({write_set(tmp_path / "set.tsv"): 0}, steps=6, rows=3, blocks=1, channels=32)
-    monkeypatch.setattr(fitting, "_REUSE_GAP", 1)
     monkeypatch.setattr(fitting, "_CHECKPOINT_SECONDS", 0)
     trainer.train_model(recipe, tmp_path / "whole.vcm", tmp_path / "whole")
     update, steps = fitting.Fitting._update, []

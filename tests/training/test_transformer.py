@@ -20,6 +20,7 @@ from safetensors.torch import save_file
 
 from voicecmd.training import trainer
 from voicecmd.training.data.examples import Row
+from voicecmd.training.data.spectrogram import spectrogram
 from voicecmd.training.data.states import States
 from voicecmd.training.model_file import Search, new_model
 from voicecmd.training.recipe import Recipe, read_recipe
@@ -120,7 +121,7 @@ def test_a_new_transformer_begins_near_whispers_convolutions(whisper):
         module.layers[0].register_forward_pre_hook(lambda _, inputs: seen.append(inputs[0].detach().numpy()))
     inputs = torch.from_numpy(extract(sounds[0]).astype(np.float32))
     places = torch.zeros(len(inputs), dtype=torch.long)
-    original(original.spectrogram(torch.from_numpy(sounds[0][: len(inputs) * 320] / np.float32(32768))), places)
+    original(torch.from_numpy(spectrogram(sounds[0][: len(inputs) * 320] / np.float32(32768))), places)
     transformer(inputs, torch.ones(len(inputs), 1), places)
     theirs, ours = (x[: len(inputs)] - x[: len(inputs)].mean(0) for x in seen)
     assert error(ours[3:], theirs[2:-1]) < 0.5  # it looks only back, and so is a frame later

@@ -16,9 +16,9 @@ from ..lang.phonology import Phonology
 SCORERS = ("network", "mixtures", "transformer")
 TUNING_STEPS, MOST_TUNING_STEPS = 300, 2000
 _LIMITS = {"steps": (1, 10**8), "rows": (1, 1024), "blocks": (1, 16), "channels": (32, 256), "seed": (0, 2**32)}
-_LIMITS |= {"lookahead": (140, 600), "sessions": (1, 1000)}
+_LIMITS |= {"lookahead": (140, 600), "sessions": (1, 1000), "uses": (1, 100)}
 _CHOICES = {"scorer": SCORERS, "pitch": FUNCTIONS, "tracking": TRACKINGS, "language": tuple(NAMES)}
-_SHARES = ("sequence", "rate", "digits", "sentences", "blend", "anchor")
+_SHARES = ("sequence", "rate", "digits", "sentences", "untranscribed", "echo", "blend", "anchor")
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ class Recipe:
     scorer: str = "network"
     steps: int = 6500
     rows: int = 9  # of 15 s each, in a step
+    uses: int = 4  # of each row, in the mean
     blocks: int = 9
     channels: int = 128
     half_rate: bool = True  # most blocks work on every other frame
@@ -40,6 +41,9 @@ class Recipe:
     rate: float | None = None  # as a share of the usual learning rate; None is all of it, or a little in tuning
     digits: float = 0  # the share of the examples that are spliced strings of digits
     sentences: float = 0  # and that are whole clips
+    untranscribed: float = 0  # and that are stretches of `talk`, for an anchor or a teacher
+    echo: float = 0  # and that have the remains of an echo
+    teacher: str | None = None  # a model whose outputs a network learns, beside the labels
     encoder: str = "openai/whisper-base"  # that a transformer starts from
     lookahead: int = 400  # ms; the most that a transformer waits for
     anchor: float = 0  # the weight of the loss that keeps a transformer near that encoder
@@ -77,7 +81,7 @@ class Recipe:
     def of_the_run(self) -> tuple[object, ...]:
         """The settings, other than those of the data, that a neural scorer's checkpoint depends on."""
         shape = self.blocks, self.channels, self.half_rate, self.encoder, self.delay
-        return self.scorer, *shape, self.steps, self.rows, self.seed, self.sequence, self.rate, self.anchor
+        return self.scorer, *shape, self.steps, self.rows, self.uses, self.seed, self.sequence, self.rate, self.anchor
 
     def check(self) -> None:
         """That the settings suit each other."""
@@ -87,6 +91,10 @@ class Recipe:
             )
         if self.scorer != "transformer" and (self.partner or self.anchor):
             raise TrainingError("The recipe's `partner` and `anchor` are for `scorer: transformer`. Leave them out.")
+        if self.scorer != "network" and self.teacher:
+            raise TrainingError("The recipe's `teacher` is for `scorer: network`. Leave it out.")
+        if self.untranscribed and not (self.talk and (self.anchor or self.teacher)):
+            raise TrainingError("The recipe's `untranscribed` needs `talk`, and an `anchor` or a `teacher`. Add them.")
         if self.partner and self.partner.methods != self.methods:
             raise TrainingError("The recipe and its `partner` share a front end. Give both the same pitch and warp.")
 
@@ -131,7 +139,7 @@ def _setting(path: Path, data: Path | None, key: str, value: Any) -> Any:
         return None if value is None else path.parent / str(value)
     if key == "partner":
         return None if value is None else read_recipe(path.parent / str(value), data, is_partner=True)
-    if key in ("aligner", "encoder"):  # a public model's name, or a file or a folder of the user's own
+    if key in ("aligner", "teacher", "encoder"):  # a public model's name, or a file or a folder of the user's own
         return str(path.parent / str(value) if (path.parent / str(value)).exists() else value)
     if key in _CHOICES:
         if str(value).lower() not in _CHOICES[key]:

@@ -1,13 +1,10 @@
 """The stages of `voicecmd train`, in order."""
 
-import ctypes
 import io
 import os
-import platform
 import sys
-from collections.abc import Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager, redirect_stderr
+from concurrent.futures import Executor
+from contextlib import redirect_stderr
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -27,10 +24,10 @@ from .gmm.mixtures import Design, ToneStream, fit_mixtures
 from .gmm.rhythm import Weights, fit_rhythm
 from .model_file import Search, changed, new_model
 from .recipe import SCORERS, Recipe
+from .workers import workers
 
 RHYTHM_WEIGHTS = dict.fromkeys(SCORERS, Weights())
 _RHYTHM_EXAMPLES = 5000
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
 NETWORK_SEARCH = Search(tone_weight=0.6)  # for a network, whose tones are surer than the tone stream's
 
 
@@ -40,25 +37,6 @@ class Scored(NamedTuple):
     model: Model
     alignment: Alignment
     frames: Frames | None
-
-
-def _keep_freed_memory() -> None:
-    """glibc would hand each large array back to the system, and a third of the time would go on page faults."""
-    if platform.libc_ver()[0] == "glibc":
-        mallopt = ctypes.CDLL(None).mallopt
-        mallopt(_M_TRIM_THRESHOLD, 1 << 28)
-        mallopt(_M_MMAP_THRESHOLD, 1 << 25)
-
-
-@contextmanager
-def workers() -> Iterator[Executor]:
-    _keep_freed_memory()
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    pool = ThreadPoolExecutor(max(cores // int(os.environ.get("LOCAL_WORLD_SIZE", 1)), 1))
-    try:
-        yield pool
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def train_model(recipe: Recipe, output: Path, work: Path) -> bool:

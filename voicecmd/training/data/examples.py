@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from tqdm import tqdm
 
 from ...audio.convert import RATE, Floats, Samples
-from ...core.features import BANDS, FEATURES, FRAME, Features, extract, pitch_hz
+from ...core.features import FEATURES, FRAME, Features, extract, pitch_hz
 from .alignment import IGNORED, Alignment
 from .augment import Augmenter
 from .corpus import Clip, Corpus
@@ -35,7 +35,6 @@ _CLEAN_PEAK = 0.3
 _LONG = 20, 50  # frames of a long lead or tail, which fills the network's memory with the room's sound, as in a stream
 _NOISE_FRAMES = 200  # of noise alone. With few, the network would learn that a full memory means speech
 _FORESEEN = 4  # frames before a louder voice begins, in which the network can tell that a fainter one is background
-_TILTS = np.cos(np.pi * np.outer(np.arange(1, 5), np.arange(BANDS) + 0.5) / BANDS)
 
 
 class Excerpt(NamedTuple):
@@ -60,6 +59,7 @@ class Mix(NamedTuple):
     digits: float = 0  # spliced strings of them
     sentences: float = 0  # whole clips, after some seconds of the room's sound
     untranscribed: float = 0  # stretches of the corpus's `talk`, with no labels
+    echo: float = 0  # of any of these, which are heard over the remains of the device's own sound
 
 
 def excerpt(corpus: Corpus, alignment: Alignment, clip: Clip, tokens: range, rng: Generator) -> Excerpt:
@@ -152,7 +152,8 @@ class Examples:
         elif states.any():
             audio, states, tones = _with_another_lead(audio, states, tones, rng)
         count = min(len(states), longest)
-        recording = self.augmenter.record(audio[: count * FRAME], rng, severity, talk)
+        echo = bool(self._mix.echo) and rng.random() < self._mix.echo
+        recording = self.augmenter.record(audio[: count * FRAME], rng, severity, talk, echo)
         return audio[: count * FRAME], Example(extract(recording, self._corpus.methods), states[:count], tones[:count])
 
     def _speech(self, alignment: Alignment, rng: Generator) -> tuple[Floats, Labels, Labels]:
@@ -232,16 +233,3 @@ def trusted_places(chain: Chain, alignment: Alignment, clip: Clip) -> NDArray[np
 
 def _nothing(frames: int) -> tuple[Floats, Labels, Labels]:
     return np.zeros(frames * FRAME, np.float32), np.zeros(frames, np.int64), np.zeros(frames, np.int64)
-
-
-def varied(row: Row, rng: Generator) -> Row:
-    """A cheap second look at a row: each example gets another tilt, and perhaps a few bands flattened in time."""
-    features = row.features.copy()
-    for start, stop in np.flatnonzero(np.diff(row.present[:, 0], prepend=0, append=0)).reshape(-1, 2):
-        bands = features[start:stop, : 2 * BANDS]
-        bands += np.tile(rng.normal(0, 100, len(_TILTS)) @ _TILTS, 2)
-        if rng.random() < 0.4:
-            low = int(rng.integers(BANDS))
-            high = min(low + int(rng.integers(1, 7)), BANDS)
-            bands[:, low:high] = bands[:, BANDS + low : BANDS + high] = bands[:, low:high].mean(axis=0)
-    return row._replace(features=features)

@@ -1,29 +1,52 @@
-"""Soft labels from the model that a run starts from, for when the run changes the network's shape."""
+"""Soft labels from another scorer: a large model, or the start model when a run changes the network's shape."""
 
 import copy
 
+import numpy as np
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
+from ...core.model import load_model
+from ...errors import TrainingError
 from ..data.alignment import IGNORED
-from ..data.examples import Row
-from ..neural.course import Targets
+from ..neural.batches import Batch
+from ..neural.course import Course, Targets
 from ..neural.precision import mixed_precision
-from .layers import Network
+from ..transformer.layers import Transformer, places_from
+from ..transformer.warm_start import transformer_from
+from .warm_start import network_from
 
 _TEACHER_SHARE = 0.5  # of a frame's target; the rest is its label
 
 
 class Teacher:
-    def __init__(self, network: Network) -> None:
-        self._network = copy.deepcopy(network)
+    def __init__(self, scorer: nn.Module, device: torch.device) -> None:
+        self._scorer = copy.deepcopy(scorer).to(device)
+
+    @staticmethod
+    def named(name: str, course: Course, device: torch.device) -> "Teacher":
+        model, states = load_model(name), course.corpus.states
+        suits = model.language == states.language.code and model.sections.get(b"FRNT") == course.corpus.methods.pack()
+        if model.kind == "mixtures" or not suits:
+            raise TrainingError(
+                f"{name}: this model cannot be the `teacher`. Name a network or a transformer that has the recipe's "
+                f"language and front end, such as {states.language.code}-large."
+            )
+        if model.kind == "network":
+            return Teacher(network_from(model, states), device)
+        return Teacher(transformer_from(model, [(states, slice(course.outputs))], course.outputs), device)
 
     @torch.no_grad()
-    def targets(self, row: Row, log_priors: Tensor) -> Targets:
-        features, present, states, tones = (torch.from_numpy(array).to(log_priors.device) for array in row[:4])
-        with mixed_precision(log_priors.device):
-            scores, tone_logits = self._network(features, present).tensor_split([len(log_priors)], dim=1)
-        return Targets(_blended(states, scores + log_priors), _blended(tones, tone_logits))
+    def targets(self, batch: Batch, log_priors: Tensor, rng: np.random.Generator) -> Targets:
+        """Where there is no label, the states' targets are the teacher's alone."""
+        device, inputs = log_priors.device, [batch.features, batch.present]
+        if isinstance(self._scorer, Transformer):
+            inputs.append(places_from(rng, len(batch.states), device))
+        with mixed_precision(device):
+            scores, tone_logits = self._scorer(*inputs).tensor_split([len(log_priors)], dim=1)
+        logits, is_unlabelled = scores + log_priors, (batch.states == IGNORED)[:, None] & (batch.present > 0)
+        states = torch.where(is_unlabelled, logits.softmax(1), _blended(batch.states, logits))
+        return Targets(states, _blended(batch.tones, tone_logits))
 
 
 def _blended(labels: Tensor, logits: Tensor) -> Tensor:

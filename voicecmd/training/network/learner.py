@@ -7,6 +7,7 @@ import torch
 
 from ...core.model import load_model
 from ..data.examples import Row
+from ..neural.batches import Batch
 from ..neural.course import Course
 from ..neural.learner import Learner, Lesson
 from ..recipe import Recipe
@@ -19,7 +20,7 @@ from .warm_start import blend, network_from
 
 class NetworkLearner(Learner):
     module: Network
-    uses, rows_at_once, compiled_steps = 4, 1, 3000
+    rows_at_once, compiled_steps = 1, 3000
 
     def __init__(self, recipe: Recipe, courses: Sequence[Course], device: torch.device) -> None:
         super().__init__(recipe, courses, device)
@@ -32,17 +33,19 @@ class NetworkLearner(Learner):
         halves = recipe.half_rate and not recipe.is_tuning
         knows_language = start and start.language == states.language.code
         reshapes = halves and knows_language and self.module.blocks[0].schedule == Schedule.EVERY_FRAME
-        self._teacher = Teacher(self.module) if reshapes else None
+        self._teacher = Teacher(self.module, device) if reshapes else None
+        if recipe.teacher:
+            self._teacher = Teacher.named(recipe.teacher, courses[0], device)
         if halves:
             self.module.halve_rate()
         elif not recipe.is_tuning:
             self.module.restore_rate()
         self.optimizer = Optimizer(self.module)
 
-    def lesson(self, course: Course, rng: np.random.Generator) -> Lesson:
-        lesson = super().lesson(course, rng)
+    def lesson(self, course: Course, batch: Batch, rng: np.random.Generator) -> Lesson:
+        lesson = super().lesson(course, batch, rng)
         if self._teacher:
-            return lesson._replace(targets=self._teacher.targets(lesson.row, course.prior_logits()))
+            return lesson._replace(targets=self._teacher.targets(batch, course.prior_logits, rng))
         return lesson
 
     def sections(self, course: Course, rows: Sequence[Row]) -> dict[bytes, bytes]:

@@ -9,7 +9,7 @@ from torch.nn import functional
 
 def _product(a: Tensor, b: Tensor) -> Tensor:
     """On AMD's CPUs, NumPy's BLAS takes a fifth less time than PyTorch's."""
-    return a @ b if a.is_cuda else torch.from_numpy(a.detach().numpy() @ b.detach().numpy())
+    return torch.from_numpy(a.detach().numpy() @ b.detach().numpy())
 
 
 class _Affine(torch.autograd.Function):
@@ -27,7 +27,7 @@ class _Affine(torch.autograd.Function):
 
 class Dense(nn.Linear):
     def forward(self, input: Tensor) -> Tensor:
-        if torch.is_autocast_enabled("cpu"):
+        if input.is_cuda or torch.is_autocast_enabled("cpu"):
             return super().forward(input)
         result: Tensor = _Affine.apply(input, self.weight, self.bias)  # type: ignore[no-untyped-call]
         return result

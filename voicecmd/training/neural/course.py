@@ -1,5 +1,6 @@
 """One language's part in a run: its examples, their labels and priors, and the loss of a scorer's outputs."""
 
+import zlib
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,14 +13,16 @@ from ..data.alignment import IGNORED, Alignment, Scores
 from ..data.corpus import Clip, Corpus
 from ..data.examples import Examples, Mix, Row
 from ..data.states import Labels
+from ..data.stock import Stock
 from ..recipe import Recipe
+from .batches import CLEAN, ROW, Batch, records_of
 from .sequence import StateBigram
 
+_STOCK_VERSION = 1
 _TONE_WEIGHT = 0.5
 _PRIOR_WEIGHT = 0.8  # how much of each state's log prior is taken out of its score
 _PRIOR_CLIPS, _BIGRAM_CLIPS = 10000, 30000  # the most whose labels are counted
 _FRAME_WEIGHT = 0.3  # of cross-entropy, beside the sequence loss
-_UNTRANSCRIBED = 0.15  # the share of the examples that are `talk`, where the anchor can learn from them
 
 
 class Targets(NamedTuple):
@@ -38,11 +41,12 @@ def _cross_entropy(logits: Tensor, targets: Tensor) -> Tensor:
 class Course:
     def __init__(self, recipe: Recipe, corpus: Corpus, device: torch.device) -> None:
         self.recipe, self.corpus, self._device = recipe, corpus, device
-        self.mix = Mix(recipe.digits, recipe.sentences, _UNTRANSCRIBED * bool(recipe.anchor and len(corpus.talk)))
+        self.mix = Mix(recipe.digits, recipe.sentences, recipe.untranscribed, recipe.echo)
         self.examples = Examples(corpus, self.mix)
         self.alignment = Alignment.empty(corpus)
         self.outputs = corpus.states.count + 1 + corpus.states.tones
         self._counts = np.ones(corpus.states.count)  # of the labels
+        self.prior_logits = torch.zeros(corpus.states.count, device=device)
         self._bigram: StateBigram | None = None  # set while sequence training runs
 
     def aligned(self, arrays: Sequence[np.ndarray]) -> None:
@@ -53,6 +57,7 @@ class Course:
         for n in np.flatnonzero(drawn):
             labels = self._labels(self.corpus.training[n])
             self._counts += np.bincount(labels, minlength=len(self._counts)) * (drawn[n] / len(labels))
+        self.prior_logits = torch.from_numpy(_PRIOR_WEIGHT * self._log_priors()).to(self._device)
 
     def train_sequences(self) -> None:
         if not self._bigram:
@@ -62,24 +67,28 @@ class Course:
     def row(self, rng: np.random.Generator) -> Row:
         return self.examples.row(self.alignment, rng)
 
-    def labels(self, row: Row) -> Targets:
-        return Targets(*(torch.from_numpy(labels).to(self._device) for labels in (row.states, row.tones)))
-
-    def prior_logits(self) -> Tensor:
-        return torch.from_numpy(_PRIOR_WEIGHT * self._log_priors()).to(self._device)
+    def stock(self, seed: int, with_clean: bool) -> Stock:
+        """Of rows with the present alignment. Runs that would make the same rows share them."""
+        labels = [zlib.crc32(array.data) for array in (*self.alignment, self.corpus.states.ties.ravel())]
+        name = self.corpus.identity(_STOCK_VERSION, self.mix, seed, labels)[:16]
+        layouts = {f"rows-{name}.bin": ROW} | ({f"clean-{name}.bin": CLEAN} if with_clean else {})
+        return Stock(
+            {self.corpus.work / file: layout for file, layout in layouts.items()},
+            lambda n: records_of(self.row(np.random.default_rng([seed, labels[0], n])), with_clean),
+        )
 
     def likelihoods(self, logits: Tensor) -> Scores:
         """For alignment, all of the prior is taken out."""
         return np.asarray(logits[:, : len(self._counts)].cpu().numpy() - (1 - _PRIOR_WEIGHT) * self._log_priors())
 
-    def loss(self, logits: Tensor, row: Row, targets: Targets) -> Tensor:
+    def loss(self, logits: Tensor, batch: Batch, targets: Targets) -> Tensor:
         """Summed over the frames."""
         scores, tone_logits = logits.tensor_split([len(self._counts)], dim=1)
         # The network gives scaled likelihoods, which the priors of these very data turn into posteriors. So a start
         # model keeps its correction for the priors, however unlike its own speech the new is.
-        loss = _cross_entropy(scores + self.prior_logits(), targets.states)
+        loss = _cross_entropy(scores + self.prior_logits, targets.states)
         if self._bigram:
-            loss = _FRAME_WEIGHT * loss + self._bigram.loss(scores, self.labels(row).states)
+            loss = _FRAME_WEIGHT * loss + self._bigram.loss(scores, batch.states)
         return loss + _TONE_WEIGHT * _cross_entropy(tone_logits, targets.tones)
 
     def _log_priors(self) -> Scores:

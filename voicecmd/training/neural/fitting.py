@@ -1,11 +1,14 @@
 """The training loop: cross-entropy and then sequence training, re-alignment, checkpoints and resume."""
 
+import multiprocessing
 import pickle
 import time
 from collections.abc import Sequence
 from concurrent.futures import Executor, Future
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
+from typing import NoReturn
 
 import numpy as np
 import torch
@@ -18,8 +21,11 @@ from ...errors import TrainingError
 from ...files.atomic import replacing
 from ..data.alignment import PAUSE_COST, Alignment, Scorer, Scores, align, aligned_by
 from ..data.corpus import Clip
-from ..data.examples import GAP, ROW_FRAMES, varied
+from ..data.examples import GAP, ROW_FRAMES
 from ..data.flat_start import flat_start
+from ..data.stock import Stock, chosen_rows, filling, rows_needed
+from ..workers import cores
+from .batches import batch_of
 from .compiling import Forward, compiled
 from .course import Course
 from .distributed import ProcessGroup
@@ -27,13 +33,13 @@ from .learner import Learner, Lesson
 from .precision import has_fast_bfloat16, mixed_precision
 
 _REALIGN_AT = (0.06, 0.2, 0.5)  # shares of the run
-_REUSE_GAP = 48  # new rows between two uses of one
 _RANGE_ROWS = 16  # that show the quantizer how large the activations get
 _TUNING_RATE = 0.1  # of the usual learning rate, so that a small set does not wipe out what the model knew
 _CHECKPOINT_SECONDS, _CHECKPOINT_SHARE = 60, 0.01  # it is written no more often, and takes no more of the time
-_CHECKPOINT_VERSION = 4
+_CHECKPOINT_VERSION = 5
+_SHOWN_STEPS = 20  # between two looks at the loss, for which a GPU must catch up
 
-Pass = tuple[float, Sequence[Tensor]]  # a loss and its gradients
+Pass = tuple[Tensor, Sequence[Tensor]]  # a loss and its gradients
 
 
 class Fitting:
@@ -45,12 +51,12 @@ class Fitting:
         # A row to a thread keeps the cores busier than PyTorch's own threads do on matrices this small.
         torch.set_num_threads(1)
         self._forward: Forward = learner.module
-        self._at_once = recipe.rows if group.device.type == "cuda" else learner.rows_at_once
-        self._rows: dict[int, Lesson] = {}
+        self._at_once = recipe.rows if group.device.type == "cuda" else min(learner.rows_at_once, recipe.rows)
+        self._seed = recipe.seed + (group.rank << 33)  # each process has its own rows
         self.step = 0
-        start = recipe.start and load_model(recipe.start).checksum
+        models = [load_model(name).checksum for name in (recipe.start, recipe.teacher) if name]
         self._identity = [
-            course.corpus.identity(recipe.of_the_run, start, course.mix, course.corpus.states.ties.tolist())
+            course.corpus.identity(recipe.of_the_run, models, course.mix, course.corpus.states.ties.tolist())
             for course in learner.courses
         ]
         self._rate = (_TUNING_RATE if recipe.is_tuning else 1) if recipe.rate is None else recipe.rate
@@ -78,43 +84,64 @@ class Fitting:
         """The share of the run."""
         return self.step / self._recipe.steps
 
-    def _realigns(self, course: Course) -> bool:
-        """After this step. An alignment that came with kept or given states is trusted."""
-        shares = _REALIGN_AT if not course.corpus.aligner else _REALIGN_AT[-1:]
+    def _realignments(self, course: Course) -> set[int]:
+        """The steps that one comes before. An alignment that came with kept or given states is trusted."""
         if course.corpus.aligner and (course.recipe.keep_states or course.recipe.aligner):
-            return False
-        return self.step + 1 >= 50 and any(self.step + 1 == round(share * self._recipe.steps) for share in shares)
+            return set()
+        shares = _REALIGN_AT[-1:] if course.corpus.aligner else _REALIGN_AT
+        return {step for share in shares if (step := round(share * self._recipe.steps)) >= 50}
 
     def run(self) -> None:
-        steps, learner, device = self._recipe.steps, self._learner, self._group.device
-        if steps >= learner.compiled_steps and self.step < steps and has_fast_bfloat16(device):
-            frames = min(self._at_once, self._recipe.rows) * ROW_FRAMES
-            self._forward = compiled(learner.module, frames, device, learner.inputs(frames, self._random(2)))
-        due, mean_loss, rows = time.monotonic() + _CHECKPOINT_SECONDS, 0.0, self._draw(self.step)
+        steps, courses = self._recipe.steps, self._learner.courses
+        bounds = sorted({0, steps}.union(*map(self._realignments, courses)))
         with tqdm(
             desc="training", total=steps, initial=self.step, unit="step", mininterval=1, disable=self._group.rank > 0
         ) as bar:
-            while self.step < steps:
-                for course in learner.courses if self._done() >= 1 - self._recipe.sequence else ():
-                    course.train_sequences()
-                batches = (rows[at : at + self._at_once] for at in range(0, len(rows), self._at_once))
-                passes = [self._pool.submit(self._gradients, [row.result() for row in batch]) for batch in batches]
-                stale = list(filter(self._realigns, learner.courses))
-                rows = [] if stale else self._draw(self.step + 1)  # drawn while the update runs
-                loss = self._update(passes)
-                mean_loss = 0.98 * mean_loss + 0.02 * loss if mean_loss else loss
-                self.step += 1
-                for course in stale:
-                    bar.set_postfix_str("aligning")
-                    self._align(course)
-                    self._rows.clear()
-                rows = rows or self._draw(self.step)
-                if self.step == steps or (began := time.monotonic()) > due:
-                    self._save()
-                    if self.step < steps and _CHECKPOINT_SECONDS:
-                        due = began + max(_CHECKPOINT_SECONDS, (time.monotonic() - began) / _CHECKPOINT_SHARE)
-                bar.set_postfix_str(f"loss {mean_loss:.3f}", refresh=False)
-                bar.update()
+            for stretch in map(range, bounds, bounds[1:]):
+                if self.step >= stretch.stop:
+                    continue
+                stocks = [course.stock(self._seed, bool(self._recipe.anchor)) for course in courses]
+                with self._filling(stocks, stretch):
+                    self._compile()
+                    self._train(stocks, stretch, bar)
+                for course, stock in zip(courses, stocks, strict=True):
+                    if self.step in self._realignments(course):
+                        bar.set_postfix_str("aligning")
+                        stock.delete()
+                        self._align(course)
+                self._save()
+
+    def _filling(self, stocks: Sequence[Stock], stretch: range) -> AbstractContextManager[None]:
+        """Beside a GPU, the cores have nothing else to do."""
+        if self._group.device.type == "cpu" or "fork" not in multiprocessing.get_all_start_methods():
+            return nullcontext()
+        return filling(stocks, rows_needed(len(stretch) * self._recipe.rows // len(stocks), self._recipe.uses), cores())
+
+    def _compile(self) -> None:
+        learner, device, frames = self._learner, self._group.device, self._at_once * ROW_FRAMES
+        is_worthwhile = self._recipe.steps >= learner.compiled_steps and has_fast_bfloat16(device)
+        if is_worthwhile and self._forward is learner.module:
+            self._forward = compiled(learner.module, frames, device, learner.inputs(frames, self._random(2)))
+
+    def _train(self, stocks: Sequence[Stock], stretch: range, bar: "tqdm[NoReturn]") -> None:
+        """To the end of a stretch of steps that has one alignment."""
+        due, losses = time.monotonic() + _CHECKPOINT_SECONDS, list[Tensor]()
+        lessons = self._draw(stocks, stretch, self.step)
+        while self.step < stretch.stop:
+            for course in self._learner.courses if self._done() >= 1 - self._recipe.sequence else ():
+                course.train_sequences()
+            passes = [self._pool.submit(self._gradients, lesson.result()) for lesson in lessons]
+            lessons = self._draw(stocks, stretch, self.step + 1)  # while the update runs
+            losses.append(self._update(passes))
+            self.step += 1
+            if self.step < stretch.stop and (began := time.monotonic()) > due:
+                self._save()
+                if _CHECKPOINT_SECONDS:
+                    due = began + max(_CHECKPOINT_SECONDS, (time.monotonic() - began) / _CHECKPOINT_SHARE)
+            if len(losses) == _SHOWN_STEPS:
+                bar.set_postfix_str(f"loss {torch.stack(losses).mean():.3f}", refresh=False)
+                losses.clear()
+            bar.update()
 
     def _align(self, course: Course) -> None:
         corpus, group = course.corpus, self._group
@@ -124,50 +151,45 @@ class Fitting:
             group.add_up_array(array)
         course.aligned(alignment)
 
-    def _draw(self, step: int) -> list[Future[Lesson]]:
-        """Seeded by the step, so that a resumed run sees what an unbroken one would. Each process has its own."""
-        return [self._pool.submit(self._row, step, n) for n in range(self._recipe.rows)]
+    def _draw(self, stocks: Sequence[Stock], stretch: range, step: int) -> list[Future[Lesson]]:
+        """Seeded by the step, so that a resumed run sees what an unbroken one would. The courses take turns."""
+        rows, courses, lessons = self._recipe.rows, self._learner.courses, []
+        starts = range(0, rows if step in stretch else 0, self._at_once)
+        for n, at in enumerate(starts):
+            earlier, turn = divmod((step - stretch.start) * len(starts) + n, len(courses))
+            drawn, rng = earlier * rows // len(starts), self._random(1, step, n)
+            numbers = chosen_rows(drawn, min(self._at_once, rows - at), self._recipe.uses, rng)
+            lessons.append(self._pool.submit(self._lesson, courses[turn], stocks[turn], numbers, rng))
+        return lessons
 
-    def _row(self, step: int, n: int) -> Lesson:
-        """Each serves several times, some way apart. The courses take turns."""
+    def _lesson(self, course: Course, stock: Stock, numbers: Sequence[int], rng: np.random.Generator) -> Lesson:
         torch.set_num_threads(1)
-        learner = self._learner
-        number, uses_left = divmod(step * self._recipe.rows + n, learner.uses)
-        number += _REUSE_GAP * uses_left
-        course = learner.courses[number % len(learner.courses)]
-        lesson = self._rows.pop(number, None) or learner.lesson(course, self._random(0, number))
-        if uses_left:
-            self._rows[number] = lesson
-        return lesson._replace(row=varied(lesson.row, self._random(1, step, n)))
+        return self._learner.lesson(course, batch_of(stock.read(numbers), rng, self._group.device), rng)
 
     def _random(self, *keys: int) -> np.random.Generator:
-        return np.random.default_rng([self._recipe.seed + (self._group.rank << 33), *keys])
+        return np.random.default_rng([self._seed, *keys])
 
-    def _gradients(self, lessons: Sequence[Lesson]) -> Pass:
+    def _gradients(self, lesson: Lesson) -> Pass:
         torch.set_num_threads(1)  # it holds for one thread of the pool
-        learner, device = self._learner, self._group.device
-        inputs = [(*(torch.from_numpy(x).to(device) for x in one.row[:2]), *one.inputs) for one in lessons]
-        forward = self._forward if len(lessons) == min(self._at_once, self._recipe.rows) else learner.module
-        with mixed_precision(device):
-            outputs = forward(*map(torch.cat, zip(*inputs, strict=True))).chunk(len(lessons))
-        losses = [
-            one.course.loss(learner.logits(own, one.course), one.row, one.targets) + learner.own_loss(own, one)
-            for one, own in zip(lessons, outputs, strict=True)
-        ]
-        loss = torch.stack(losses).sum() / (ROW_FRAMES * self._recipe.rows * self._group.size)
-        return loss.item(), torch.autograd.grad(loss, list(learner.module.parameters()))
+        learner, (course, batch, targets, inputs, _) = self._learner, lesson
+        forward = self._forward if len(batch.states) == self._at_once * ROW_FRAMES else learner.module
+        with mixed_precision(self._group.device):
+            outputs = forward(batch.features, batch.present, *inputs)
+        loss = course.loss(learner.logits(outputs, course), batch, targets) + learner.own_loss(outputs, lesson)
+        loss = loss / (ROW_FRAMES * self._recipe.rows * self._group.size)
+        return loss.detach(), torch.autograd.grad(loss, list(learner.module.parameters()))
 
-    def _update(self, passes: list[Future[Pass]]) -> float:
-        parameters, total = list(self._learner.module.parameters()), 0.0
+    def _update(self, passes: list[Future[Pass]]) -> Tensor:
+        parameters, losses = list(self._learner.module.parameters()), []
         self._learner.module.zero_grad()
         for loss, gradients in (one.result() for one in passes):
-            total += loss
+            losses.append(loss)
             for parameter, gradient in zip(parameters, gradients, strict=True):
                 parameter.grad = gradient.contiguous() if parameter.grad is None else parameter.grad.add_(gradient)
         self._group.add_up([parameter.grad for parameter in parameters if parameter.grad is not None])
         warmth = (self.step + 1) / (self._learner.warm_up + 0.0125 * self._recipe.steps)
         self._learner.optimizer.step(self._rate * min(warmth, 1, (1 - self._done()) / 0.75))
-        return total * self._group.size
+        return torch.stack(losses).sum() * self._group.size
 
     def _scores(self, course: Course, clips: Sequence[Clip]) -> list[Scores]:
         """The scorer's log likelihoods on clean features, a few clips to a pass."""

@@ -10,14 +10,15 @@ from torch import Tensor, nn
 
 from ..data.examples import Row
 from ..recipe import Recipe
+from .batches import Batch
 from .course import Course, Targets
 
 
 class Lesson(NamedTuple):
     course: Course
-    row: Row
+    batch: Batch
     targets: Targets
-    inputs: tuple[Tensor, ...] = ()  # for the module, after the row's features and `present`; a value a frame
+    inputs: tuple[Tensor, ...] = ()  # for the module, after the batch's features and `present`; a value a frame
     anchor: Tensor | None = None  # for Learner.own_loss
 
 
@@ -33,7 +34,6 @@ class Optimizer(Protocol):
 class Learner(ABC):
     module: nn.Module  # from the frames of some rows, end to end, to their outputs
     optimizer: Optimizer
-    uses: int  # of each row, where making one costs much beside learning from it
     rows_at_once: int  # on a CPU
     compiled_steps: int  # a shorter run would not win back the time that compiling takes
     warm_up = 1  # steps, beyond a share of the run
@@ -45,9 +45,8 @@ class Learner(ABC):
         """See Lesson."""
         return ()
 
-    def lesson(self, course: Course, rng: np.random.Generator) -> Lesson:
-        row = course.row(rng)
-        return Lesson(course, row, course.labels(row), self.inputs(len(row.states), rng))
+    def lesson(self, course: Course, batch: Batch, rng: np.random.Generator) -> Lesson:
+        return Lesson(course, batch, Targets(batch.states, batch.tones), self.inputs(len(batch.states), rng))
 
     def logits(self, outputs: Tensor, course: Course) -> Tensor:
         """The states' scores, then a logit for "no tone" and one for each tone."""

@@ -4,10 +4,12 @@ import torch
 
 
 def has_fast_bfloat16(device: torch.device) -> bool:
-    """A CPU that has the type multiplies matrices three times as fast in it. One that lacks it is far slower."""
-    return device.type == "cpu" and bool(torch.cpu._is_avx512_bf16_supported())
+    """A processor that has the type multiplies matrices three times as fast in it. One that lacks it is far slower."""
+    if device.type == "cuda":
+        return torch.cuda.is_bf16_supported(including_emulation=False)
+    return bool(torch.cpu._is_avx512_bf16_supported())
 
 
 def mixed_precision(device: torch.device) -> torch.autocast:
     """Inside it, a matrix gives bfloat16 where that is faster. It holds for one thread."""
-    return torch.autocast("cpu", torch.bfloat16, enabled=has_fast_bfloat16(device))
+    return torch.autocast(device.type, torch.bfloat16, enabled=has_fast_bfloat16(device))

@@ -35,9 +35,11 @@ class StateBigram:
         weights = np.sqrt(counts)  # commands are not the sentences that were counted, so flatten their statistics
         weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1)
         np.fill_diagonal(weights, 1)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sparse CSR tensor support is in beta")
-            self._back, self._ahead = (torch.tensor(w, device=device).to_sparse_csr() for w in (weights, weights.T))
+        self._back, self._ahead = (torch.tensor(w, device=device) for w in (weights, weights.T))
+        if device.type == "cpu":
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sparse CSR tensor support is in beta")
+                self._back, self._ahead = self._back.to_sparse_csr(), self._ahead.to_sparse_csr()
 
     def loss(self, scores: Tensor, labels: Tensor) -> Tensor:
         """Minus the log probability of the labels, summed over the frames. `scores` are log likelihoods."""
@@ -71,8 +73,8 @@ class StateBigram:
         return torch.cat(sums, dim=1).log_().sum(1)
 
 
-def _times(vectors: Tensor, sparse: Tensor) -> Tensor:
-    return (sparse @ vectors.T.contiguous()).T.contiguous()
+def _times(vectors: Tensor, matrix: Tensor) -> Tensor:
+    return (matrix @ vectors.T.contiguous()).T.contiguous() if matrix.is_sparse_csr else vectors @ matrix.T
 
 
 def _nearby(labels: Tensor) -> Tensor:

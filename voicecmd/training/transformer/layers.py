@@ -8,6 +8,7 @@ all of whose frames attend to the layer's last KEYS inputs.
 import math
 from typing import NamedTuple
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
@@ -43,6 +44,11 @@ def sinusoids(width: int) -> Tensor:
     return torch.cat([angles.sin(), angles.cos()], dim=1).float()
 
 
+def places_from(rng: np.random.Generator, frames: int, device: torch.device) -> Tensor:
+    """The frames' positions. They start anywhere and wrap round, as they do in a long stream."""
+    return (torch.arange(frames, device=device) + int(rng.integers(POSITIONS))) % POSITIONS
+
+
 class Layer(nn.Module):
     def __init__(self, width: int, hidden: int) -> None:
         super().__init__()
@@ -50,15 +56,21 @@ class Layer(nn.Module):
         self.attend, self.gather = nn.Linear(width, 3 * width), nn.Linear(width, width)
         self.expand, self.project = nn.Linear(width, hidden), nn.Linear(hidden, width)
 
-    def forward(self, x: Tensor, visible: Tensor | None) -> Tensor:
-        """`visible` says which keys of its window each frame sees. With None, all see all, as in Whisper."""
+    def forward(self, x: Tensor, visible: Tensor | int) -> Tensor:
+        """`visible` says which keys of its window each frame sees. A number is of the rows in `x`, in each of which all
+        see all, as in Whisper."""
         queries, keys, values = self.attend(self.attention_norm(x)).unflatten(1, (3, -1, HEAD)).unbind(1)
-        if visible is None:
-            mixed = functional.scaled_dot_product_attention(*(x.transpose(0, 1)[None] for x in (queries, keys, values)))
-        else:  # written out, since that function's gradient is slow on a CPU for blocks this small
-            scores = queries.unflatten(0, (-1, _BLOCK)).transpose(1, 2) @ _windows(keys).permute(0, 2, 3, 1)
-            weights = (scores.float() * HEAD**-0.5).masked_fill(~visible, -math.inf).softmax(3)
-            mixed = weights @ _windows(values).transpose(1, 2)
+        if isinstance(visible, int):
+            rows = (part.unflatten(0, (visible, -1)).transpose(1, 2) for part in (queries, keys, values))
+            mixed = functional.scaled_dot_product_attention(*rows)
+        else:
+            blocks = queries.unflatten(0, (-1, _BLOCK)), _windows(keys), _windows(values)
+            queries, keys, values = (part.transpose(1, 2) for part in blocks)
+            if x.is_cuda:
+                mixed = functional.scaled_dot_product_attention(queries, keys, values, visible)
+            else:  # written out, since that function's gradient is slow on a CPU for blocks this small
+                scores = (queries @ keys.mT).float() * HEAD**-0.5
+                mixed = scores.masked_fill(~visible, -math.inf).softmax(3) @ values
         x = x + self.gather(mixed.transpose(1, 2).reshape(x.shape))
         result: Tensor = x + self.project(functional.gelu(self.expand(self.perceptron_norm(x))))
         return result
@@ -96,7 +108,7 @@ class Transformer(nn.Module):
         steps = functional.gelu(self.first(torch.cat([_before(inputs), inputs], dim=1))) * present
         x = functional.gelu(self.second(torch.cat([_before(steps[:, self.shape.width :]), steps], dim=1)))
         x = functional.pad(self.positions[places] + x + self.direct(inputs), padding)
-        streams = functional.pad((present > _before(present)).cumsum(0) * present.long(), padding)[:, 0]
+        streams = functional.pad((present > _before(present))[:, 0].cumsum(0) * present[:, 0].long(), padding[2:])
         same = streams.view(-1, _BLOCK, 1) == _windows(streams)[:, None]
         query, key, lag = torch.arange(_BLOCK, device=x.device), torch.arange(2 * _BLOCK, device=x.device) - KEYS, 0
         for layer, lookahead in zip(self.layers, self.shape.lookaheads, strict=True):

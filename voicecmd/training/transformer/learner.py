@@ -11,12 +11,13 @@ from torch.nn import functional
 
 from ...audio.convert import Samples
 from ...core.model import load_model
-from ..data.examples import Row
+from ..data.examples import ROW_FRAMES, Row
+from ..neural.batches import Batch
 from ..neural.course import Course
 from ..neural.learner import Learner, Lesson
 from ..neural.precision import mixed_precision
 from ..recipe import Recipe
-from .layers import POSITIONS, Transformer
+from .layers import Transformer, places_from
 from .quantize import quantized
 from .warm_start import transformer_from
 from .whisper import Whisper, grown_from
@@ -49,7 +50,7 @@ class Optimizer:
 
 class TransformerLearner(Learner):
     module: Transformer
-    uses, rows_at_once, compiled_steps, warm_up = 2, 2, 300, 30
+    rows_at_once, compiled_steps, warm_up = 2, 300, 30
 
     def __init__(self, recipe: Recipe, courses: Sequence[Course], device: torch.device) -> None:
         super().__init__(recipe, courses, device)
@@ -80,16 +81,14 @@ class TransformerLearner(Learner):
         return found
 
     def inputs(self, frames: int, rng: np.random.Generator) -> tuple[Tensor, ...]:
-        """The frames' positions. They start anywhere and wrap round, as they do in a long stream."""
-        return ((torch.arange(frames, device=self.device) + int(rng.integers(POSITIONS))) % POSITIONS,)
+        return (places_from(rng, frames, self.device),)
 
-    def lesson(self, course: Course, rng: np.random.Generator) -> Lesson:
-        lesson = super().lesson(course, rng)
+    def lesson(self, course: Course, batch: Batch, rng: np.random.Generator) -> Lesson:
+        lesson = super().lesson(course, batch, rng)
         if not self._original:
             return lesson
-        spectrogram = self._original.spectrogram(torch.from_numpy(lesson.row.clean).to(self.device))
         with mixed_precision(self.device):
-            return lesson._replace(anchor=self._original(spectrogram, *lesson.inputs))
+            return lesson._replace(anchor=self._original(batch.clean, *lesson.inputs, len(batch.states) // ROW_FRAMES))
 
     def logits(self, outputs: Tensor, course: Course) -> Tensor:
         return outputs[:, self._heads[course]]
@@ -98,9 +97,8 @@ class TransformerLearner(Learner):
         """Keeps the encoder, on the noisy audio, near the original's output on the clean audio."""
         if lesson.anchor is None:
             return 0.0
-        present = torch.from_numpy(lesson.row.present[:, 0]).to(self.device)
         distances = 1 - functional.cosine_similarity(outputs[:, self._anchor], lesson.anchor)
-        return _ANCHOR_WEIGHT * self.recipe.anchor * (distances * present).sum()
+        return _ANCHOR_WEIGHT * self.recipe.anchor * (distances * lesson.batch.present[:, 0]).sum()
 
     def sections(self, course: Course, rows: Sequence[Row]) -> dict[bytes, bytes]:
         """The decoder asks for a tone only inside a final, so the output for "no tone" is dropped. With no tones it

@@ -11,15 +11,14 @@ from safetensors import SafetensorError, safe_open
 from torch import Tensor, nn
 from torch.nn import functional
 
-from ...audio.convert import RATE, Samples
+from ...audio.convert import Samples
 from ...core.features import BANDS, FEATURES, FRAME, LEVEL, Methods, extract
 from ...errors import TrainingError
 from ..data.examples import INPUT_SCALE
+from ..data.spectrogram import MELS, STEP, spectrogram
 from .layers import HEAD, Layer, Shape, Transformer, sinusoids
 
 _WEIGHTS, _PREFIX = "model.safetensors", "model.encoder."
-_WINDOW, _STEP = 400, FRAME // 2
-_RANGE = 8  # decades below the peak, at which Whisper's input has its floor
 _RIDGE = 1e-4
 _PARTS = {
     "attention_norm": "self_attn_layer_norm",
@@ -56,9 +55,9 @@ class Whisper(nn.Module):
         self.first, self.second = nn.Conv1d(bands, self.width, 3, 1, 1), nn.Conv1d(self.width, self.width, 3, 2, 1)
         self.layers = [Layer(self.width, self.hidden) for key in weights if key.endswith("fc1.bias")]
         self._registered, self.last_norm = nn.ModuleList(self.layers), nn.LayerNorm(self.width)
-        self._filters, self._positions = nn.Parameter(_mel_filters(bands)), nn.Parameter(sinusoids(self.width))
-        if self.width % HEAD:
-            raise ValueError(f"its width is no multiple of {HEAD}")
+        self._positions = nn.Parameter(sinusoids(self.width))
+        if self.width % HEAD or bands != MELS:
+            raise ValueError(f"it must take {MELS} bands, and its width must be a multiple of {HEAD}")
         for module, name in (self.first, "conv1"), (self.second, "conv2"), (self.last_norm, "layer_norm"):
             fill(module, name)
         for n, layer in enumerate(self.layers):
@@ -69,36 +68,18 @@ class Whisper(nn.Module):
                 weights[f"all.{part}"] = torch.cat([weights[f"layers.{n}.self_attn.{x}_proj.{part}"] for x in "qkv"])
             fill(layer.attend, "all")
 
-    def spectrogram(self, audio: Tensor) -> Tensor:
-        """Whisper's own input: a row of bands for each 10 ms."""
-        window = torch.hann_window(_WINDOW, device=audio.device)
-        power = (
-            torch.view_as_real(torch.stft(audio, _WINDOW, _STEP, window=window, return_complex=True)).square().sum(2)
-        )
-        logs = (self._filters @ power[:, :-1]).clamp(min=1e-10).log10().T
-        return (logs.clamp(min=logs.max() - _RANGE) + 4) / 4
-
-    def forward(self, spectrogram: Tensor, places: Tensor) -> Tensor:
-        x = functional.gelu(self.second(functional.gelu(self.first(spectrogram.T)))).T + self._positions[places]
+    def forward(self, mels: Tensor, places: Tensor, rows: int = 1) -> Tensor:
+        x = functional.gelu(self.second(functional.gelu(self.first(mels.T)))).T + self._positions[places]
         for layer in self.layers:
-            x = layer(x, None)
+            x = layer(x, rows)
         result: Tensor = self.last_norm(x)
         return result
-
-
-def _mel_filters(bands: int) -> Tensor:
-    """Triangles of equal area on Slaney's scale, which is linear up to 1 kHz and has 27 steps from there to 6.4."""
-    mels = np.linspace(0, 15 + 27 * np.log(RATE / 2000) / np.log(6.4), bands + 2)
-    edges = np.where(mels < 15, mels * 1000 / 15, 1000 * 6.4 ** ((mels - 15) / 27))
-    hz = np.fft.rfftfreq(_WINDOW, 1 / RATE)
-    triangles = [np.interp(hz, edges[n : n + 3], [0, 2 / (edges[n + 2] - edges[n]), 0]) for n in range(bands)]
-    return torch.tensor(np.array(triangles), dtype=torch.float32)
 
 
 @torch.no_grad()
 def grown_from(whisper: Whisper, delay: int, outputs: int, sounds: Sequence[Samples], methods: Methods) -> Transformer:
     """It takes the core's features. A linear map from those to Whisper's is fitted on `sounds`."""
-    width, to_bands = whisper.width, _map_to_whisper(whisper, sounds, methods)
+    width, to_bands = whisper.width, _map_to_whisper(sounds, methods)
     transformer = Transformer(Shape.with_delay(width, whisper.hidden, len(whisper.layers), delay), outputs)
     for ours, theirs in zip(transformer.layers, whisper.layers, strict=True):
         ours.load_state_dict(theirs.state_dict())
@@ -119,14 +100,14 @@ def grown_from(whisper: Whisper, delay: int, outputs: int, sounds: Sequence[Samp
     return transformer
 
 
-def _map_to_whisper(whisper: Whisper, sounds: Sequence[Samples], methods: Methods) -> Tensor:
+def _map_to_whisper(sounds: Sequence[Samples], methods: Methods) -> Tensor:
     """By least squares. Its rows are for each of our bands, with the level put back, and then for 1."""
     inputs, targets = [], []
     for sound in sounds:
         features = torch.from_numpy(extract(sound, methods)) * INPUT_SCALE
         inputs.append((features[:, :LEVEL] + features[:, LEVEL, None]).reshape(-1, BANDS))
-        audio = torch.from_numpy(sound[_STEP // 2 :] / np.float32(32768))  # our spectra lie between Whisper's
-        targets.append(whisper.spectrogram(functional.pad(audio, (0, FRAME)))[: len(inputs[-1])])
+        audio = np.pad(sound[STEP // 2 :] / np.float32(32768), (0, FRAME))  # our spectra lie between Whisper's
+        targets.append(torch.from_numpy(spectrogram(audio)[: len(inputs[-1])]))
     x, y = functional.pad(torch.cat(inputs), (0, 1), value=1).double(), torch.cat(targets).double()
     solved: Tensor = torch.linalg.solve(x.T @ x + _RIDGE * len(x) * torch.eye(BANDS + 1), x.T @ y)
     return solved.float()
