@@ -1,14 +1,13 @@
 """Synthesize the demo clips and the test fixtures. Delete a clip to remake it.
 
-python -m tools.make_clips package/voices      (tools/kokoro.py says what it needs)
+python tools/make_clips.py package/voices      (tools/synthesis.py says what it needs)
 """
 
 import argparse
 from pathlib import Path
 
 import soundfile
-
-from .kokoro import RATE, Kokoro
+from synthesis import RATE, Kokoro
 
 ROOT = Path(__file__).resolve().parent.parent
 

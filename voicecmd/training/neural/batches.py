@@ -62,7 +62,7 @@ def _varied(features: Tensor, present: NDArray[np.int16], rng: Generator) -> Ten
     tilts = rng.normal(0, _TILT_SPREAD, (len(lengths), len(_TILTS))) @ _TILTS
     tables = np.stack([tilts, (low <= band) & (band < low + width), np.broadcast_to(lengths, tilts.shape)])
     tilt, flat, frames = sent(tables.astype(np.float32), features.device)
-    owner, bands = sent(owners, features.device), features[:, : 2 * BANDS].unflatten(1, (2, BANDS))
+    owner, bands = sent(owners, features.device), features[:, : 2 * BANDS].view(-1, 2, BANDS)
     means = torch.zeros_like(tilt).index_add_(0, owner, bands[:, 0]) / frames
     bands.lerp_(means[owner, None], flat[owner, None]).add_(tilt[owner, None])
     return features

@@ -6,7 +6,7 @@ import torch
 def has_fast_bfloat16(device: torch.device) -> bool:
     """A processor that has the type multiplies matrices three times as fast in it. One that lacks it is far slower."""
     if device.type == "cuda":
-        return torch.cuda.is_bf16_supported(including_emulation=False)
+        return bool(torch.cuda.is_bf16_supported(including_emulation=False))
     return bool(torch.cpu._is_avx512_bf16_supported())
 
 

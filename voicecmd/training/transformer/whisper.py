@@ -106,8 +106,8 @@ def _map_to_whisper(sounds: Sequence[Samples], methods: Methods) -> Tensor:
     for sound in sounds:
         features = torch.from_numpy(extract(sound, methods)) * INPUT_SCALE
         inputs.append((features[:, :LEVEL] + features[:, LEVEL, None]).reshape(-1, BANDS))
-        audio = np.pad(sound[STEP // 2 :] / np.float32(32768), (0, FRAME))  # our spectra lie between Whisper's
-        targets.append(torch.from_numpy(spectrogram(audio)[: len(inputs[-1])]))
+        audio = np.pad(sound[STEP // 2 :], (0, FRAME))  # our spectra lie between Whisper's
+        targets.append(torch.from_numpy(spectrogram(np.divide(audio, 32768, dtype=np.float32))[: len(inputs[-1])]))
     x, y = functional.pad(torch.cat(inputs), (0, 1), value=1).double(), torch.cat(targets).double()
     solved: Tensor = torch.linalg.solve(x.T @ x + _RIDGE * len(x) * torch.eye(BANDS + 1), x.T @ y)
     return solved.float()
