@@ -38,7 +38,7 @@ def on_sentences(data: ExperimentData, model: Model, cost: float = COST, tonal: 
 def errors(said: Sequence[Sequence[Syllable]], heard: Sequence[list[Result]]) -> Errors:
     counts = []
     for truth, results in zip(said, heard, strict=True):
-        found = [parse_syllable(pinyin) for result in _unrepeated(results) for pinyin in result.pinyin.split()]
+        found = [parse_syllable(pinyin) for named in _unrepeated(results) for pinyin in named]
         sounds = _edits([s[:2] for s in truth], [s[:2] for s in found])
         tones = _edits([s.tone for s in truth], [s.tone for s in found])
         missed = sum(kind != "insert" and truth[at].tone != UNKNOWN_TONE for kind, at in tones)
@@ -48,10 +48,14 @@ def errors(said: Sequence[Sequence[Syllable]], heard: Sequence[list[Result]]) ->
     return Errors(Rate(syllables, sum(map(len, said))), Rate(unmatched, sum(map(len, said))), Rate(wrong_tones, known))
 
 
-def _unrepeated(results: list[Result]) -> list[Result]:
-    """In long talk the core names what it has heard so far, and may later name all of it again."""
-    named = [result for result in results if result.pinyin]
-    return [a for n, a in enumerate(named) if not any(b.start < (a.start + a.end) / 2 for b in named[n + 1 :])]
+def _unrepeated(results: list[Result]) -> list[list[str]]:
+    """Each one's syllables. In long talk the core names what it has heard so far, and may later begin with it again."""
+    named = [result.pinyin.split() for result in results if result.pinyin]
+    return [
+        some
+        for n, some in enumerate(named)
+        if not any(Levenshtein.distance(some, later[: len(some)]) <= len(some) // 2 for later in named[n + 1 :])
+    ]
 
 
 def _edits(truth: list[Hashable], found: list[Hashable]) -> list[tuple[str, int]]:
