@@ -17,3 +17,4 @@ digits: 0.03
 sentences: 0.1
 steps: 3000
 rows: 4
+uses: 2

@@ -17,3 +17,4 @@ rows: 10
 sequence: 0.25
 digits: 0.03
 rate: 0.7
+sessions: 24

@@ -10,3 +10,4 @@ noise: noise/train
 rooms: rooms/train
 scorer: mixtures
 steps: 6500
+sessions: 18

@@ -12,7 +12,9 @@ sets:  # each one's share of the examples
 talk: english/train/common-voice-en.tsv
 noise: noise/train
 rooms: rooms/train
+sessions: 18
 digits: 0.08
 sentences: 0.15
 steps: 3000
 rows: 4
+uses: 2

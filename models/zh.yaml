@@ -11,3 +11,4 @@ noise: noise/train
 rooms: rooms/train
 digits: 0.08
 steps: 28000
+sessions: 24

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from ...audio.convert import RATE, Floats, Samples, to_samples
 from ...core.features import FRAME
 from .clatter import clatter
-from .remains import PLAYED, remains_of
 from .sounds import Sounds
 
 _MADE_ROOM = 3 * RATE // 4  # samples of a synthetic response
@@ -18,7 +17,6 @@ _CLATTER = 0.25  # the share of the noises that have it
 _CROWD, _CROWD_VOICES = 0.08, (6, 11)  # that are a crowd's murmur
 _LAYERED = 0.25  # that have a second one under them
 _COLOURED = 0.5  # and that get a response of their own, since there is little recorded noise
-_REMAINS, _REMAINS_DB = 64, (2, 22)  # recordings of what is left of an echo; how far they are below the speech
 _FFT_SIZES = sorted(factor << shift for factor in (8, 9, 10, 12, 15) for shift in range(10, 18))
 _CURVE_HZ = 700 * np.expm1(np.linspace(0, np.log1p(8000 / 700), 128))  # responses are drawn on the Mel scale
 _CURVE_SHAPES = np.cos(np.pi * np.outer(np.arange(1, 25), np.linspace(0, 1, 128)))
@@ -47,13 +45,9 @@ class Augmenter:
         self._noise = _Library([noise[n] for n in range(len(noise)) if noise[n].any()], 0.5)
         self._rooms = [_from_direct_sound(rooms[n]) for n in range(len(rooms)) if rooms[n].any()]
         self._talk = [library for sounds in talk if (library := _Library(sounds, 2))]
-        self._remains: dict[int, Floats] = {}
 
-    def record(
-        self, speech: Floats, rng: Generator, severity: float = 1, talk: bool = False, echo: bool = False
-    ) -> Samples:
-        """`severity` scales the chance of each harm. `talk` adds a fainter voice, and `echo` what the canceller leaves
-        of the device's own sound. Silence gives noise alone."""
+    def record(self, speech: Floats, rng: Generator, severity: float = 1, talk: bool = False) -> Samples:
+        """`severity` scales the chance of each harm, and `talk` adds a fainter voice. Silence gives noise alone."""
 
         def chance(probability: float) -> bool:
             return bool(rng.random() < probability * severity)
@@ -65,7 +59,7 @@ class Augmenter:
             _reverberate(spectrum, room)
         # The other sounds fill the whole transform, so that their echoes wrap round and are there from the start.
         power, others = _spoken_power(speech), np.zeros(size, np.float32)
-        if chance(0.45 if talk or echo else 0.7) or not speech.any():
+        if chance(0.45 if talk else 0.7) or not speech.any():
             noise = _at_power(self._background(size, count, rng), 1, count)
             if rng.random() < _LAYERED:
                 noise += _at_power(self._background(size, count, rng), _ratio(-rng.uniform(0, 15)), count)
@@ -83,9 +77,6 @@ class Augmenter:
             if rng.random() < _COLOURED:
                 _filter(around, _response(_random_curve(rng), size))
             spectrum += around
-        if echo:
-            remains = _at_power(self._left_of_echo(size, rng), power * _ratio(-rng.uniform(*_REMAINS_DB)), count)
-            spectrum += _spectrum(remains, size)
         hiss = rng.random(2 * len(spectrum), np.float32) - np.float32(0.5)
         spectrum += hiss.view(np.complex64) * np.float32(np.sqrt(6 * power * _ratio(-rng.uniform(25, 75))))
         if chance(0.85):
@@ -129,13 +120,6 @@ class Augmenter:
         white = rng.standard_normal(2 * (size // 2 + 1), np.float32).view(np.complex64)
         colour = _random_curve(rng) - rng.uniform(0, 6) * np.log2(1 + _CURVE_HZ / 100)
         return np.fft.irfft(white * _response(colour, size), size).astype(np.float32)
-
-    def _left_of_echo(self, size: int, rng: Generator) -> Floats:
-        if (n := int(rng.integers(_REMAINS))) not in self._remains:
-            own = np.random.default_rng(n)
-            played = self._voice(PLAYED, own) if self._talk and n % 2 else self._background(PLAYED, PLAYED, own)
-            self._remains[n] = remains_of(played, self._room(own), own)
-        return _at_speed(np.roll(self._remains[n], rng.integers(PLAYED)), rng.uniform(0.85, 1.2), size)
 
     def _babble(self, count: int, voices: int, rng: Generator) -> Floats:
         return np.asarray(np.sum([self._voice(count, rng) for _ in range(voices)], axis=0))

@@ -59,7 +59,6 @@ class Mix(NamedTuple):
     digits: float = 0  # spliced strings of them
     sentences: float = 0  # whole clips, after some seconds of the room's sound
     untranscribed: float = 0  # stretches of the corpus's `talk`, with no labels
-    echo: float = 0  # of any of these, which are heard over the remains of the device's own sound
 
 
 def excerpt(corpus: Corpus, alignment: Alignment, clip: Clip, tokens: range, rng: Generator) -> Excerpt:
@@ -152,8 +151,7 @@ class Examples:
         elif states.any():
             audio, states, tones = _with_another_lead(audio, states, tones, rng)
         count = min(len(states), longest)
-        echo = bool(self._mix.echo) and rng.random() < self._mix.echo
-        recording = self.augmenter.record(audio[: count * FRAME], rng, severity, talk, echo)
+        recording = self.augmenter.record(audio[: count * FRAME], rng, severity, talk)
         return audio[: count * FRAME], Example(extract(recording, self._corpus.methods), states[:count], tones[:count])
 
     def _speech(self, alignment: Alignment, rng: Generator) -> tuple[Floats, Labels, Labels]:
