@@ -17,4 +17,3 @@ rows: 10
 sequence: 0.25
 digits: 0.03
 rate: 0.7
-sessions: 24
