@@ -188,7 +188,7 @@ def test_a_long_run_halves_the_start_models_rate_and_tuning_does_not(tmp_path):
     course.alignment.ratio[:] = 0
     row, targets = first_lesson(learner)
     known = row.states != IGNORED
-    assert np.allclose(targets.states.sum(1), row.present[:, 0], atol=1e-5)
+    assert np.allclose(targets.states.sum(1), known, atol=1e-5)
     own = targets.states[known, row.states[known]]
     assert (own[row.states[known] == 0].min(), 0.5 <= own.min() < 0.6) == (1, True)  # the rest is the teacher's
 

@@ -20,8 +20,8 @@ _TEACHER_SHARE = 0.5  # of a frame's target; the rest is its label
 
 
 class Teacher:
-    def __init__(self, scorer: nn.Module, device: torch.device) -> None:
-        self._scorer = copy.deepcopy(scorer).to(device)
+    def __init__(self, scorer: nn.Module, device: torch.device, teaches_unlabelled: bool = False) -> None:
+        self._scorer, self._teaches_unlabelled = copy.deepcopy(scorer).to(device), teaches_unlabelled
 
     @staticmethod
     def named(name: str, course: Course, device: torch.device) -> "Teacher":
@@ -32,20 +32,21 @@ class Teacher:
                 f"{name}: this model cannot be the `teacher`. Name a network or a transformer that has the recipe's "
                 f"language and front end, such as {states.language.code}-large."
             )
-        if model.kind == "network":
-            return Teacher(network_from(model, states), device)
-        return Teacher(transformer_from(model, [(states, slice(course.outputs))], course.outputs), device)
+        heads, is_small = [(states, slice(course.outputs))], model.kind == "network"
+        scorer = network_from(model, states) if is_small else transformer_from(model, heads, course.outputs)
+        return Teacher(scorer, device, teaches_unlabelled=True)
 
     @torch.no_grad()
     def targets(self, batch: Batch, log_priors: Tensor, rng: np.random.Generator) -> Targets:
-        """Where there is no label, the states' targets are the teacher's alone."""
         device, inputs = log_priors.device, [batch.features, batch.present]
         if isinstance(self._scorer, Transformer):
             inputs.append(places_from(rng, len(batch.states), device))
         with mixed_precision(device):
             scores, tone_logits = self._scorer(*inputs).tensor_split([len(log_priors)], dim=1)
-        logits, is_unlabelled = scores + log_priors, (batch.states == IGNORED)[:, None] & (batch.present > 0)
-        states = torch.where(is_unlabelled, logits.softmax(1), _blended(batch.states, logits))
+        logits = scores + log_priors
+        states = _blended(batch.states, logits)
+        if self._teaches_unlabelled:
+            states = torch.where((batch.states == IGNORED)[:, None] & (batch.present > 0), logits.softmax(1), states)
         return Targets(states, _blended(batch.tones, tone_logits))
 
 
