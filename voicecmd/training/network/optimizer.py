@@ -3,6 +3,7 @@
 torch.optim.Muon always works in bfloat16, which on a CPU without that type costs more than the gradients do.
 """
 
+from concurrent.futures import Executor
 from typing import Any
 
 import torch
@@ -33,8 +34,7 @@ class Optimizer:
         self._adam = torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=0.02, fused=True)
         self._velocity = torch.zeros(len(self._matrices), *_wide(self._matrices[0]).shape, device=others[0].device)
 
-    def step(self, rate: float) -> None:
-        """Apply each parameter's `grad`. `rate` is the share of the peak learning rate."""
+    def step(self, rate: float, pool: Executor) -> None:
         self._adam.param_groups[0]["lr"] = rate * _ADAM_RATE
         self._adam.step()
         gradients = torch.stack([_wide(matrix.grad) for matrix in self._matrices if matrix.grad is not None])

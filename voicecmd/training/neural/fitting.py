@@ -36,7 +36,7 @@ _REALIGN_AT = (0.06, 0.2, 0.5)  # shares of the run
 _RANGE_ROWS = 16  # that show the quantizer how large the activations get
 _TUNING_RATE = 0.1  # of the usual learning rate, so that a small set does not wipe out what the model knew
 _CHECKPOINT_SECONDS, _CHECKPOINT_SHARE = 60, 0.01  # it is written no more often, and takes no more of the time
-_CHECKPOINT_VERSION = 5
+_CHECKPOINT_VERSION = 6
 _SHOWN_STEPS = 20  # between two looks at the loss, for which a GPU must catch up
 
 Pass = tuple[Tensor, Sequence[Tensor]]  # a loss and its gradients
@@ -188,7 +188,7 @@ class Fitting:
                 parameter.grad = gradient.contiguous() if parameter.grad is None else parameter.grad.add_(gradient)
         self._group.add_up([parameter.grad for parameter in parameters if parameter.grad is not None])
         warmth = (self.step + 1) / (self._learner.warm_up + 0.0125 * self._recipe.steps)
-        self._learner.optimizer.step(self._rate * min(warmth, 1, (1 - self._done()) / 0.75))
+        self._learner.optimizer.step(self._rate * min(warmth, 1, (1 - self._done()) / 0.75), self._pool)
         return torch.stack(losses).sum() * self._group.size
 
     def _scores(self, course: Course, clips: Sequence[Clip]) -> list[Scores]:

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -23,7 +24,7 @@ class Lesson(NamedTuple):
 
 
 class Optimizer(Protocol):
-    def step(self, rate: float) -> None:
+    def step(self, rate: float, pool: Executor) -> None:
         """Apply each parameter's `grad`. `rate` is the share of the peak learning rate."""
 
     def state_dict(self) -> dict[str, Any]: ...

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 import torch
@@ -18,34 +17,13 @@ from ..neural.learner import Learner, Lesson
 from ..neural.precision import mixed_precision
 from ..recipe import Recipe
 from .layers import Transformer, places_from
+from .optimizer import Optimizer
 from .quantize import quantized
 from .warm_start import transformer_from
 from .whisper import Whisper, grown_from
 
-_RATE, _NEW_RATE = 3e-4, 2e-3  # of the pretrained layers, and of the others
-_LARGEST_GRADIENT = 2.0
 _MAPPED_CLIPS = 100  # on which the map to Whisper's input is fitted
 _ANCHOR_WEIGHT = 8.0  # of the cosine distance, at `anchor: 1`
-
-
-class Optimizer:
-    def __init__(self, transformer: Transformer) -> None:
-        self._parameters = list(transformer.parameters())
-        new = [*transformer.direct.parameters(), *transformer.last.parameters()]
-        pretrained = [parameter for parameter in self._parameters if not any(parameter is other for other in new)]
-        self._adam = torch.optim.AdamW([{"params": pretrained}, {"params": new}], betas=(0.9, 0.98), fused=True)
-
-    def step(self, rate: float) -> None:
-        for group, peak in zip(self._adam.param_groups, (_RATE, _NEW_RATE), strict=True):
-            group["lr"] = rate * peak
-        torch.nn.utils.clip_grad_norm_(self._parameters, _LARGEST_GRADIENT)
-        self._adam.step()
-
-    def state_dict(self) -> dict[str, Any]:
-        return self._adam.state_dict()
-
-    def load_state_dict(self, state: dict[str, Any]) -> None:
-        self._adam.load_state_dict(state)
 
 
 class TransformerLearner(Learner):
