@@ -18,7 +18,7 @@ TUNING_STEPS, MOST_TUNING_STEPS = 300, 2000
 _LIMITS = {"steps": (1, 10**8), "rows": (1, 1024), "blocks": (1, 16), "channels": (32, 256), "seed": (0, 2**32)}
 _LIMITS |= {"lookahead": (140, 600), "sessions": (1, 1000), "uses": (1, 100)}
 _CHOICES = {"scorer": SCORERS, "pitch": FUNCTIONS, "tracking": TRACKINGS, "language": tuple(NAMES)}
-_SHARES = ("sequence", "rate", "digits", "sentences", "untranscribed", "blend", "anchor")
+_SHARES = ("sequence", "rate", "digits", "sentences", "untranscribed", "far", "blend", "anchor")
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ class Recipe:
     digits: float = 0  # the share of the examples that are spliced strings of digits
     sentences: float = 0  # and that are whole clips
     untranscribed: float = 0  # and that are stretches of `talk`, for an anchor or a teacher
+    far: float = 0  # and that are said across a bare and noisy room
     teacher: str | None = None  # a model whose outputs a network learns, beside the labels
     encoder: str = "openai/whisper-base"  # that a transformer starts from
     lookahead: int = 400  # ms; the most that a transformer waits for

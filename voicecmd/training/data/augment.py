@@ -13,6 +13,8 @@ from .sounds import Sounds
 _MADE_ROOM = 3 * RATE // 4  # samples of a synthetic response
 _LONGEST_ROOM = 3 * RATE // 2  # and of a measured one
 _TALK_DB = 5, 30  # how far a second voice is below the first
+_FAR_ROOMS, _FAR_NOISE_DB = 3, (2, 18)  # a far speaker has the most reverberant of so many rooms, and noise so far below
+_EARLY = RATE // 20  # samples of a response that add to the speech, and do not blur it
 _CLATTER = 0.25  # the share of the noises that have it
 _CROWD, _CROWD_VOICES = 0.08, (6, 11)  # that are a crowd's murmur
 _LAYERED = 0.25  # that have a second one under them
@@ -46,26 +48,32 @@ class Augmenter:
         self._rooms = [_from_direct_sound(rooms[n]) for n in range(len(rooms)) if rooms[n].any()]
         self._talk = [library for sounds in talk if (library := _Library(sounds, 2))]
 
-    def record(self, speech: Floats, rng: Generator, severity: float = 1, talk: bool = False) -> Samples:
-        """`severity` scales the chance of each harm, and `talk` adds a fainter voice. Silence gives noise alone."""
+    def record(
+        self, speech: Floats, rng: Generator, severity: float = 1, talk: bool = False, far: bool = False
+    ) -> Samples:
+        """`severity` scales the chance of each harm, `talk` adds a fainter voice, and `far` puts the speaker across a
+        bare room, in noise unless there is talk. Silence gives noise alone."""
 
         def chance(probability: float) -> bool:
             return bool(rng.random() < probability * severity)
 
         count, room = len(speech), self._room(rng) if chance(0.6) else None
+        if far:
+            room = max((self._room(rng) for _ in range(_FAR_ROOMS)), key=_late_share)
         size = next(size for size in _FFT_SIZES if size >= count + (RATE // 20 if room is None else len(room)))
         spectrum = _spectrum(speech, size)
         if room is not None:
             _reverberate(spectrum, room)
         # The other sounds fill the whole transform, so that their echoes wrap round and are there from the start.
         power, others = _spoken_power(speech), np.zeros(size, np.float32)
-        if chance(0.45 if talk else 0.7) or not speech.any():
+        if chance(0.45 if talk else 0.7) or not speech.any() or (far and not talk):
             noise = _at_power(self._background(size, count, rng), 1, count)
             if rng.random() < _LAYERED:
                 noise += _at_power(self._background(size, count, rng), _ratio(-rng.uniform(0, 15)), count)
             if rng.random() < _CLATTER:
                 noise += _at_power(clatter(size, rng), _ratio(rng.uniform(-10, 10)))
-            others += _at_power(noise, power * _ratio(-rng.triangular(0, 7, 32)), count)
+            below_db = rng.uniform(*_FAR_NOISE_DB) if far else rng.triangular(0, 7, 32)
+            others += _at_power(noise, power * _ratio(-below_db), count)
         if talk:
             others += self._voice(size, rng) * np.float32(np.sqrt(power * _ratio(-rng.uniform(*_TALK_DB))))
         elif chance(0.05):
@@ -193,6 +201,10 @@ def _from_direct_sound(room: Samples) -> Floats:
     response = np.asarray(room[start : start + _LONGEST_ROOM] / size.max(), np.float32)
     left = np.cumsum(np.square(response[::-1]))
     return response[: np.count_nonzero(left > left[-1] * _ratio(-50))]  # the rest is too faint to matter
+
+
+def _late_share(room: Floats) -> float:
+    return float(np.square(room[_EARLY:]).sum() / np.square(room).sum())
 
 
 def _random_curve(rng: Generator) -> Curve:

@@ -54,11 +54,12 @@ class Row(NamedTuple):
 
 
 class Mix(NamedTuple):
-    """Shares of the examples that are not a few words of a clip."""
+    """Shares of the examples of each special kind."""
 
     digits: float = 0  # spliced strings of them
     sentences: float = 0  # whole clips, after some seconds of the room's sound
     untranscribed: float = 0  # stretches of the corpus's `talk`, with no labels
+    far: float = 0  # said across a bare and noisy room
 
 
 def excerpt(corpus: Corpus, alignment: Alignment, clip: Clip, tokens: range, rng: Generator) -> Excerpt:
@@ -150,8 +151,8 @@ class Examples:
             audio, states, tones = _with_room_for_talk(audio, states, tones, rng)
         elif states.any():
             audio, states, tones = _with_another_lead(audio, states, tones, rng)
-        count = min(len(states), longest)
-        recording = self.augmenter.record(audio[: count * FRAME], rng, severity, talk)
+        count, far = min(len(states), longest), bool(self._mix.far) and rng.random() < self._mix.far
+        recording = self.augmenter.record(audio[: count * FRAME], rng, severity, talk, far)
         return audio[: count * FRAME], Example(extract(recording, self._corpus.methods), states[:count], tones[:count])
 
     def _speech(self, alignment: Alignment, rng: Generator) -> tuple[Floats, Labels, Labels]:

@@ -41,7 +41,7 @@ def _cross_entropy(logits: Tensor, targets: Tensor) -> Tensor:
 class Course:
     def __init__(self, recipe: Recipe, corpus: Corpus, device: torch.device) -> None:
         self.recipe, self.corpus, self._device = recipe, corpus, device
-        self.mix = Mix(recipe.digits, recipe.sentences, recipe.untranscribed)
+        self.mix = Mix(recipe.digits, recipe.sentences, recipe.untranscribed, recipe.far)
         self.examples = Examples(corpus, self.mix)
         self.alignment = Alignment.empty(corpus)
         self.outputs = corpus.states.count + 1 + corpus.states.tones
