@@ -1,6 +1,5 @@
 """Works on several recordings at once. Threads will do: the core and the decoders run without Python's lock."""
 
-import os
 import queue
 import threading
 from collections import deque
@@ -8,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from ..audio.convert import Samples
+from ..host import usable_cores
 
 Job = TypeVar("Job")
 Found = TypeVar("Found")
@@ -16,8 +16,7 @@ _AHEAD = 16  # jobs for each thread, so that one long recording does not leave t
 
 
 def cores() -> int:
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(usable, _MOST_THREADS)
+    return min(usable_cores(), _MOST_THREADS)
 
 
 class Workers:
