@@ -3,7 +3,9 @@
 import itertools
 import mmap
 
+import numpy as np
 import pytest
+from made_up import decode, engine_for, said
 from support import clip, hear, json_lines, silence
 
 from tests.native.made_up import transformer
@@ -38,6 +40,17 @@ def test_export_says_that_it_uses_the_small_model_and_refuses_a_large_one(cli, l
 
 def test_check_gives_the_small_models_needs_for_firmware(cli, large):
     assert json_lines(cli("check", "--json", "--model", large).stdout) == json_lines(cli("check", "--json").stdout)
+
+
+def test_a_large_model_finds_a_masked_command_that_firmwares_search_has_no_room_for(large, model):
+    others = [bytes([0xB0 + n // 94, 0xA1 + n % 94]).decode("gb2312") * 2 for n in range(0, 3600, 8)]
+    clear, masked = said(model, "da3 kai1 ke4 ting1 de5 deng1"), slice(12, 24)  # the first syllable
+    engines, right = [engine_for(size, ["打开客厅的灯", *others]) for size in (model, load_model(large))], np.zeros(2)
+    for seed in range(20):
+        logits = clear.copy()
+        logits[masked] = np.random.default_rng(seed).normal(clear[masked] / 10, 2)
+        right += [decode(one, logits).text == "打开客厅的灯" for one in engines]
+    assert right[0] < 10 < 16 < right[1]
 
 
 def test_the_demo_names_its_model(cli):

@@ -28,7 +28,8 @@ from .workers import workers
 
 RHYTHM_WEIGHTS = dict.fromkeys(SCORERS, Weights())
 _RHYTHM_EXAMPLES = 5000
-NETWORK_SEARCH = Search(tone_weight=0.6)  # for a network, whose tones are surer than the tone stream's
+# Their tones are surer than the tone stream's. The core gives a transformer's search the room for a wider beam.
+_SEARCHES = {"network": Search(tone_weight=0.6), "transformer": Search(tone_weight=0.6, beam=160)}
 
 
 class Scored(NamedTuple):
@@ -113,7 +114,7 @@ def _neural(recipe: Recipe, work: Path, pool: Executor) -> tuple[Corpus, Scored 
     corpus, frames = own.corpus, None
     if group.rank:
         return corpus, None
-    model = new_model(recipe.methods, corpus.states, NETWORK_SEARCH, fitting.sections(own))
+    model = new_model(recipe.methods, corpus.states, _SEARCHES[recipe.scorer], fitting.sections(own))
     if recipe.has_rhythm(corpus.language):
         examples = own.examples.many(own.alignment, min(recipe.steps, _RHYTHM_EXAMPLES), 1, (recipe.seed, 5), pool)
         frames = Frames(examples, model.delay)

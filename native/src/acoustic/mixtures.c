@@ -167,4 +167,4 @@ static vc_logits step(vc_scorer *scorer, const int16_t *features) {
     return (vc_logits){scorer->state.mixtures, is_due, 0};
 }
 
-const vc_scorer_kind vc_mixtures_kind = {"mixtures", "MIXT", read_mixtures, place, start, step, NULL, 1};
+const vc_scorer_kind vc_mixtures_kind = {"mixtures", "MIXT", read_mixtures, place, start, step, NULL, 1, 0};

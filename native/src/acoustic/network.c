@@ -259,4 +259,4 @@ static vc_logits step(vc_scorer *scorer, const int16_t *features) {
     return more(scorer);
 }
 
-const vc_scorer_kind vc_network_kind = {"network", "NETW", vc_read_network, place, start, step, more, 0};
+const vc_scorer_kind vc_network_kind = {"network", "NETW", vc_read_network, place, start, step, more, 0, 0};

@@ -48,6 +48,7 @@ struct vc_scorer_kind {
     vc_logits (*more)(vc_scorer *scorer);
 
     int hears_fainter_voices; /* as speech: a network has learned to call them silence */
+    int needs_host;           /* it is too large for a microcontroller */
 };
 
 extern const vc_scorer_kind vc_network_kind, vc_mixtures_kind, vc_transformer_kind;

@@ -296,6 +296,6 @@ static vc_logits step(vc_scorer *scorer, const int16_t *features) {
     return logits;
 }
 
-const vc_scorer_kind vc_transformer_kind = {"transformer", "TRNS", vc_read_transformer, place, start, step, NULL, 0};
+const vc_scorer_kind vc_transformer_kind = {"transformer", "TRNS", vc_read_transformer, place, start, step, NULL, 0, 1};
 
 #endif

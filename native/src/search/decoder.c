@@ -20,9 +20,9 @@ static void toggle(vc_decoder *decoder, uint32_t arc) { decoder->arc_bits[arc / 
 void vc_decoder_place(vc_decoder *decoder, const vc_model *model, const vc_graph *graph, vc_arena *arena) {
     decoder->model = model;
     decoder->graph = graph;
-    vc_history_place(&decoder->history, graph->head->links, arena);
-    decoder->arcs = vc_take(arena, graph->head->active_arcs, sizeof(vc_active_arc));
-    decoder->nodes = vc_take(arena, graph->head->active_nodes, sizeof(vc_active_node));
+    vc_history_place(&decoder->history, graph->room.links, arena);
+    decoder->arcs = vc_take(arena, graph->room.arcs, sizeof(vc_active_arc));
+    decoder->nodes = vc_take(arena, graph->room.nodes, sizeof(vc_active_node));
     decoder->wildcards = vc_take(arena, graph->wildcard_count, sizeof(vc_wild_token));
     decoder->arc_bits = vc_take(arena, graph->arc_count / 8 + 1, 1);
     decoder->node_places = vc_take(arena, graph->node_count, sizeof(uint16_t));
@@ -245,7 +245,7 @@ VC_INLINE int32_t step_arc(const vc_decoder *decoder, vc_active_arc *active, con
 
 /* Count the arcs that the nodes' tokens would make active. Those that cannot pass the cutoff so far are not tried. */
 static void count_newcomers(const vc_decoder *decoder, const vc_scores *scores, vc_beam *beam) {
-    int32_t cutoff_q8 = vc_beam_cutoff(beam, decoder->graph->head->active_arcs);
+    int32_t cutoff_q8 = vc_beam_cutoff(beam, decoder->graph->room.arcs);
     for (const vc_active_node *from = decoder->nodes; from < decoder->nodes + decoder->node_count; from++) {
         int32_t rank_q8 = from->score_q8 - handicap_q8(from->handicap);
         if (rank_q8 <= cutoff_q8 || from->is_spent) continue;
@@ -290,7 +290,7 @@ static void enter_new_arcs(vc_decoder *decoder, const vc_scores *scores, int32_t
             if (from->score_q8 + state_q8 <= least_q8) continue;
             int32_t score_q8 =
                 from->score_q8 + state_q8 + entry_q8(decoder, before, vc_arc_syllable(decoder->graph, arc), scores);
-            if (score_q8 <= least_q8 || decoder->arc_count == decoder->graph->head->active_arcs) continue;
+            if (score_q8 <= least_q8 || decoder->arc_count == decoder->graph->room.arcs) continue;
             vc_active_arc *active = &decoder->arcs[decoder->arc_count++];
             toggle(decoder, arc);
             active->arc = arc;
@@ -428,7 +428,7 @@ static void arrive_at_nodes(vc_decoder *decoder, const vc_garbage *garbage, int3
         uint16_t *place = &decoder->node_places[node];
         decoder->arcs[n].changes_voice = changes_voice(decoder, garbage, &decoder->arcs[n]) != 0;
         if (*place == NOWHERE) {
-            if (decoder->node_count == decoder->graph->head->active_nodes) continue;
+            if (decoder->node_count == decoder->graph->room.nodes) continue;
             add_node(decoder, node, handicap_after(&decoder->arcs[n]));
         }
         compete(decoder, &decoder->nodes[*place], (uint16_t)n);
@@ -514,7 +514,7 @@ static void leave_wildcards(vc_decoder *decoder, int32_t cutoff_q8) {
         /* At the start of a command, its words may lie in the garbage path. */
         int shortest = is_before_command(decoder, graph->wildcards[n].source) ? 2 : VC_SHORTEST_WILDCARD;
         if (token.score_q8 - handicap_q8(token.handicap) <= cutoff_q8 || token.frames < shortest ||
-            (active ? token.score_q8 <= active->score_q8 : decoder->node_count == graph->head->active_nodes))
+            (active ? token.score_q8 <= active->score_q8 : decoder->node_count == graph->room.nodes))
             continue;
         if (decoder->history.spare <= 1) collect_links(decoder);
         if (decoder->history.spare <= 1) return;
@@ -537,7 +537,7 @@ static int32_t step_arcs(vc_decoder *decoder, const vc_scores *scores) {
     for (const vc_active_arc *active = decoder->arcs, *end = active + decoder->arc_count; active < end; active++)
         vc_beam_add(&arcs, best_state_q8(active) - handicap_q8(active->handicap));
     count_newcomers(decoder, scores, &arcs);
-    int32_t cutoff_q8 = vc_beam_cutoff(&arcs, decoder->graph->head->active_arcs);
+    int32_t cutoff_q8 = vc_beam_cutoff(&arcs, decoder->graph->room.arcs);
     prune_arcs(decoder, cutoff_q8);
     enter_new_arcs(decoder, scores, cutoff_q8);
     return best_q8;
@@ -556,7 +556,7 @@ static void step_nodes(vc_decoder *decoder, const vc_garbage *garbage, int32_t b
         if (place == NOWHERE || score_q8 > decoder->nodes[place].score_q8)
             vc_beam_add(&nodes, score_q8 - handicap_q8(handicap_after(active)));
     }
-    int32_t room = (int32_t)(decoder->graph->head->active_nodes - decoder->graph->entry_count) - SPARED_NODES;
+    int32_t room = (int32_t)(decoder->graph->room.nodes - decoder->graph->entry_count) - SPARED_NODES;
     int32_t cutoff_q8 = vc_beam_cutoff(&nodes, (uint32_t)vc_max(room, 0));
     prune_nodes(decoder, cutoff_q8);
     arrive_at_nodes(decoder, garbage, cutoff_q8);

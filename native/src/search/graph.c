@@ -1,6 +1,7 @@
 #include "graph.h"
 
 #include "container.h"
+#include "scorer.h"
 #include "tuning.h"
 
 enum { VERSION = 4, MAX_ROOM = 32768 };
@@ -102,8 +103,7 @@ static int read_dialogue(vc_graph *graph, const void *data, counts count) {
     graph->first_wild_ending =
         heads && head->first_wild_ending < INT32_MAX ? (int32_t)head->first_wild_ending : INT32_MAX;
     if (graph->context_count > (turns ? VC_MOST_CONTEXTS : 0) || graph->entry_count > graph->node_count ||
-        graph->entry_count >= graph->head->active_nodes ||
-        (graph->asleep != VC_START && graph->asleep < graph->entry_count))
+        graph->entry_count >= graph->room.nodes || (graph->asleep != VC_START && graph->asleep < graph->entry_count))
         return 0;
     for (uint32_t n = 0; n < graph->entry_count; n++)
         if (vc_node_is_end(graph, n)) return 0;
@@ -133,12 +133,18 @@ static int read_wildcards(vc_graph *graph, const void *data) {
 
 static int room_is_sound(uint32_t room) { return room >= 2 && room <= MAX_ROOM; }
 
+/* A graph's own room is what firmware can spare. In a noisy room that loses the right path of about one command in ten,
+ * so a scorer that firmware cannot run anyway gets more. */
+static vc_room room_with(const vc_model *model, vc_room own) {
+    return model->kind->needs_host ? (vc_room){own.arcs + 640, own.nodes + 256, own.links + 960} : own;
+}
+
 vc_error vc_graph_load(vc_graph *graph, const void *data, size_t size, const vc_model *model) {
     vc_container_status status = vc_container_check(data, size, "VCMG", VERSION);
     if (status != VC_CONTAINER_OK) return status == VC_CONTAINER_NEWER ? VC_ERROR_GRAPH_VERSION : VC_ERROR_GRAPH;
     counts count;
     uint32_t heads, nodes;
-    const vc_graph_head *head = graph->head = vc_container_section(data, "HEAD", sizeof *head, &heads);
+    const vc_graph_head *head = vc_container_section(data, "HEAD", sizeof *head, &heads);
     graph->nodes = vc_container_section(data, "NODE", sizeof(vc_node), &nodes);
     graph->arcs = vc_container_section(data, "ARCS", sizeof(vc_arc), &graph->arc_count);
     graph->syllables = vc_container_section(data, "SYLL", sizeof(vc_syllable), &count.syllables);
@@ -150,8 +156,9 @@ vc_error vc_graph_load(vc_graph *graph, const void *data, size_t size, const vc_
     if (heads != 1 || nodes < 2 || nodes > VC_MAX_ARCS || !graph->arc_count || graph->arc_count > VC_MAX_ARCS)
         return VC_ERROR_GRAPH;
     if (head->units_checksum != model->units_checksum) return VC_ERROR_MISMATCH;
+    graph->room = room_with(model, head->room);
     graph->node_count = nodes - 1; /* the last one only closes the list of arcs */
-    int sound = room_is_sound(head->active_arcs) && room_is_sound(head->active_nodes) && room_is_sound(head->links) &&
+    int sound = room_is_sound(head->room.arcs) && room_is_sound(head->room.nodes) && room_is_sound(head->room.links) &&
                 nodes_are_sound(graph, count) && read_states(graph, data, count, model) &&
                 read_options(graph, data, count) && labels_are_sound(graph, count, model) &&
                 read_roles(graph, data, count) && read_dialogue(graph, data, count) && read_wildcards(graph, data);

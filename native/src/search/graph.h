@@ -75,9 +75,14 @@ typedef struct {
     uint32_t intent, first_output, outputs;
 } vc_ending_slots;
 
+/* The most that the search holds at once. */
+typedef struct {
+    uint32_t arcs, nodes, links;
+} vc_room;
+
 typedef struct {
     uint32_t units_checksum;
-    uint32_t active_arcs, active_nodes, links; /* the room that the search gets */
+    vc_room room;
 } vc_graph_head;
 
 /* In frames. */
@@ -128,7 +133,7 @@ typedef struct {
 } vc_wildcard;
 
 typedef struct {
-    const vc_graph_head *head;
+    vc_room room;
     const vc_node *nodes;
     const vc_arc *arcs;
     const vc_syllable *syllables;
