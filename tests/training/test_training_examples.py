@@ -98,6 +98,17 @@ def test_a_room_rings_on_for_over_half_a_second(tmp_path, pool):
     assert sum(power[40] > 10 * power[30:39].max() for power in powers) >= 5
 
 
+def test_a_far_speaker_is_always_in_a_room_and_in_noise(tmp_path, pool):
+    nothing, time = Sounds([], tmp_path, pool), np.arange(2 * RATE) / RATE
+    augmenter = Augmenter(nothing, nothing)
+    speech = np.where(time >= 1, np.sin(2 * np.pi * 1000 * time) * (time < 1.5), 0).astype(np.float32)
+    for far in False, True:
+        recordings = (augmenter.record(speech, np.random.default_rng(seed), 0, far=far) for seed in range(30))
+        powers = np.array([frame_powers(recording.astype(np.float32)) for recording in recordings])
+        before, during, just_after = powers[:, :50].mean(1), powers[:, 50:75].mean(1), powers[:, 76:78].mean(1)
+        assert (np.median(decibels(during / before)) < 18, np.median(just_after / before) > 1.5) == (far, far)
+
+
 def test_clatter_comes_in_blows_with_lulls_between_them():
     for seed in range(20):
         powers = frame_powers(clatter(4 * RATE, np.random.default_rng(seed)))

@@ -1,6 +1,8 @@
 """Training the large scorer from a tiny made-up Whisper, and its integer form against the float one."""
 
+import copy
 import dataclasses
+from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 
 import numpy as np
@@ -25,6 +27,7 @@ from voicecmd.training.data.states import States
 from voicecmd.training.model_file import Search, new_model
 from voicecmd.training.recipe import Recipe, read_recipe
 from voicecmd.training.transformer.layers import POSITIONS, Shape, Transformer
+from voicecmd.training.transformer.optimizer import Optimizer
 from voicecmd.training.transformer.quantize import quantized
 from voicecmd.training.transformer.warm_start import transformer_from
 from voicecmd.training.transformer.whisper import Whisper, grown_from
@@ -126,6 +129,42 @@ def test_a_new_transformer_begins_near_whispers_convolutions(whisper):
     theirs, ours = (x[: len(inputs)] - x[: len(inputs)].mean(0) for x in seen)
     assert error(ours[3:], theirs[2:-1]) < 0.5  # it looks only back, and so is a frame later
     assert transformer.shape.lookaheads == (7, 6)
+
+
+def descended(transformer, optimizer, steps):
+    """The error left in one matrix, whose inputs are far larger along a few directions that no axis follows."""
+    torch.manual_seed(1)
+    layer = transformer.layers[0].expand
+    inputs = torch.randn(256, WIDTH) * torch.logspace(0, -2, WIDTH) @ torch.linalg.qr(torch.randn(WIDTH, WIDTH)).Q
+    wanted = 0.005 * torch.randn_like(layer.weight)
+    with ThreadPoolExecutor(2) as pool:
+        for _ in range(steps):
+            for parameter in transformer.parameters():
+                parameter.grad = torch.zeros_like(parameter)
+            (inputs @ (layer.weight - wanted).T).square().sum().backward()
+            optimizer.step(1, pool)
+    return (layer.weight - wanted).norm().item()
+
+
+def started():
+    torch.manual_seed(0)
+    transformer = Transformer(Shape(WIDTH, 2 * WIDTH, (1,)), 8)
+    transformer.layers[0].expand.weight.data.zero_()
+    return transformer, Optimizer(transformer)
+
+
+def test_the_optimizer_learns_faint_directions_that_adam_would_not(monkeypatch):
+    rotated = descended(*started(), 60)
+    monkeypatch.setattr(torch.linalg, "eigh", lambda m: torch.return_types.linalg_eigh((None, torch.eye(len(m)))))
+    assert rotated < 0.5 * descended(*started(), 60)
+
+
+def test_the_optimizer_resumes_exactly():
+    (first, unbroken), (second, resumed) = started(), started()
+    descended(first, unbroken, 9)
+    second.load_state_dict(first.state_dict())
+    resumed.load_state_dict(copy.deepcopy(unbroken.state_dict()))
+    assert descended(first, unbroken, 30) == descended(second, resumed, 30)
 
 
 def test_it_learns_its_commands_and_can_be_trained_further(cli, whisper, tmp_path):
