@@ -11,10 +11,13 @@ sets:  # each one's share of the examples
   english/train/an4.tsv: 0.05
   english/train/speech-commands.tsv: 0.04
   english/train/kathleen.tsv: 0.02
+  synthetic/en.tsv: 0.03
 noise: noise/train
 rooms: rooms/train
 digits: 0.03
+far: 0.3
 sentences: 0.1
-steps: 3000
-rows: 4
+steps: 3200
+rows: 8
+rate: 0.6
 uses: 2

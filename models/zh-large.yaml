@@ -9,12 +9,15 @@ sets:  # each one's share of the examples
   speech/train/words.tsv: 0.19
   speech/train/syllables.tsv: 0.05
   speech/train/synthetic-sentences.tsv: 0.06
+  synthetic/zh.tsv: 0.03
 talk: english/train/common-voice-en.tsv
 noise: noise/train
 rooms: rooms/train
 sessions: 18
 digits: 0.08
+far: 0.3
 sentences: 0.15
-steps: 3000
-rows: 4
+steps: 3200
+rows: 8
+rate: 0.6
 uses: 2
