@@ -9,7 +9,7 @@ from itertools import count
 from typing import Any
 
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
 from ..neural.precision import mixed_precision
 from .layers import Transformer
@@ -38,7 +38,7 @@ class Optimizer:
         steps = self._steps = self._steps + 1
         unbiased = (1 - _BETAS[1] ** steps) ** 0.5 / (1 - _BETAS[0] ** steps)
 
-        def update(n: int, matrix: Tensor) -> None:
+        def update(n: int, matrix: nn.Parameter) -> None:
             assert matrix.grad is not None
             is_due = (steps + n) % _BASIS_STEPS == 0 or (steps < _BASIS_STEPS and steps.bit_count() == 1)
             direction = _direction(matrix.grad, self._moments[n], is_due)
