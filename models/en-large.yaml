@@ -11,7 +11,7 @@ sets:  # each one's share of the examples
   english/train/an4.tsv: 0.05
   english/train/speech-commands.tsv: 0.04
   english/train/kathleen.tsv: 0.02
-  synthetic/en.tsv: 0.03
+  synthetic/train/en.tsv: 0.03
 noise: noise/train
 rooms: rooms/train
 digits: 0.03

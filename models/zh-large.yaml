@@ -9,7 +9,7 @@ sets:  # each one's share of the examples
   speech/train/words.tsv: 0.19
   speech/train/syllables.tsv: 0.05
   speech/train/synthetic-sentences.tsv: 0.06
-  synthetic/zh.tsv: 0.03
+  synthetic/train/zh.tsv: 0.03
 talk: english/train/common-voice-en.tsv
 noise: noise/train
 rooms: rooms/train
