@@ -13,10 +13,8 @@ from .sounds import Sounds
 _MADE_ROOM = 3 * RATE // 4  # samples of a synthetic response
 _LONGEST_ROOM = 3 * RATE // 2  # and of a measured one
 _TALK_DB = 5, 30  # how far a second voice is below the first
-_FAR_ROOMS, _FAR_NOISE_DB = (
-    3,
-    (2, 18),
-)  # a far speaker has the most reverberant of so many rooms; below the speech
+_FAR_ROOMS = 3  # a far speaker has the most reverberant of so many
+_FAR_NOISE_DB = 2, 18  # below the speech
 _EARLY = RATE // 20  # samples of a response that add to the speech, and do not blur it
 _CLATTER = 0.25  # the share of the noises that have it
 _CROWD, _CROWD_VOICES = 0.08, (6, 11)  # that are a crowd's murmur
