@@ -1,7 +1,6 @@
 """Builds native/firmware around a bundle, and plays audio through it under QEMU."""
 
 import io
-import os
 import re
 import shutil
 import struct
@@ -14,6 +13,7 @@ from typing import NamedTuple
 from ..audio.convert import Samples
 from ..core.engine import result_of
 from ..errors import VoicecmdError
+from ..host import usable_cores
 from ..result import Result, slot_value
 from .bundle import STACK_BYTES
 
@@ -92,7 +92,7 @@ def build(bundle: Path, folder: Path, budget: Budget, cpu: str = "cortex-m4", se
     source = str(resources.files("voicecmd.native").joinpath("firmware"))
     for arguments in (
         ["-S", source, "-B", str(folder), *(f"-D{name}={value}" for name, value in values.items()), *settings],
-        ["--build", str(folder), "--parallel", str(os.cpu_count() or 1)],
+        ["--build", str(folder), "--parallel", str(usable_cores())],
     ):
         if (done := _run("cmake", *arguments)).returncode:
             raise VoicecmdError(_why_not_built(done.stdout + done.stderr, budget, tools))
