@@ -6,10 +6,12 @@ Each sentence has a new mix of three voices. A second run keeps the recordings o
 """
 
 import argparse
+import json
 import re
 from collections.abc import Sequence
 from functools import cache
 from importlib.metadata import distribution
+from importlib.resources import files
 from pathlib import Path
 from random import Random
 
@@ -24,6 +26,7 @@ from voicecmd.files.atomic import replacing
 _SPEAKER = "synthetic"  # one for all, too large to be held out: the verifier must learn from people
 _NATIVE = {"en": "ab", "zh": "z"}  # the first letters of a language's voices
 _SPEEDS = 0.9, 1.25
+_BRITISH = 0.4  # a mix with more of such voices has their accent
 _VOWELS = dict(zip("AA AE AH AO AW AY EH ER EY IH IY OW OY UH UW".split(), [*"ɑæʌɔWIɛ", "ɜɹ", *"AɪiOYʊu"], strict=True))  # noqa: SIM905
 _WEAK = {"AH0": "ə", "ER0": "əɹ"}
 _CONSONANTS = dict(CH="ʧ", DH="ð", G="ɡ", HH="h", JH="ʤ", NG="ŋ", R="ɹ", SH="ʃ", TH="θ", Y="j", ZH="ʒ")  # noqa: C408
@@ -54,11 +57,31 @@ def _phoneme(phone: str) -> str:
     return _CONSONANTS.get(phone, phone.lower())
 
 
-def phonemes(language: str, text: str) -> str:
+@cache
+def _british() -> dict[str, str]:
+    """Misaki's readings. Of a word that has several, the verb's."""
+    entries = {}
+    for name in "gb_silver.json", "gb_gold.json":
+        entries |= json.loads((files("misaki") / "data" / name).read_bytes())
+    return {word: one if isinstance(one, str) else one.get("VERB") or one["DEFAULT"] for word, one in entries.items()}
+
+
+def is_british(voice: dict[str, float]) -> bool:
+    return sum(share for name, share in voice.items() if name[0] == "b") > _BRITISH
+
+
+def _english(word: str, british: bool) -> str:
+    """The transcripts are read as American, so a model learns that a British "start" has no r, and is not "stop"."""
+    if word not in _dictionary() or (british and word in _british()):
+        return _british()[word]
+    flapped = rf"(?<=[{''.join(_VOWELS.values())}ə])t(?=[iəɪ])"  # as in "forty", and not in "fourteen"
+    return re.sub(flapped, "T", "".join(map(_phoneme, _dictionary()[word])))
+
+
+def phonemes(language: str, text: str, british: bool) -> str:
     if language == "zh":
         return str(ZHG2P()(text)[0])
-    flapped = rf"(?<=[{''.join(_VOWELS.values())}ə])t(?=[iəɪ])"  # as in "forty", and not in "fourteen"
-    return re.sub(flapped, "T", re.sub(r"[a-z']+", lambda word: "".join(map(_phoneme, _dictionary()[word[0]])), text))
+    return re.sub(r"[a-z']+", lambda word: _english(word[0], british), text)
 
 
 def main() -> None:
@@ -77,7 +100,7 @@ def main() -> None:
         rng, path = Random(n), folder / f"{n}.flac"
         text, voice = expanded("sentence", rules, rng), mixed_voice(args.language, voices, rng)
         if not path.exists():
-            audio = kokoro.speak(voice, phonemes(args.language, text), rng.uniform(*_SPEEDS))
+            audio = kokoro.speak(voice, phonemes(args.language, text, is_british(voice)), rng.uniform(*_SPEEDS))
             with replacing(path) as stream:
                 soundfile.write(stream, audio, RATE, format="FLAC")
         rows.append(f"{folder.name}/{path.name}\t{_SPEAKER}\t{text}\n")
