@@ -154,16 +154,20 @@ def learner_of(recipe, work):
 
 def first_lesson(learner):
     (course,), rng = learner.courses, np.random.default_rng(0)
-    return learner.lesson(course, batch_of(course.stock(0, False).read([0, 1]), rng, learner.device), rng)[1:3]
+    records = course.stock(0, learner.notes).read([0, 1])
+    return learner.lesson(course, batch_of(records, rng, learner.device), rng)[1:3]
 
 
-def test_a_large_model_teaches_speech_that_has_no_text(tmp_path):
+def test_a_large_model_teaches_speech_that_has_no_text(tmp_path, monkeypatch):
     tsv = write_set(tmp_path / "set.tsv")
     recipe = Recipe({tsv: 0}, aligner="zh", talk=tsv, untranscribed=0.5, teacher="zh-large", blocks=1, channels=32)
     batch, targets = first_lesson(learner_of(recipe, tmp_path))
     taught = targets.states[(batch.states == IGNORED) & (batch.present[:, 0] > 0)]
     assert np.allclose(taught.sum(1), 1, atol=1e-4)
     assert taught.amax(1).mean() > 0.3 and len(taught.argmax(1).unique()) > 20  # it hears many sounds, each clearly
+    with monkeypatch.context() as patch:  # a second run finds in the stock what the teacher heard
+        patch.setattr("voicecmd.training.network.distillation.core_logits", None)
+        assert torch.equal(first_lesson(learner_of(recipe, tmp_path))[1].states, targets.states)
     for settings, message in [
         ({"teacher": "en"}, "cannot be the `teacher`"),
         ({"teacher": "zh-classic"}, "cannot be the `teacher`"),

@@ -33,9 +33,10 @@ class NetworkLearner(Learner):
         halves = recipe.half_rate and not recipe.is_tuning
         knows_language = start and start.language == states.language.code
         reshapes = halves and knows_language and self.module.blocks[0].schedule == Schedule.EVERY_FRAME
-        self._teacher = Teacher(self.module, device) if reshapes else None
+        self._teacher = Teacher(start, courses[0]) if start and reshapes else None
         if recipe.teacher:
-            self._teacher = Teacher.named(recipe.teacher, courses[0], device)
+            self._teacher = Teacher.named(recipe.teacher, courses[0])
+        self.notes = self._teacher.notes if self._teacher else None
         if halves:
             self.module.halve_rate()
         elif not recipe.is_tuning:
@@ -45,7 +46,7 @@ class NetworkLearner(Learner):
     def lesson(self, course: Course, batch: Batch, rng: np.random.Generator) -> Lesson:
         lesson = super().lesson(course, batch, rng)
         if self._teacher:
-            return lesson._replace(targets=self._teacher.targets(batch, course.prior_logits, rng))
+            return lesson._replace(targets=self._teacher.targets(batch))
         return lesson
 
     def sections(self, course: Course, rows: Sequence[Row]) -> dict[bytes, bytes]:

@@ -1,5 +1,6 @@
 """Rows as a stock keeps them, and as a scorer takes them."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,15 +11,20 @@ from torch import Tensor
 
 from ...core.features import BANDS, FEATURES
 from ..data.examples import ROW_FRAMES, Row
-from ..data.spectrogram import MELS, spectrogram
 from ..data.stock import Records
 
 ROW = np.dtype([("features", "<i2", (ROW_FRAMES, FEATURES)), ("labels", "<i2", (ROW_FRAMES, 3))])
-CLEAN = np.dtype([("mels", "i1", (2 * ROW_FRAMES, MELS))])
-_MEL_STEPS = 80  # to one unit of the spectrogram
 _TILTS = np.cos(np.pi * np.outer(np.arange(1, 5), np.arange(BANDS) + 0.5) / BANDS)
 _TILT_SPREAD = 100  # Q8
 _FLATTENED, _MOST_FLATTENED = 0.4, 6  # the share of the examples; bands
+
+
+class Notes(NamedTuple):
+    """What a learner works out once for each row, and the stock keeps beside it."""
+
+    name: str
+    layout: np.dtype[Any]
+    of: Callable[[Row], Records]
 
 
 class Batch(NamedTuple):
@@ -28,14 +34,12 @@ class Batch(NamedTuple):
     present: Tensor
     states: Tensor
     tones: Tensor
-    clean: Tensor | None  # Whisper's spectrogram of the speech alone
+    notes: Records | None  # a record a row
 
 
-def records_of(row: Row, with_clean: bool) -> list[Records]:
-    records = [np.array((row.features, np.column_stack([row.present, row.states, row.tones])), ROW)]
-    if with_clean:
-        records.append(np.array((np.rint(spectrogram(row.clean) * _MEL_STEPS).clip(-128, 127),), CLEAN))
-    return records
+def records_of(row: Row, notes: Notes | None) -> list[Records]:
+    record = np.array((row.features, np.column_stack([row.present, row.states, row.tones])), ROW)
+    return [record, notes.of(row)] if notes else [record]
 
 
 def sent(array: NDArray[Any], device: torch.device) -> Tensor:
@@ -45,12 +49,11 @@ def sent(array: NDArray[Any], device: torch.device) -> Tensor:
 
 
 def batch_of(records: list[Records], rng: Generator, device: torch.device) -> Batch:
-    rows, *clean = records
+    rows, *notes = records
     labels = rows["labels"].reshape(-1, 3)
     present, states, tones = sent(labels.T.copy(), device).long()
     features = _varied(sent(rows["features"], device).flatten(0, 1).float(), labels[:, 0], rng)
-    mels = sent(clean[0]["mels"], device).flatten(0, 1) / _MEL_STEPS if clean else None
-    return Batch(features, present[:, None].float(), states, tones, mels)
+    return Batch(features, present[:, None].float(), states, tones, notes[0] if notes else None)
 
 
 def _varied(features: Tensor, present: NDArray[np.int16], rng: Generator) -> Tensor:

@@ -15,7 +15,7 @@ from ..data.examples import Examples, Mix, Row
 from ..data.states import Labels
 from ..data.stock import Stock
 from ..recipe import Recipe
-from .batches import CLEAN, ROW, Batch, records_of
+from .batches import ROW, Batch, Notes, records_of
 from .sequence import StateBigram
 
 _STOCK_VERSION = 1
@@ -57,7 +57,11 @@ class Course:
         for n in np.flatnonzero(drawn):
             labels = self._labels(self.corpus.training[n])
             self._counts += np.bincount(labels, minlength=len(self._counts)) * (drawn[n] / len(labels))
-        self.prior_logits = torch.from_numpy(_PRIOR_WEIGHT * self._log_priors()).to(self._device)
+        self.prior_logits = torch.from_numpy(self.priors()).to(self._device)
+
+    def priors(self) -> Scores:
+        """What turns a scorer's outputs into the logits of the states' posteriors."""
+        return _PRIOR_WEIGHT * self._log_priors()
 
     def train_sequences(self) -> None:
         if not self._bigram:
@@ -67,14 +71,14 @@ class Course:
     def row(self, rng: np.random.Generator) -> Row:
         return self.examples.row(self.alignment, rng)
 
-    def stock(self, seed: int, with_clean: bool) -> Stock:
+    def stock(self, seed: int, notes: Notes | None) -> Stock:
         """Of rows with the present alignment. Runs that would make the same rows share them."""
         labels = [zlib.crc32(array.data) for array in (*self.alignment, self.corpus.states.ties.ravel())]
         name = self.corpus.identity(_STOCK_VERSION, self.mix, seed, labels)[:16]
-        layouts = {f"rows-{name}.bin": ROW} | ({f"clean-{name}.bin": CLEAN} if with_clean else {})
+        layouts = {f"rows-{name}.bin": ROW} | ({f"{notes.name}-{name}.bin": notes.layout} if notes else {})
         return Stock(
             {self.corpus.work / file: layout for file, layout in layouts.items()},
-            lambda n: records_of(self.row(np.random.default_rng([seed, labels[0], n])), with_clean),
+            lambda n: records_of(self.row(np.random.default_rng([seed, labels[0], n])), notes),
         )
 
     def likelihoods(self, logits: Tensor) -> Scores:

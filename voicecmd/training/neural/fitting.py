@@ -100,7 +100,7 @@ class Fitting:
             for stretch in map(range, bounds, bounds[1:]):
                 if self.step >= stretch.stop:
                     continue
-                stocks = [course.stock(self._seed, bool(self._recipe.anchor)) for course in courses]
+                stocks = [course.stock(self._seed, self._learner.notes) for course in courses]
                 with self._filling(stocks, stretch):
                     self._compile()
                     self._train(stocks, stretch, bar)

@@ -11,7 +11,7 @@ from torch import Tensor, nn
 
 from ..data.examples import Row
 from ..recipe import Recipe
-from .batches import Batch
+from .batches import Batch, Notes
 from .course import Course, Targets
 
 
@@ -37,6 +37,7 @@ class Learner(ABC):
     optimizer: Optimizer
     rows_at_once: int  # on a CPU
     compiled_steps: int  # a shorter run would not win back the time that compiling takes
+    notes: Notes | None = None
     warm_up = 1  # steps, beyond a share of the run
 
     def __init__(self, recipe: Recipe, courses: Sequence[Course], device: torch.device) -> None:

@@ -11,7 +11,9 @@ from torch.nn import functional
 from ...audio.convert import Samples
 from ...core.model import load_model
 from ..data.examples import ROW_FRAMES, Row
-from ..neural.batches import Batch
+from ..data.spectrogram import MELS, spectrogram
+from ..data.stock import Records
+from ..neural.batches import Batch, Notes, sent
 from ..neural.course import Course
 from ..neural.learner import Learner, Lesson
 from ..neural.precision import mixed_precision
@@ -24,6 +26,13 @@ from .whisper import Whisper, grown_from
 
 _MAPPED_CLIPS = 100  # on which the map to Whisper's input is fitted
 _ANCHOR_WEIGHT = 8.0  # of the cosine distance, at `anchor: 1`
+_CLEAN = np.dtype([("mels", "i1", (2 * ROW_FRAMES, MELS))])
+_MEL_STEPS = 80  # to one unit of the spectrogram
+
+
+def _clean_spectrogram(row: Row) -> Records:
+    """Whisper's, of the speech alone."""
+    return np.array((np.rint(spectrogram(row.clean) * _MEL_STEPS).clip(-128, 127),), _CLEAN)
 
 
 class TransformerLearner(Learner):
@@ -43,6 +52,7 @@ class TransformerLearner(Learner):
         if recipe.anchor:  # it starts as the encoder's own output
             self.module.last.weight.data[self._anchor] = torch.eye(*self.module.last.weight[self._anchor].shape)
         self._original = whisper.to(device) if whisper and recipe.anchor else None
+        self.notes = Notes("clean", _CLEAN, _clean_spectrogram) if recipe.anchor else None
         self.optimizer = Optimizer(self.module.to(device))
 
     def _from_model(self) -> Transformer:
@@ -63,10 +73,11 @@ class TransformerLearner(Learner):
 
     def lesson(self, course: Course, batch: Batch, rng: np.random.Generator) -> Lesson:
         lesson = super().lesson(course, batch, rng)
-        if not self._original:
+        if not self._original or batch.notes is None:
             return lesson
+        mels = sent(batch.notes["mels"], self.device).flatten(0, 1) / _MEL_STEPS
         with mixed_precision(self.device):
-            return lesson._replace(anchor=self._original(batch.clean, *lesson.inputs, len(batch.states) // ROW_FRAMES))
+            return lesson._replace(anchor=self._original(mels, *lesson.inputs, len(batch.notes)))
 
     def logits(self, outputs: Tensor, course: Course) -> Tensor:
         return outputs[:, self._heads[course]]
