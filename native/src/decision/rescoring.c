@@ -150,7 +150,7 @@ vc_rivalry vc_choose(vc_utterance *utterance, const vc_hypothesis *nbest, int co
     vc_path other;
     contest c = {utterance, path, 0, 0, 0, VC_NO_RIVAL, 0, 0};
     path->length = 0;
-    for (int n = 0; n < count && nbest[0].score_q8 - nbest[n].score_q8 < 2 * VC_CLEAR_LEAD_Q8; n++) {
+    for (int n = 0; n < count && nbest[0].score_q8 - nbest[n].score_q8 < VC_FARTHEST_RIVAL_Q8; n++) {
         vc_history_trace(history, &nbest[n].last, &other);
         enter(&c, &other, nbest[n].score_q8);
     }

@@ -4,6 +4,8 @@
 #include "fixed.h"
 #include "meaning.h"
 #include "rhythm.h"
+#include "rivals.h"
+#include "scorer.h"
 #include "tuning.h"
 #include "wildcards.h"
 
@@ -16,6 +18,12 @@ enum {
 };
 
 static void toggle(vc_decoder *decoder, uint32_t arc) { decoder->arc_bits[arc / 8] ^= (uint8_t)(1 << arc % 8); }
+
+static inline void set_open(vc_decoder *decoder, vc_active_arc *active, int is_open) {
+    if (is_open == active->is_open) return;
+    toggle(decoder, active->arc);
+    active->is_open = is_open != 0;
+}
 
 void vc_decoder_place(vc_decoder *decoder, const vc_model *model, const vc_graph *graph, vc_arena *arena) {
     decoder->model = model;
@@ -34,7 +42,7 @@ void vc_decoder_place(vc_decoder *decoder, const vc_model *model, const vc_graph
     for (uint32_t n = 0; n < graph->wildcard_count; n++) toggle(decoder, graph->wildcards[n].arc);
 }
 
-/* The first arc from this one on that is not active, or else `end` or more. Most that leave the start always are. */
+/* The first arc from this one on that is not open, or else `end` or more. Most that leave the start always are. */
 VC_INLINE uint32_t next_inactive(const vc_decoder *decoder, uint32_t arc, uint32_t end) {
     while (arc < end) {
         unsigned inactive = (decoder->arc_bits[arc / 8] ^ 0xffu) >> arc % 8;
@@ -140,7 +148,7 @@ static void leave_garbage(vc_decoder *decoder, vc_entries entries) {
 }
 
 void vc_decoder_start(vc_decoder *decoder, int frame, vc_entries entries) {
-    while (decoder->arc_count) toggle(decoder, decoder->arcs[--decoder->arc_count].arc);
+    while (decoder->arc_count) set_open(decoder, &decoder->arcs[--decoder->arc_count], 0);
     while (decoder->node_count) decoder->node_places[decoder->nodes[--decoder->node_count].node] = NOWHERE;
     vc_history_start(&decoder->history);
     for (int n = 0; n < VC_KEPT_LINKS; n++) decoder->kept[n] = VC_NO_LINK;
@@ -219,8 +227,15 @@ static inline vc_token entered(uint16_t link, int32_t score_q8, int32_t state_q8
     return (vc_token){score_q8, link, {{(int16_t)((state_q8 + 8) >> 4), 0}, {1, 0}}};
 }
 
+/* That of the active arcs which a node's path may enter. Where the scorer hears fainter voices, paths through those
+ * fill the room, and there is none to keep meanings apart. */
+static inline uint8_t arc_meaning(const vc_decoder *decoder, const vc_active_node *from) {
+    uint16_t meaning = decoder->model->kind->hears_fainter_voices ? 0 : vc_meaning_at(decoder, from);
+    return (uint8_t)(meaning ^ meaning >> 8);
+}
+
 /* Advance an arc, and let the path at its node enter it again. Returns its best score. */
-VC_INLINE int32_t step_arc(const vc_decoder *decoder, vc_active_arc *active, const vc_scores *scores) {
+VC_INLINE int32_t step_arc(vc_decoder *decoder, vc_active_arc *active, const vc_scores *scores) {
     const vc_syllable *syllable = vc_arc_syllable(decoder->graph, active->arc);
     uint16_t room[VC_SYLLABLE_STATES];
     vc_chain chain = vc_arc_chain(decoder->graph, decoder->model, active->arc, room);
@@ -235,7 +250,8 @@ VC_INLINE int32_t step_arc(const vc_decoder *decoder, vc_active_arc *active, con
     vc_token *first = &active->states[chain.first];
     uint16_t place = decoder->node_places[active->source];
     const vc_active_node *from = place == NOWHERE ? NULL : &decoder->nodes[place];
-    if (from && from->score_q8 > first->score_q8 && !from->is_spent) {
+    if (from) set_open(decoder, active, arc_meaning(decoder, from) == active->meaning);
+    if (from && from->score_q8 > first->score_q8 && active->is_open && !from->is_spent) {
         int32_t state_q8 = scores->state_q8[*chain.initial];
         int32_t score_q8 = from->score_q8 + state_q8 + entry_q8(decoder, unit_before(decoder, from), syllable, scores);
         if (score_q8 > first->score_q8) *first = entered(from->link, score_q8, state_q8);
@@ -273,7 +289,7 @@ static void prune_arcs(vc_decoder *decoder, int32_t cutoff_q8) {
             alive |= score_q8 ^ VC_DEAD;
         }
         if (alive) continue;
-        toggle(decoder, active->arc);
+        set_open(decoder, active, 0);
         *active = decoder->arcs[--decoder->arc_count];
     }
 }
@@ -293,7 +309,9 @@ static void enter_new_arcs(vc_decoder *decoder, const vc_scores *scores, int32_t
             if (score_q8 <= least_q8 || decoder->arc_count == decoder->graph->room.arcs) continue;
             vc_active_arc *active = &decoder->arcs[decoder->arc_count++];
             toggle(decoder, arc);
-            active->arc = arc;
+            active->arc = arc & (VC_MAX_ARCS - 1);
+            active->meaning = arc_meaning(decoder, from);
+            active->is_open = 1;
             active->source = from->node;
             active->handicap = from->handicap;
             VC_WRITTEN_OUT
@@ -361,22 +379,11 @@ static void prune_nodes(vc_decoder *decoder, int32_t cutoff_q8) {
     decoder->node_count = kept;
 }
 
-static uint16_t meaning_of(const vc_decoder *decoder, const vc_active_arc *active, int state) {
-    return vc_meaning_after(decoder->graph, &decoder->history, active->states[state].link, active->arc);
-}
-
-/* The syllable before `link` in the same command, or NULL. */
-static const vc_link *earlier_syllable(const vc_decoder *decoder, uint16_t link) {
-    const vc_link *before = link == VC_NO_LINK ? NULL : &decoder->history.links[link];
-    return !before || before->is_boundary || vc_arc_role(decoder->graph, before->arc) == VC_ROLE_WAKE_END ? NULL
-                                                                                                          : before;
-}
-
 /* Whether a path that leaves an arc has begun its command with the talk's syllables, or ends it with them. A faint
  * syllable between two loud ones is the speaker's own. */
 static int changes_voice(const vc_decoder *decoder, const vc_garbage *garbage, const vc_active_arc *active) {
     const vc_token *token = &active->states[LAST];
-    const vc_link *before = earlier_syllable(decoder, token->link);
+    const vc_link *before = vc_earlier_syllable(decoder, token->link);
     if (!before || garbage->talk_q8 == VC_LEAST_LOUDNESS_Q8) return 0;
     vc_span syllable = {decoder->frames - token->fit.frames[0] - token->fit.frames[1], decoder->frames - 1};
     vc_span earlier = {vc_link_start(before), before->end};
@@ -384,39 +391,9 @@ static int changes_voice(const vc_decoder *decoder, const vc_garbage *garbage, c
         vc_is_talk_beside(garbage, syllable, earlier))
         return 1;
     if (!vc_is_talk_beside(garbage, earlier, syllable)) return 0;
-    for (int n = 0; n < VC_FAINT_SYLLABLES && (before = earlier_syllable(decoder, before->previous)); n++)
+    for (int n = 0; n < VC_FAINT_SYLLABLES && (before = vc_earlier_syllable(decoder, before->previous)); n++)
         earlier.start = vc_link_start(before);
     return vc_is_talk_beside(garbage, earlier, syllable);
-}
-
-/* The score of the path that leaves an active arc in this frame. */
-static int32_t leaving_q8(const vc_decoder *decoder, uint16_t place) {
-    const vc_active_arc *active = &decoder->arcs[place];
-    return active->states[LAST].score_q8 - (active->changes_voice ? VC_OTHER_VOICE_COST_Q8 : 0);
-}
-
-/* A rival has other slots. It may not leave a syllable of the better path's command to a command before its own, as
- * "two, ten" does with 二十. */
-static int is_rival(const vc_decoder *decoder, const vc_active_arc *worse, const vc_active_arc *better) {
-    if (meaning_of(decoder, worse, LAST) == meaning_of(decoder, better, LAST)) return 0;
-    int boundary = vc_history_boundary(&decoder->history, worse->states[LAST].link);
-    for (const vc_link *link = earlier_syllable(decoder, better->states[LAST].link); link && boundary;
-         link = earlier_syllable(decoder, link->previous))
-        if (link->end <= boundary && vc_arc_role(decoder->graph, link->arc) == VC_ROLE_COMMAND) return 0;
-    return 1;
-}
-
-/* Keep the best arrival, and its best rival. */
-static void compete(const vc_decoder *decoder, vc_active_node *active, uint16_t place) {
-    if (active->arriving == NOWHERE || leaving_q8(decoder, place) > leaving_q8(decoder, active->arriving)) {
-        uint16_t beaten = active->arriving;
-        active->arriving = place;
-        place = beaten;
-    } else if (active->second != NOWHERE && leaving_q8(decoder, place) <= leaving_q8(decoder, active->second)) {
-        return;
-    }
-    if (place != NOWHERE && is_rival(decoder, &decoder->arcs[place], &decoder->arcs[active->arriving]))
-        active->second = place;
 }
 
 static void arrive_at_nodes(vc_decoder *decoder, const vc_garbage *garbage, int32_t cutoff_q8) {
@@ -431,14 +408,10 @@ static void arrive_at_nodes(vc_decoder *decoder, const vc_garbage *garbage, int3
             if (decoder->node_count == decoder->graph->room.nodes) continue;
             add_node(decoder, node, handicap_after(&decoder->arcs[n]));
         }
-        compete(decoder, &decoder->nodes[*place], (uint16_t)n);
+        vc_compete(decoder, &decoder->nodes[*place], (uint16_t)n);
     }
-    for (vc_active_node *active = decoder->nodes; active < decoder->nodes + decoder->node_count; active++) {
-        if (active->arriving != NOWHERE && leaving_q8(decoder, active->arriving) > active->score_q8)
-            active->score_q8 = leaving_q8(decoder, active->arriving);
-        else
-            active->arriving = NOWHERE;
-    }
+    for (vc_active_node *active = decoder->nodes; active < decoder->nodes + decoder->node_count; active++)
+        if (active->arriving != NOWHERE) vc_settle_arrival(decoder, active);
 }
 
 static void collect_links(vc_decoder *decoder) {
@@ -462,41 +435,27 @@ vc_link vc_decoder_link(const vc_decoder *decoder, const vc_active_arc *active, 
                      .end = (unsigned)decoder->frames & VC_LAST_FRAME,
                      .previous = token->link,
                      .fit = token->fit,
-                     .meaning = meaning_of(decoder, active, state),
+                     .meaning = vc_meaning_after(decoder->graph, &decoder->history, token->link, active->arc),
                      .rival = VC_NO_LINK};
 }
 
-/* Rivals get only the room that is left when every node, and a boundary, has a link. */
-static uint16_t add_arrival(vc_decoder *decoder, vc_active_node active) {
-    vc_link link = vc_decoder_link(decoder, &decoder->arcs[active.arriving], LAST);
-    int32_t lead_q8 =
-        active.second == NOWHERE ? VC_CLEAR_LEAD_Q8 : active.score_q8 - leaving_q8(decoder, active.second);
-    if (lead_q8 < VC_CLEAR_LEAD_Q8 && decoder->history.spare > decoder->node_count + 1) {
-        link.rival = vc_history_add(&decoder->history, vc_decoder_link(decoder, &decoder->arcs[active.second], LAST));
-        link.lead_q3 = (uint8_t)(lead_q8 / 32);
-    }
-    return vc_history_add(&decoder->history, link);
-}
-
-/* Give each arrival a link. If the pool is short, the worst arrivals are undone. */
+/* Give each arrival a link, and each rival. If the pool is short, the worst arrivals are undone: one that was kept
+ * without its rival would pass for a clear winner. */
 static void record_arrivals(vc_decoder *decoder, int32_t best_q8) {
     vc_beam arrivals;
     vc_beam_start(&arrivals, decoder->model->search->beam_q8, best_q8);
-    for (uint32_t n = 0; n < decoder->node_count; n++)
-        if (decoder->nodes[n].arriving != NOWHERE) vc_beam_add(&arrivals, decoder->nodes[n].score_q8);
+    for (const vc_active_node *active = decoder->nodes; active < decoder->nodes + decoder->node_count; active++)
+        for (int n = vc_links_needed(decoder, active); n; n--) vc_beam_add(&arrivals, active->score_q8);
     if (decoder->history.spare <= 2 * decoder->node_count) collect_links(decoder);
     int32_t cutoff_q8 = vc_beam_cutoff(&arrivals, decoder->history.spare);
     uint32_t kept = 0;
     for (uint32_t n = 0; n < decoder->node_count; n++) {
         vc_active_node active = decoder->nodes[n];
-        if (active.arriving != NOWHERE) {
-            if (active.score_q8 > cutoff_q8 && decoder->history.spare > 1) {
-                active.link = add_arrival(decoder, active);
-                active.is_spent = 0;
-            } else {
-                active.score_q8 = active.rest_q8;
-            }
-        }
+        int needed = vc_links_needed(decoder, &active);
+        if (needed && active.score_q8 > cutoff_q8 && (int)decoder->history.spare > needed)
+            vc_link_arrival(decoder, &active);
+        else if (needed)
+            active.score_q8 = active.rest_q8;
         int alive = active.score_q8 != VC_DEAD || is_before_command(decoder, active.node);
         decoder->node_places[active.node] = (uint16_t)(alive ? kept : NOWHERE);
         if (alive) decoder->nodes[kept++] = active;

@@ -36,9 +36,14 @@ typedef struct {
     vc_fit fit; /* of the syllable that it is in */
 } vc_token;
 
+/* An arc is active once for each meaning with which paths have entered it, after Schwartz and Austin, "A comparison of
+ * several approximate algorithms for finding multiple (N-best) sentence hypotheses", 1991. So "eight" and "eighty" each
+ * end where they fit best, and meet as rivals a syllable later. In one arc, the worse would be lost with no trace. */
 typedef struct {
-    uint32_t arc;
-    unsigned source : 29;       /* the node that it leaves */
+    unsigned arc : 24;
+    unsigned meaning : 8;       /* of its paths, folded into a byte */
+    unsigned source : 28;       /* the node that it leaves */
+    unsigned is_open : 1;       /* to the path that stands at that node, which has its meaning */
     unsigned handicap : 2;      /* that node's */
     unsigned changes_voice : 1; /* the token that leaves it in this frame: see changes_voice in decoder.c */
     vc_token states[VC_SYLLABLE_STATES];
@@ -52,7 +57,7 @@ typedef struct {
     int32_t score_q8, rest_q8; /* of the best path that may go on, and of the best that pauses */
     uint16_t link, rest_link;
     uint16_t arriving; /* the active arc out of which the first comes in this frame, if any */
-    uint16_t second;   /* and that of its rival */
+    uint16_t second;   /* and that of its rival, or of the best arrival if the pause is better */
 } vc_active_node;
 
 /* The path that is in a wildcard. */
@@ -71,7 +76,7 @@ typedef struct {
     vc_active_arc *arcs;
     vc_active_node *nodes;
     vc_wild_token *wildcards; /* one for each of the graph's */
-    uint8_t *arc_bits;        /* whether each arc of the graph is in that list */
+    uint8_t *arc_bits;        /* whether each arc of the graph is in that list, and open */
     uint16_t *node_places;    /* where each node is in its own */
     uint32_t arc_count, node_count;
     int frames; /* the number of the next frame */
@@ -86,6 +91,25 @@ void vc_decoder_place(vc_decoder *decoder, const vc_model *model, const vc_graph
 /* NULL if it is not active. */
 static inline vc_active_node *vc_active_node_at(const vc_decoder *decoder, uint32_t node) {
     return decoder->node_places[node] == VC_NOWHERE ? NULL : &decoder->nodes[decoder->node_places[node]];
+}
+
+/* Of the best path that stands at a node. */
+static inline uint16_t vc_meaning_at(const vc_decoder *decoder, const vc_active_node *node) {
+    const vc_link *link = node->link == VC_NO_LINK ? NULL : &decoder->history.links[node->link];
+    return !link || link->is_boundary ? 0 : link->meaning;
+}
+
+/* The score of the path that leaves the active arc at `place` in this frame. */
+static inline int32_t vc_leaving_q8(const vc_decoder *decoder, uint16_t place) {
+    const vc_active_arc *active = &decoder->arcs[place];
+    return active->states[VC_SYLLABLE_STATES - 1].score_q8 - (active->changes_voice ? VC_OTHER_VOICE_COST_Q8 : 0);
+}
+
+/* The syllable at `link`, if it is of the same command as the next, or else NULL. */
+static inline const vc_link *vc_earlier_syllable(const vc_decoder *decoder, uint16_t link) {
+    const vc_link *before = link == VC_NO_LINK ? NULL : &decoder->history.links[link];
+    int is_apart = !before || before->is_boundary || vc_arc_role(decoder->graph, before->arc) == VC_ROLE_WAKE_END;
+    return is_apart ? NULL : before;
 }
 
 /* The wake phrase may begin, and commands at `entries`. */

@@ -4,12 +4,16 @@
 
 #include "arena.h"
 #include "graph.h"
+#include "tuning.h"
 
 enum {
     VC_NO_LINK = 0xffff,
     VC_LONGEST_PATH = 84,         /* a command of 64 syllables, a wake phrase and some fillers */
     VC_LAST_FRAME = (1 << 27) - 1 /* that a link can name: a month */
 };
+
+/* Rescoring may bring a path from so far behind to within a clear lead. */
+enum { VC_FARTHEST_RIVAL_Q8 = 2 * VC_CLEAR_LEAD_Q8 };
 
 /* How a syllable's initial [0] and final [1] fitted: their frames, and the sum of their scores. */
 typedef struct {
@@ -28,7 +32,7 @@ typedef struct {
     uint16_t previous;
     vc_fit fit;
     uint16_t meaning; /* a hash of the command's slots so far */
-    uint16_t rival;   /* the best path with another meaning that reached the same node in the same frame */
+    uint16_t rival;   /* the best path with another meaning that stood at the same node in the same frame */
 } vc_link;
 
 /* The links between two boundaries, in spoken order. */
