@@ -176,6 +176,20 @@ def test_a_language_scales_the_length_of_its_staged_commands(monkeypatch, trials
     assert lengths == [{1}, {2}]
 
 
+def test_a_staged_command_has_a_pause_at_each_end_where_some_phrase_is_about_as_long(trials):
+    rng, clip = np.random.default_rng(0), max(trials.corpus.training, key=lambda clip: len(clip.tokens))
+    place, pauses = trials.alignment.place.copy(), trials.corpus.chain(clip).pauses
+    place[clip.frames] = np.resize(pauses[:-1] + 1, len(place[clip.frames]))
+    place[clip.frames][:10] = pauses[4]  # its only pause
+    paused = trials._replace(alignment=trials.alignment._replace(place=place, ratio=np.zeros(len(place))))
+
+    def phrases(tokens):
+        return {paused.phrase_for(Stretch(clip, tokens), [clip], np.ones(1), rng, 0).tokens for _ in range(20)}
+
+    assert phrases(range(1, 6)) - {range(4, len(clip.tokens))} == {range(4)}
+    assert phrases(range(2, 3)) == {range(2, 3)}
+
+
 def test_a_short_clip_still_stands_for_a_short_command_in_a_language_of_long_ones(monkeypatch, trials):
     corpus = trials.corpus
     shortest = min(len(clip.tokens) for clip in corpus.training)

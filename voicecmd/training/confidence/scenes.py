@@ -54,8 +54,13 @@ class Stage:
     def record(self, nth: int, rng: Generator) -> Recorded:
         trials, corpus, shortest = self._trials, self._trials.corpus, _SHORTEST[nth % len(_SHORTEST)]
         sizes = shortest, _WORD if shortest < _WORD else max(LENGTHS)
-        new = trials.stretches(*self._unseen, _SPOKEN - self._disguised, rng, *sizes)
-        known = trials.stretches(corpus.training, corpus.chances, self._disguised, rng, *sizes)
+        new, known = (
+            [trials.phrase_for(one, *clips, rng, shortest) for one in trials.stretches(*clips, count, rng, *sizes)]
+            for clips, count in (
+                (self._unseen, _SPOKEN - self._disguised),
+                ((corpus.training, corpus.chances), self._disguised),
+            )
+        )
         scenes = [self._spoken(one, 0, rng) for one in new] + [self._spoken(one, self._disguise, rng) for one in known]
         scenes += [self._talk(rng) for _ in range(_TALKS)]
         scenes += [Trial(trials.augmenter.record(silence(_NOISE_SECONDS), rng), Scene.NOISE) for _ in range(_NOISES)]

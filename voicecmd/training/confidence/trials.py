@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from enum import Enum, auto
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +38,8 @@ _RAISED, _PITCH = 0.3, (1.2, 1.9)  # and most of the speech is men's
 _LOW_VOICE_HZ = 170
 _HESITATIONS = 0.02  # between two tokens; readers seldom stop to think, and users do
 _LEAST_SHARE = 0.05
+_PHRASE_PAUSE, _PHRASE_SLACK = 4, 1.4  # frames at either end of a phrase; the ratio of its length to the one wanted
+_PHRASE_TRIES = 8  # clips
 
 Command = tuple[Spoken, ...]
 
@@ -155,12 +157,34 @@ class Trials(NamedTuple):
             wanted = min(int(rng.choice(lengths)), ends[-1])
             start = int(rng.integers(np.searchsorted(ends, ends[-1] - wanted, "right")))
             stop = int(np.searchsorted(ends, ends[start] + wanted))
-            chain = self.corpus.chain(clip)
-            if trusted_places(chain, self.alignment, clip)[chain.pauses[start:stop] + 1].all():
-                (found if wanted >= shortest else too_short).append(Stretch(clip, range(start, stop)))
+            if self._is_trusted(stretch := Stretch(clip, range(start, stop))):
+                (found if wanted >= shortest else too_short).append(stretch)
             if len(found) == count:
                 break
         return (found or too_short)[:count]
+
+    def phrase_for(
+        self, stretch: Stretch, clips: Sequence[Clip], chances: NDArray[np.float64], rng: Generator, shortest: int
+    ) -> Stretch:
+        """One of about that length which has a pause at each end, if one is soon found.
+
+        So has a command. Words that are cut out of running speech keep the edges of their neighbours, from which the
+        verifier would learn that a short word beside a command is nothing.
+        """
+        least, most = max(stretch.units / _PHRASE_SLACK, shortest), stretch.units * _PHRASE_SLACK
+        for clip in (clips[n] for n in rng.choice(len(clips), _PHRASE_TRIES, p=chances / chances.sum())):
+            pauses = self.corpus.chain(clip).pauses
+            frames = np.bincount(self.alignment.place[clip.frames], minlength=pauses[-1] + 1)[pauses]
+            edges = sorted({0, len(clip.tokens), *np.flatnonzero(frames >= _PHRASE_PAUSE).tolist()})
+            phrases = (Stretch(clip, range(*ends)) for ends in combinations(edges, 2))
+            if found := [one for one in phrases if least <= one.units <= most and self._is_trusted(one)]:
+                return found[rng.integers(len(found))]
+        return stretch
+
+    def _is_trusted(self, stretch: Stretch) -> bool:
+        chain = self.corpus.chain(stretch.clip)
+        firsts = chain.pauses[stretch.tokens.start : stretch.tokens.stop] + 1
+        return bool(trusted_places(chain, self.alignment, stretch.clip)[firsts].all())
 
     def clarity(self, stretch: Stretch) -> float:
         """The nats a frame by which the worst of its tokens is behind the best states, in the clean recording."""
