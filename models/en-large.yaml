@@ -14,6 +14,7 @@ sets:  # each one's share of the examples
   synthetic/train/en.tsv: 0.03
 noise: noise/train
 rooms: rooms/train
+sessions: 24
 digits: 0.03
 far: 0.3
 sentences: 0.1
