@@ -14,6 +14,7 @@ from importlib.metadata import distribution
 from importlib.resources import files
 from pathlib import Path
 from random import Random
+from typing import Any
 
 import soundfile
 import yaml
@@ -60,7 +61,7 @@ def _phoneme(phone: str) -> str:
 @cache
 def _british() -> dict[str, str]:
     """Misaki's readings. Of a word that has several, the verb's."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for name in "gb_silver.json", "gb_gold.json":
         entries |= json.loads((files("misaki") / "data" / name).read_bytes())
     return {word: one if isinstance(one, str) else one.get("VERB") or one["DEFAULT"] for word, one in entries.items()}
