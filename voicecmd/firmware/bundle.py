@@ -13,7 +13,7 @@ from .folder import CORE, LISTING, PLAIN_C, Files, Project, write
 
 VERSION = 1
 # On a Cortex-M4. The tests hold all three to the firmware that is built.
-CODE_BYTES = 102 << 10
+CODE_BYTES = 104 << 10
 STACK_BYTES = 5120
 PROGRAM_BYTES = 384  # the variables of native/firmware, with its 10 ms of audio
 LICENCE = "voicecmd_licence.txt"

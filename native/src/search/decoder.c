@@ -312,7 +312,7 @@ static void enter_new_arcs(vc_decoder *decoder, const vc_scores *scores, int32_t
             active->arc = arc & (VC_MAX_ARCS - 1);
             active->meaning = arc_meaning(decoder, from);
             active->is_open = 1;
-            active->source = from->node;
+            active->source = from->node & (VC_MAX_ARCS - 1);
             active->handicap = from->handicap;
             VC_WRITTEN_OUT
             for (int s = 0; s <= LAST; s++) active->states[s].score_q8 = VC_DEAD;
