@@ -33,9 +33,11 @@ class NetworkLearner(Learner):
         halves = recipe.half_rate and not recipe.is_tuning
         knows_language = start and start.language == states.language.code
         reshapes = halves and knows_language and self.module.blocks[0].schedule == Schedule.EVERY_FRAME
-        self._teacher = Teacher(start, courses[0]) if start and reshapes else None
+        self._teacher: Teacher | None = None
         if recipe.teacher:
             self._teacher = Teacher.named(recipe.teacher, courses[0])
+        elif start and reshapes:
+            self._teacher = Teacher(start, courses[0])
         self.notes = self._teacher.notes if self._teacher else None
         if halves:
             self.module.halve_rate()
