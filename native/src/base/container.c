@@ -1,6 +1,6 @@
 #include "container.h"
 
-enum { ADLER_MODULUS = 65521, ADLER_RUN = 4096 }; /* over so many bytes, neither sum can overflow */
+enum { ADLER_MODULUS = 65521, ADLER_ROW = 32, ADLER_ROWS = 128 }; /* over so many rows, neither sum can overflow */
 
 typedef struct {
     char magic[4];
@@ -23,21 +23,32 @@ static const section *section_at(const void *data, uint32_t offset) {
 /* The bytes from a section to the next. */
 static uint32_t span(const section *s) { return (uint32_t)sizeof *s + (s->size + 3) / 4 * 4; }
 
-uint32_t vc_checksum(const void *data, size_t size) {
-    const uint8_t *bytes = data;
-    uint32_t sum = 1, sum_of_sums = 0;
-    while (size) {
-        size_t run = size < ADLER_RUN ? size : ADLER_RUN;
-        for (size_t i = 0; i < run; i++) {
-            sum += bytes[i];
-            sum_of_sums += sum;
-        }
-        sum %= ADLER_MODULUS;
-        sum_of_sums %= ADLER_MODULUS;
-        bytes += run;
-        size -= run;
+typedef struct {
+    uint32_t sum, sum_of_sums;
+} adler;
+
+/* Each column of the rows has sums of its own, so that the compiler can vectorize the loop. */
+static adler add_rows(adler so_far, const uint8_t *bytes, uint32_t rows) {
+    uint32_t sums[ADLER_ROW] = {0}, sums_of_sums[ADLER_ROW] = {0};
+    for (uint32_t row = 0; row < rows; row++, bytes += ADLER_ROW)
+        for (int i = 0; i < ADLER_ROW; i++) sums_of_sums[i] += sums[i] += bytes[i];
+    so_far.sum_of_sums += rows * ADLER_ROW * so_far.sum;
+    for (uint32_t i = 0; i < ADLER_ROW; i++) {
+        so_far.sum += sums[i];
+        so_far.sum_of_sums += ADLER_ROW * sums_of_sums[i] - i * sums[i];
     }
-    return sum_of_sums << 16 | sum;
+    return (adler){so_far.sum % ADLER_MODULUS, so_far.sum_of_sums % ADLER_MODULUS};
+}
+
+uint32_t vc_checksum(const void *data, size_t size) {
+    const uint8_t *bytes = data, *end = bytes + size;
+    adler found = {1, 0};
+    for (size_t left = size / ADLER_ROW, rows; left; left -= rows, bytes += rows * ADLER_ROW) {
+        rows = left < ADLER_ROWS ? left : ADLER_ROWS;
+        found = add_rows(found, bytes, (uint32_t)rows);
+    }
+    while (bytes < end) found.sum_of_sums += found.sum += *bytes++;
+    return found.sum_of_sums % ADLER_MODULUS << 16 | found.sum % ADLER_MODULUS;
 }
 
 vc_container_status vc_container_check(const void *data, size_t size, const char magic[4], uint32_t version) {
