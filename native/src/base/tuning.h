@@ -60,7 +60,6 @@ enum {
 enum {
     VC_PAUSE_SLACK = VC_MILLISECONDS(160),    /* a word's faint edges are heard as part of the pause */
     VC_NEGATION_HOLD = VC_MILLISECONDS(1400), /* the pause across which "don't" holds: a second, generously */
-    VC_RIVAL_LIFE = VC_MILLISECONDS(1000),    /* for which a whole command stays a rival once it cannot go on */
     VC_CLEAR_LEAD_Q8 = VC_MILLINATS(16000),   /* a path that is this far behind is no rival */
     VC_UNHEARD_STATE_Q8 = VC_MILLINATS(2000), /* the cost of each state that the end of a stream cuts off */
     /* In noise, paths that have just left the garbage path score better than one that is well into a real command, and
@@ -84,11 +83,11 @@ enum {
     VC_GO_ON_WAIT = VC_MILLISECONDS(700),        /* if the command is whole but the grammar has a longer one */
     VC_WAKE_WAIT =
         VC_MILLISECONDS(60), /* after a wake phrase or a command that is found anywhere, to see that it is over */
-    VC_ENROLLED_WAKE_WAIT = VC_MILLISECONDS(40), /* and after an enrolled one */
-    VC_EDGE_SLACK = VC_MILLISECONDS(100),        /* by which two paths may disagree about the edge between two words */
-    VC_BREATH_GAP = VC_MILLISECONDS(1000),       /* the longest between two commands in one breath */
-    VC_NEGATION_REACH = VC_MILLISECONDS(500),    /* of other words, across which "don't" still holds */
-    VC_REJECTION_INTERVAL = VC_MILLISECONDS(5000),        /* in talk that does not stop */
+    VC_ENROLLED_WAKE_WAIT = VC_MILLISECONDS(40),   /* and after an enrolled one */
+    VC_EDGE_SLACK = VC_MILLISECONDS(80),           /* a syllable's edge is no surer than this */
+    VC_BREATH_GAP = VC_MILLISECONDS(1000),         /* words that are farther from a command are not in its breath */
+    VC_NEGATION_REACH = VC_MILLISECONDS(500),      /* of other words, across which "don't" still holds */
+    VC_REJECTION_INTERVAL = VC_MILLISECONDS(5000), /* in talk that does not stop */
     VC_PROMPT_REJECTION_INTERVAL = VC_MILLISECONDS(1500), /* for words that stand out of it */
     VC_LONGEST_TALK = VC_MILLISECONDS(20000)              /* with nothing like a command in it, before it is reported */
 };
@@ -111,14 +110,11 @@ enum {
 enum {
     VC_FAINTEST_WORD_Q8 = VC_DECIBELS(18),      /* in a quiet room, fainter speech is a breath or an echo */
     VC_HEED_RAMP_Q8 = VC_DECIBELS(9),           /* speech counts in full from this far above the least that is heeded */
-    VC_CLEARLY_QUIETER_Q8 = VC_DECIBELS(4),     /* talk whose peaks are this far below is background */
-    VC_OVER_BACKGROUND_Q8 = VC_DECIBELS(3),     /* and speech must pass those peaks by this much to be heeded */
+    VC_OVER_BACKGROUND_Q8 = VC_DECIBELS(3),     /* speech must pass the peaks of other talk by this much */
     VC_BACKGROUND_BLOCK = VC_MILLISECONDS(500), /* the peaks are those of blocks of this length */
     VC_BACKGROUND_BLOCKS = 7,
-    VC_SENTENCE_GAP = VC_MILLISECONDS(400),  /* words before a longer pause are another sentence */
-    VC_EARLIER_TALK = VC_MILLISECONDS(3000), /* talk as loud as a command within this time makes it less likely */
-    VC_LOOK_BACK = VC_MILLISECONDS(1200),
-    VC_BESIDE = VC_MILLISECONDS(80) /* speech this near to a syllable is part of it */
+    VC_SENTENCE_GAP = VC_MILLISECONDS(400), /* words before a longer pause are another sentence */
+    VC_EARLIER_TALK = VC_MILLISECONDS(3000) /* talk as loud as a command within this time makes it less likely */
 };
 
 /* The confidence. */
@@ -132,8 +128,7 @@ enum {
     VC_CLEAR_NEGATION_Q8 = VC_MILLINATS(8000),
     VC_WOKEN_PRIOR_Q8 = VC_MILLINATS(1500),  /* log odds: what follows a wake phrase is far likelier to be a command */
     VC_SERIES_DOUBT_Q8 = VC_MILLINATS(1000), /* log odds against each of two commands in one breath */
-    VC_SURE_TONE_Q8 = VC_MILLINATS(2000),    /* the most log odds that a syllable's tone counts for */
-    VC_TONE_CONTEXT_GAP = VC_MILLISECONDS(300) /* a syllable that is farther away does not shape a tone */
+    VC_SURE_TONE_Q8 = VC_MILLINATS(2000)     /* the most log odds that a syllable's tone counts for */
 };
 
 /* Enrolled words. Distances are on a scale of nats. */

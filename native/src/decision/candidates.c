@@ -20,10 +20,10 @@ static int has_waited(const vc_utterance *utterance, const vc_scores *scores, vc
     if (age < VC_SHORTEST_WAIT || age + scores->coming_frames < VC_WAIT) return 0;
     if (age >= VC_SPEAKING_WAIT || words.start < vc_log_oldest(log)) return 1;
     vc_foreground foreground = vc_foreground_of(log, words, VC_FAINTEST_WORD_Q8);
-    if (vc_heeded_frames(log, &foreground, (vc_span){now - VC_BESIDE, now})) return 0;
+    if (vc_heeded_frames(log, &foreground, (vc_span){now - VC_EDGE_SLACK, now})) return 0;
     return scores->coming_q8 <= (age < VC_WAIT
                                      ? foreground.least_q8
-                                     : vc_max(foreground.least_q8, foreground.level_q8 - VC_CLEARLY_QUIETER_Q8));
+                                     : vc_max(foreground.least_q8, foreground.level_q8 - VC_OVER_BACKGROUND_Q8));
 }
 
 /* A command that is found anywhere does not wait to hear what follows it, unless that may make it another command. */

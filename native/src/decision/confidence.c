@@ -56,7 +56,7 @@ static int16_t worded_q8(int32_t gain_q1) { return root_q8(vc_max(128 * gain_q1 
 
 static int32_t quietest_q8(const vc_frame_log *log, int start) {
     int32_t least_q8 = INT16_MAX;
-    for (int frame = vc_max(start - VC_LOOK_BACK, vc_log_oldest(log)); frame < log->count; frame++)
+    for (int frame = vc_max(start - VC_BREATH_GAP, vc_log_oldest(log)); frame < log->count; frame++)
         least_q8 = vc_min(least_q8, vc_logged_loudness_q8(log, frame));
     return least_q8;
 }
@@ -195,8 +195,8 @@ void vc_outside_features(const vc_evidence *evidence, vc_span around, int16_t fe
         fillers += vc_arc_role(evidence->utterance->graph, link->arc) == VC_ROLE_FILLER;
     for (const vc_link *link = first; link < last; link++) {
         unexplained += vc_heeded_frames(log, foreground, (vc_span){link->end, vc_link_start(link + 1)});
-        inside_q8 +=
-            vc_intrusion_q8(log, foreground, (vc_span){link->end + VC_BESIDE, vc_link_start(link + 1) - VC_BESIDE});
+        inside_q8 += vc_intrusion_q8(log, foreground,
+                                     (vc_span){link->end + VC_EDGE_SLACK, vc_link_start(link + 1) - VC_EDGE_SLACK});
     }
     int32_t pitch_q8 = vc_own_pitch_q8(log, foreground, (vc_span){before.end, after.start});
     vc_span just_before = {vc_max(before.start, before.end - VC_SENTENCE_GAP), before.end};
@@ -204,8 +204,8 @@ void vc_outside_features(const vc_evidence *evidence, vc_span around, int16_t fe
         softened_q8(vc_own_voice_q8(log, foreground, pitch_q8, just_before), 3 * ONE_Q8);
     features_q8[VC_CONFIDENCE_VOICE_AFTER] = softened_q8(vc_own_voice_q8(log, foreground, pitch_q8, after), 3 * ONE_Q8);
     features_q8[VC_CONFIDENCE_RISE] = limited(vc_rise_q8(log, foreground, after));
-    before.end -= VC_BESIDE;
-    after.start += VC_BESIDE;
+    before.end -= VC_EDGE_SLACK;
+    after.start += VC_EDGE_SLACK;
     int32_t before_q8 = vc_intrusion_q8(log, foreground, before), after_q8 = vc_intrusion_q8(log, foreground, after);
     features_q8[VC_CONFIDENCE_UNEXPLAINED] = softened_q8(unexplained, 4);
     features_q8[VC_CONFIDENCE_INTRUSION] = softened_q8(before_q8 + inside_q8 + after_q8, 2 * ONE_Q8);

@@ -8,7 +8,7 @@
 /* Whether a link is the part of a negation that comes just before `rest`. */
 static int continues(const vc_utterance *utterance, const vc_link *link, vc_span rest) {
     return link && vc_arc_role(utterance->graph, link->arc) == VC_ROLE_NEGATION &&
-           rest.start - link->end <= VC_BESIDE && rest.end - vc_link_start(link) <= VC_NEGATION_HOLD;
+           rest.start - link->end <= VC_EDGE_SLACK && rest.end - vc_link_start(link) <= VC_NEGATION_HOLD;
 }
 
 static void note_at(vc_negations *negations, const vc_utterance *utterance, uint32_t entry) {
@@ -43,7 +43,7 @@ int vc_is_negated(const vc_negations *negations, const vc_utterance *utterance, 
         if (!said->end || middle < before.start || middle >= before.end || before.end - said->end > hold) continue;
         int is_speakers = 3 * vc_heeded_frames(log, foreground, *said) > said->end - said->start;
         int between = vc_heeded_frames(log, foreground, (vc_span){said->end, before.end});
-        if (is_speakers && between <= (negation->is_clear ? VC_NEGATION_REACH : 2 * VC_BESIDE)) return 1;
+        if (is_speakers && between <= (negation->is_clear ? VC_NEGATION_REACH : 2 * VC_EDGE_SLACK)) return 1;
     }
     return 0;
 }

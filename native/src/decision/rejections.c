@@ -33,8 +33,8 @@ static vc_judgement speech_before(const vc_decision *d, int end) {
 
 void vc_report_earlier_miss(vc_decision *d, int start) {
     const vc_frame_log *log = &d->judge.utterance->log;
-    int pause = start - VC_UTTERANCE_GAP - VC_BESIDE;
-    if (d->held || pause < vc_log_oldest(log) || vc_logged_speech_frames(log, pause, start - VC_BESIDE)) return;
+    int pause = start - VC_UTTERANCE_GAP - VC_EDGE_SLACK;
+    if (d->held || pause < vc_log_oldest(log) || vc_logged_speech_frames(log, pause, start - VC_EDGE_SLACK)) return;
     vc_judgement speech = speech_before(d, pause), miss = d->miss.reason ? d->miss : speech;
     if (!miss.reason || miss.with_fillers.end > pause) return;
     if (d->wake.is_needed && speech.reason) miss.with_fillers = speech.with_fillers;
@@ -69,7 +69,7 @@ void vc_report_talk(vc_decision *d) {
         int stood_out = !d->miss.word && !d->miss.features_q8[VC_CONFIDENCE_INTRUSION] &&
                         !d->miss.features_q8[VC_CONFIDENCE_ANYWHERE] &&
                         !(utterance->graph->wildcard_count && vc_best_unfinished(&utterance->decoder).is_wild) &&
-                        d->miss.features_q8[VC_CONFIDENCE_TALK] <= -VC_CLEARLY_QUIETER_Q8;
+                        d->miss.features_q8[VC_CONFIDENCE_TALK] <= -VC_OVER_BACKGROUND_Q8;
         int is_prompt = stood_out && waited >= VC_PROMPT_REJECTION_INTERVAL && now - d->miss.span.end >= VC_BREATH_GAP;
         if (!is_prompt && waited < VC_REJECTION_INTERVAL) return;
         if (d->wake.is_needed) d->miss.with_fillers = vc_unreported_speech(d); /* a transcriber needs all of it */

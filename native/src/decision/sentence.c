@@ -26,7 +26,7 @@ vc_span vc_command_span(const vc_graph *graph, const vc_path *path) {
 static int are_apart(const vc_evidence *evidence, const vc_link *first, const vc_link *second) {
     vc_span gap = {first->end, vc_link_start(second)};
     return gap.end - gap.start > VC_SENTENCE_GAP ||
-           vc_heeded_frames(&evidence->utterance->log, &evidence->foreground, gap) > VC_BESIDE;
+           vc_heeded_frames(&evidence->utterance->log, &evidence->foreground, gap) > VC_EDGE_SLACK;
 }
 
 /* The link after the filler or negation that begins with the `first`. */
@@ -76,7 +76,7 @@ static int drop_doubtful_fillers(const vc_evidence *evidence, vc_path *path, int
 }
 
 int vc_unexplained_from(const vc_frame_log *log, const vc_foreground *foreground, int explained, int start) {
-    vc_span since = {vc_max(explained, start - VC_LOOK_BACK), start};
+    vc_span since = {vc_max(explained, start - VC_BREATH_GAP), start};
     return vc_min(vc_sentence_start(log, foreground, since),
                   vc_max(vc_max(since.start, vc_log_oldest(log)), start - VC_SENTENCE_GAP));
 }
@@ -117,7 +117,7 @@ vc_sentence vc_read_sentence(const vc_utterance *utterance, vc_path *path, vc_de
     do {
         around = surroundings(&sentence, explained.end, setting);
         if (!(evidence->detours = detours)) break;
-        vc_span searched = {around.start, vc_min(around.end, sentence.with_fillers.end + VC_LOOK_BACK)};
+        vc_span searched = {around.start, vc_min(around.end, sentence.with_fillers.end + VC_BREATH_GAP)};
         vc_find_detours(detours, utterance, &evidence->foreground, path,
                         setting >= VC_ANYWHERE ? sentence.with_fillers : searched);
     } while (setting != VC_WAKING && drop_doubtful_fillers(evidence, path, span.start));

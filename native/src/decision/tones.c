@@ -34,7 +34,7 @@ static void thirds(const vc_frame_log *log, const vc_link *link, int32_t voice_q
 
 static int joined(const vc_path *path, int nth) {
     return nth >= 0 && nth + 1 < path->length &&
-           vc_link_start(&path->links[nth + 1]) - path->links[nth].end <= VC_TONE_CONTEXT_GAP;
+           vc_link_start(&path->links[nth + 1]) - path->links[nth].end <= VC_SENTENCE_GAP;
 }
 
 void vc_tone_inputs(const vc_utterance *utterance, const vc_path *path, int nth, int16_t inputs_q8[VC_TONE_INPUTS]) {

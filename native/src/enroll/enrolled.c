@@ -110,7 +110,7 @@ vc_enrolled_match vc_enrolled_wake(const vc_enrolled *enrolled, int frames, int 
 
 /* The words that ended `wait` frames ago, if nothing as loud has followed. */
 static vc_span just_said(const vc_frame_log *log, int wait, int over_talk) {
-    vc_span after = {log->count - wait, log->count}, last = {after.start - VC_LOOK_BACK / 2, after.start},
+    vc_span after = {log->count - wait, log->count}, last = {after.start - VC_BREATH_GAP / 2, after.start},
             none = {0, 0};
     if (last.start < 0 || !vc_logged_speech(log, last.end - 1)) return none;
     vc_foreground foreground = vc_foreground_of(log, last, VC_FAINTEST_SOUND_Q8);
@@ -167,8 +167,8 @@ static void measure_by_dtw(vc_enrolled *enrolled, const vc_frame_log *log, const
         int unexplained = vc_heeded_frames(log, foreground, (vc_span){span.start, aligned.start}) +
                           vc_heeded_frames(log, foreground, (vc_span){aligned.end, span.end});
         int32_t sum_q8 = 16 * aligned.distance_q4 + unexplained * VC_UNEXPLAINED_Q8;
-        int others = vc_heeded_frames(log, &words, (vc_span){span.start, aligned.start - VC_BESIDE}) +
-                     vc_heeded_frames(log, &words, (vc_span){aligned.end + VC_BESIDE, span.end});
+        int others = vc_heeded_frames(log, &words, (vc_span){span.start, aligned.start - VC_EDGE_SLACK}) +
+                     vc_heeded_frames(log, &words, (vc_span){aligned.end + VC_EDGE_SLACK, span.end});
         int32_t worst_q8 = vc_max(16 * aligned.worst_q4, others * VC_UNEXPLAINED_Q8 / VC_PART_FRAMES);
         if (!vc_word_of(&enrolled->profile, n)->limit_q8) worst_q8 = 0; /* its limit is being found from the mean */
         enrolled->distances_q8[n] =

@@ -354,7 +354,7 @@ static void pause_at_nodes(vc_decoder *decoder, const vc_garbage *garbage) {
         }
         int late = overtime(decoder, active);
         active->is_spent |= is_end && late > 0;
-        if (active->rest_q8 == VC_DEAD || (late > (is_end ? VC_RIVAL_LIFE : 0) && active != nearest)) {
+        if (active->rest_q8 == VC_DEAD || (late > (is_end ? VC_BREATH_GAP : 0) && active != nearest)) {
             active->rest_q8 = VC_DEAD;
             active->rest_link = VC_NO_LINK;
         } else {

@@ -56,9 +56,9 @@ vc_foreground vc_foreground_of(const vc_frame_log *log, vc_span words, int32_t d
 }
 
 vc_foreground vc_foreground_since(const vc_frame_log *log, int start, vc_span words, int32_t depth_q8) {
-    int32_t level_q8 = vc_level_q8(log, words), talk = vc_talk_q8(log, start - VC_BESIDE);
+    int32_t level_q8 = vc_level_q8(log, words), talk = vc_talk_q8(log, start - VC_EDGE_SLACK);
     vc_foreground found = {level_q8, talk, level_q8 - depth_q8, VC_HEED_RAMP_Q8, 0};
-    found.has_talk = talk <= level_q8 - VC_CLEARLY_QUIETER_Q8 && talk + VC_OVER_BACKGROUND_Q8 > found.least_q8;
+    found.has_talk = talk <= level_q8 - VC_OVER_BACKGROUND_Q8 && talk + VC_OVER_BACKGROUND_Q8 > found.least_q8;
     if (found.has_talk) {
         found.least_q8 = talk + VC_OVER_BACKGROUND_Q8;
         found.ramp_q8 = vc_clamp(level_q8 - found.least_q8, found.ramp_q8 / 2, found.ramp_q8);

@@ -1,13 +1,6 @@
 #include "rivals.h"
 
 #include "fixed.h"
-#include "meaning.h"
-
-static uint16_t leaving_meaning(const vc_decoder *decoder, uint16_t place) {
-    const vc_active_arc *active = &decoder->arcs[place];
-    return vc_meaning_after(decoder->graph, &decoder->history, active->states[VC_SYLLABLE_STATES - 1].link,
-                            active->arc);
-}
 
 static vc_link leaving_link(const vc_decoder *decoder, uint16_t place) {
     return vc_decoder_link(decoder, &decoder->arcs[place], VC_SYLLABLE_STATES - 1);
@@ -43,7 +36,8 @@ void vc_settle_arrival(const vc_decoder *decoder, vc_active_node *active) {
         active->score_q8 = vc_leaving_q8(decoder, active->arriving);
         return;
     }
-    if (leaving_meaning(decoder, active->arriving) != vc_meaning_at(decoder, active)) active->second = active->arriving;
+    if (leaving_link(decoder, active->arriving).meaning != vc_meaning_at(decoder, active))
+        active->second = active->arriving;
     active->arriving = VC_NOWHERE;
 }
 
