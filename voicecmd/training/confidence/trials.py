@@ -157,8 +157,8 @@ class Trials(NamedTuple):
             wanted = min(int(rng.choice(lengths)), ends[-1])
             start = int(rng.integers(np.searchsorted(ends, ends[-1] - wanted, "right")))
             stop = int(np.searchsorted(ends, ends[start] + wanted))
-            if self._is_trusted(stretch := Stretch(clip, range(start, stop))):
-                (found if wanted >= shortest else too_short).append(stretch)
+            if self._trusted_tokens(clip)[start:stop].all():
+                (found if wanted >= shortest else too_short).append(Stretch(clip, range(start, stop)))
             if len(found) == count:
                 break
         return (found or too_short)[:count]
@@ -176,15 +176,15 @@ class Trials(NamedTuple):
             pauses = self.corpus.chain(clip).pauses
             frames = np.bincount(self.alignment.place[clip.frames], minlength=pauses[-1] + 1)[pauses]
             edges = sorted({0, len(clip.tokens), *np.flatnonzero(frames >= _PHRASE_PAUSE).tolist()})
-            phrases = (Stretch(clip, range(*ends)) for ends in combinations(edges, 2))
-            if found := [one for one in phrases if least <= one.units <= most and self._is_trusted(one)]:
+            trusted = self._trusted_tokens(clip)
+            phrases = (Stretch(clip, range(*ends)) for ends in combinations(edges, 2) if trusted[slice(*ends)].all())
+            if found := [one for one in phrases if least <= one.units <= most]:
                 return found[rng.integers(len(found))]
         return stretch
 
-    def _is_trusted(self, stretch: Stretch) -> bool:
-        chain = self.corpus.chain(stretch.clip)
-        firsts = chain.pauses[stretch.tokens.start : stretch.tokens.stop] + 1
-        return bool(trusted_places(chain, self.alignment, stretch.clip)[firsts].all())
+    def _trusted_tokens(self, clip: Clip) -> NDArray[np.bool_]:
+        chain = self.corpus.chain(clip)
+        return trusted_places(chain, self.alignment, clip)[chain.pauses[: len(clip.tokens)] + 1]
 
     def clarity(self, stretch: Stretch) -> float:
         """The nats a frame by which the worst of its tokens is behind the best states, in the clean recording."""
