@@ -13,11 +13,12 @@ sets:  # each one's share of the examples
 talk: english/train/common-voice-en.tsv
 noise: noise/train
 rooms: rooms/train
-sessions: 18
+sessions: 48
 digits: 0.08
 far: 0.3
 sentences: 0.15
-steps: 3200
+steps: 8000
+sequence: 0.7
 rows: 8
 rate: 0.6
 uses: 2
