@@ -276,6 +276,10 @@ class Recognizer:
             return results
         return self._transcription.passed(results, self._history.between, _language_of(self._tables))
 
+    def _forgo_stream(self) -> None:
+        """For a caller that has only files. The stream's engine serves them, since a new one checks the whole model."""
+        self._spare.append(self._engine)
+
     def _recognize_blocks(self, blocks: Iterable[Samples], name: str | None) -> Iterator[Result]:
         with self._lock:
             spare, language = self._spare, _language_of(self._tables)

@@ -4,10 +4,14 @@ import os
 import shutil
 import subprocess
 import sys
+from unittest.mock import Mock
 
 import pytest
 import soundfile
 from support import LIGHT, RATE, TEMPERATURE, clip, clip_path, json_lines, silence
+
+from voicecmd import recognizer
+from voicecmd.cli.main import main
 
 
 def test_demo(cli):
@@ -98,3 +102,12 @@ def test_an_enrolled_word_is_removed_in_any_letter_case(cli):
     cli("enroll", "--profile", "me", "Good Night", clip_path("1-light"))
     assert cli("enroll", "--profile", "me", "--remove", "good night").stderr == "Removed Good Night.\n"
     assert cli("enroll", "--profile", "me", "--list").stdout == ""
+
+
+def test_recognize_makes_no_engine_for_a_stream(monkeypatch, capsys):
+    """Each checks the whole model, which for a large one is a good part of a start."""
+    hearer_of = Mock(wraps=recognizer.hearer_of)
+    monkeypatch.setattr(recognizer, "hearer_of", hearer_of)
+    assert main(["recognize", str(clip_path("1-light"))]) == 0
+    assert LIGHT in capsys.readouterr().out
+    assert hearer_of.call_count == 1

@@ -27,6 +27,7 @@ def recognize(args: argparse.Namespace) -> int:
         actions = Actions(args.exec, complain)
     recognizer, status = recognizer_of(args), 0
     choose_context(recognizer, args.context)
+    recognizer._forgo_stream()
     has_pipes = any(map(_is_pipe, args.files))
 
     def heard_in(name: str) -> Iterator[Result]:
