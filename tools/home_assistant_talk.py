@@ -20,8 +20,8 @@ from voicecmd import GrammarWarning, Result
 from voicecmd.audio.convert import RATE, Samples
 from voicecmd.audio.recordings import read_file
 from voicecmd.compiling import tables_of_spec
+from voicecmd.core.defaults import default_model
 from voicecmd.core.engine import DEFAULT_THRESHOLD, Engine
-from voicecmd.core.model import load_model
 from voicecmd.grammar.spec import Spec, Text
 from voicecmd.integrations.home import Entity, Home
 from voicecmd.integrations.home_grammar import home_spec
@@ -85,7 +85,7 @@ def main() -> None:
     if not (clips := list(recordings(args.folders, args.hours))):
         parser.error("there are no recordings in these folders")
     warnings.simplefilter("ignore", GrammarWarning)
-    model, talk = load_model(args.language), np.concatenate(clips)
+    model, talk = default_model(args.language), np.concatenate(clips)
     wake_spec = Spec("the wake word", wake=[Text(args.wake_word, "the wake word")], language=args.language)
     commands, wake_word = (
         Engine.of(tables_of_spec(spec, model), args.threshold)
