@@ -1,7 +1,6 @@
 # The recipe of en-large.vcm. Its paths are relative to the folder given with --data; en-large.md has the command.
 language: en
 scorer: transformer
-partner: zh-large.yaml  # one run trains the encoder of both, so they must agree in what follows `sentences`
 states: en.states
 aligner: en
 sets:  # each one's share of the examples
@@ -18,8 +17,8 @@ sessions: 48
 digits: 0.03
 far: 0.3
 sentences: 0.1
-steps: 8000
-sequence: 0.7
+steps: 3300
+sequence: 0.92
 rows: 8
-rate: 0.6
+rate: 0.5
 uses: 2

@@ -1,6 +1,6 @@
 # The recipe of zh-large.vcm. Its paths are relative to the folder given with --data; zh-large.md has the command.
 scorer: transformer
-partner: en-large.yaml  # one run trains the encoder of both, so they must agree in what follows `sentences`
+partner: en-large.yaml  # every other batch is of its data; its settings from `steps` on are not used here
 states: zh.states
 aligner: zh
 sets:  # each one's share of the examples
