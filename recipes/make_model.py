@@ -28,7 +28,7 @@ from voicecmd.files.atomic import replacing
 MODELS = Path(__file__).resolve().parent.parent / "models"
 OPENSLR = "https://www.openslr.org/resources"
 STAGES = ("download", "unpack", "prepare", "train")
-_BESIDE = ("states", "aligner", "encoder")  # settings that may name a file beside the recipe
+_BESIDE = ("states", "aligner", "teacher", "encoder")  # settings that may name a file beside the recipe
 
 
 class Archive(NamedTuple):
@@ -121,6 +121,7 @@ def write_recipe(model: str, folder: Path, is_alone: bool) -> None:
     settings, speech = shipped_settings(model), speech_of(model)
     if is_alone:
         settings.pop("partner", None)
+    settings.pop("untranscribed", None)  # these corpora all have text
     settings |= {
         "sets": {f"corpora/{name}": share for name, share in speech.shares.items()},
         "talk": speech.talk and f"corpora/{speech.talk}",

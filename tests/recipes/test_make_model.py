@@ -123,6 +123,7 @@ def names(folder):
 def test_each_recipe_gets_the_training_parts_and_keeps_its_settings(make, folder, model):
     assert make(model, "--until", "prepare") == 0
     recipe, shipped = read_recipe(folder / f"{model}.yaml", None), read_recipe(SHIPPED / f"{model}.yaml", None)
+    recipe.check()
     speakers = [row.speaker for path in recipe.sets for row in read_corpus(path)]
     assert speakers == {"zh": ["S0002", "SSB0005"], "en": ["19", "14"]}[model[:2]]
     assert (recipe.scorer, recipe.steps, recipe.digits) == (shipped.scorer, shipped.steps, shipped.digits)
