@@ -45,7 +45,7 @@ ENGLISH_DEMO = [
     ("1-light", "af_heart", "turn on the kitchen lights", "tˈɜɹn ˈɑn ðə kˈɪʧᵊn lˈIts"),
     (
         "2-temperature",
-        "am_michael",
+        "am_puck",
         "set the temperature to twenty six degrees",
         "sˈɛt ðə tˈɛmpɹəʧəɹ tə twˈɛnti sˈɪks dəɡɹˈiz",
     ),
@@ -59,6 +59,12 @@ ENGLISH_FIXTURES = [
         "af_heart",
         "set the thermostat to twenty two degrees",
         "sˈɛt ðə θˈɜɹməstˌæt tə twˈɛnti tˈu dəɡɹˈiz",
+    ),
+    (
+        "en-twenty-six",
+        "am_michael",  # whose twenty is near to forty
+        "set the temperature to twenty six degrees",
+        "sˈɛt ðə tˈɛmpɹəʧəɹ tə twˈɛnti sˈɪks dəɡɹˈiz",
     ),
     ("en-reading-lamp", "af_heart", "turn on the reading lamp", "tˈɜɹn ˈɑn ðə ɹˈidɪŋ lˈæmp"),
     ("en-living-room", "af_heart", "turn on the living room lights", "tˈɜɹn ˈɑn ðə lˈɪvɪŋ ɹˌum lˈIts"),

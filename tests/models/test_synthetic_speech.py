@@ -32,6 +32,7 @@ COMMANDS = {
     "en": {
         "en/1-light": ("turn_on", {"room": "kitchen", "device": "light"}),
         "en/2-temperature": ("set_temperature", {"degrees": 26}),
+        "en-twenty-six": ("set_temperature", {"degrees": 26}),
         "en/3-curtain": ("close", {"room": "bedroom", "cover": "curtains"}),
         "en/4-timer": ("set_timer", {"minutes": 15}),
         "en-living-room": ("turn_on", {"room": "living_room", "device": "light"}),
