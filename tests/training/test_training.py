@@ -11,6 +11,7 @@ from importlib.util import find_spec
 
 import numpy as np
 import pytest
+import soundfile
 from support import ROOT, SAID, clip, clip_path, core_scores, need, write_set
 
 from voicecmd import Recognizer
@@ -277,11 +278,19 @@ def test_a_stopped_run_resumes_to_the_same_model(tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         trainer.train_model(recipe, tmp_path / "resumed.vcm", tmp_path / "work")
     assert not (tmp_path / "resumed.vcm").exists()
+    folder = clip_path("light-on").parent
+    copies = shutil.copytree(folder, tmp_path / "copies", copy_function=shutil.copy)
+    (tmp_path / "set.tsv").write_text((tmp_path / "set.tsv").read_text().replace(str(folder), str(copies)))
     trainer.train_model(recipe, tmp_path / "resumed.vcm", tmp_path / "work")
     assert steps == [0, 1, 2, 3, 3, 4, 5]
     assert (tmp_path / "resumed.vcm").read_bytes() == (tmp_path / "whole.vcm").read_bytes()
     with pytest.raises(TrainingError, match="belongs to a run with other data or settings"):
         trainer.train_model(dataclasses.replace(recipe, steps=7), tmp_path / "resumed.vcm", tmp_path / "work")
+    changed = copies / clip_path("light-on").name
+    samples, rate = soundfile.read(changed)
+    soundfile.write(changed, samples / 2, rate)
+    with pytest.raises(TrainingError, match="belongs to a run with other data or settings"):
+        trainer.train_model(recipe, tmp_path / "resumed.vcm", tmp_path / "work")
 
 
 def test_the_command(cli, tmp_path):

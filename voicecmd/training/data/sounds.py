@@ -36,17 +36,20 @@ def in_order(pool: Executor, work: Callable[[Item], Outcome], items: Iterable[It
 
 class Sounds:
     def __init__(self, paths: Sequence[Path], cache: Path, pool: Executor, spans: Sequence[Span] = ()) -> None:
-        """Decode `paths` into the folder `cache`, unless it holds these very files already. A bad one is empty."""
+        """Decode `paths` into the folder `cache`, unless it holds these very files already. A bad one is empty.
+
+        The `fingerprint` is of the sound alone, so that a run resumes after its recordings are moved or copied.
+        """
         digest = hashlib.sha256(repr(spans).encode() if any(spans) else b"")
         for path in paths:
             digest.update(
                 f"{path.resolve()} {path.stat().st_size} {path.stat().st_mtime_ns}\n".encode(errors="replace")
             )
-        self.fingerprint = digest.hexdigest()[:16]
-        samples, index = (cache / f"sounds-{self.fingerprint}.{suffix}" for suffix in ("pcm", "npy"))
+        samples, index = (cache / f"sounds-{digest.hexdigest()[:16]}.{suffix}" for suffix in ("pcm", "npz"))
         if not (index.exists() and samples.exists()):
             _decode(paths, spans or [None] * len(paths), samples, index, pool)
-        self._ends = np.load(index)
+        with np.load(index) as stored:
+            self._ends, self.fingerprint = stored["ends"], str(stored["fingerprint"])
         self._samples = np.asarray(np.memmap(samples, np.int16, "r")) if self._ends[-1] else np.zeros(0, np.int16)
 
     def __len__(self) -> int:
@@ -70,10 +73,11 @@ def _decode(paths: Sequence[Path], spans: Sequence[Span], samples: Path, index: 
         except AudioError:
             return np.zeros(0, np.int16)
 
-    ends, decoded = [0], in_order(pool, read, zip(paths, spans, strict=True))
+    ends, digest, decoded = [0], hashlib.sha256(), in_order(pool, read, zip(paths, spans, strict=True))
     with replacing(samples) as stream:
         for audio in tqdm(decoded, "decoding", len(paths), unit="clip", disable=not paths):
             stream.write(audio.tobytes())
+            digest.update(hashlib.sha256(audio.tobytes()).digest())
             ends.append(ends[-1] + len(audio))
     with replacing(index) as stream:
-        np.save(stream, np.array(ends, np.int64))
+        np.savez(stream, ends=np.array(ends, np.int64), fingerprint=digest.hexdigest()[:16])
