@@ -142,6 +142,18 @@ def test_some_commands_are_staged_with_the_rooms_sound_around_them(monkeypatch, 
     assert np.median(leads) < 0.5 < 1.5 < max(leads)
 
 
+def test_a_session_of_short_commands_has_words_that_were_recorded_on_their_own(monkeypatch, trials):
+    monkeypatch.setattr(scenes, "_TALKS", 0)
+    monkeypatch.setattr(scenes, "_SPOKEN", 30)
+    monkeypatch.setattr(Trials, "stretches", lambda *_: [])
+    short, longer = (
+        [trial.said for trial in scenes.Stage(trials).record(nth, np.random.default_rng(0)).trials if trial.said]
+        for nth in (1, 2)
+    )
+    assert len(short) == 12 and not longer
+    assert {(len(said.clip.tokens), said.tokens) for said in short} == {(2, range(2))}
+
+
 def test_some_commands_are_staged_with_a_hesitation(monkeypatch, trials):
     clip = max(trials.corpus.training, key=lambda clip: len(clip.tokens))
     monkeypatch.setattr("voicecmd.training.confidence.trials._SLOWED", 0)

@@ -4,13 +4,16 @@ Stretches of their sentences stand in for commands. Each is recorded once, and h
 one has all of it but a word, one has only a part of it, and so on.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from ...audio.convert import RATE, Floats
 from ...lang import get_language
+from ..data.corpus import Clip
 from .disguise import disguised, with_cry
 from .near_misses import NearMisses
 from .trials import LENGTHS, Command, Round, Scene, Stretch, Trial, Trials, silence, text_of
@@ -20,6 +23,7 @@ _SPOKEN, _AFTER_TALK = 150, 0.06  # stretches that are recorded together, and th
 # and the verifier would learn that a long command is never wrong.
 _SHORTEST = (4, 2, 6, 4, 8, 6)
 _WORD = 4  # units. Where the shortest is less, no longer command is said, or too few would be of one word
+_LONE = 0.4  # the share of those that were recorded on their own, if the speech has so many
 SHARES = {Scene.COMMAND: 0.38, Scene.NEAR_MISS: 0.27, Scene.EMBEDDED: 0.24, Scene.CUT: 0.05, Scene.OUTSIDER: 0.06}
 UNRELATED = 300  # commands in a grammar with which only the talk is heard
 _RIVALLED = 0.4  # the share of commands whose near miss is in the grammar too
@@ -53,14 +57,8 @@ class Stage:
 
     def record(self, nth: int, rng: Generator) -> Recorded:
         trials, corpus, shortest = self._trials, self._trials.corpus, _SHORTEST[nth % len(_SHORTEST)]
-        sizes = shortest, _WORD if shortest < _WORD else max(LENGTHS)
-        new, known = (
-            [trials.phrase_for(one, *clips, rng, shortest) for one in trials.stretches(*clips, count, rng, *sizes)]
-            for clips, count in (
-                (self._unseen, _SPOKEN - self._disguised),
-                ((corpus.training, corpus.chances), self._disguised),
-            )
-        )
+        new = self._phrases(*self._unseen, _SPOKEN - self._disguised, shortest, rng)
+        known = self._phrases(corpus.training, corpus.chances, self._disguised, shortest, rng)
         scenes = [self._spoken(one, 0, rng) for one in new] + [self._spoken(one, self._disguise, rng) for one in known]
         scenes += [self._talk(rng) for _ in range(_TALKS)]
         scenes += [Trial(trials.augmenter.record(silence(_NOISE_SECONDS), rng), Scene.NOISE) for _ in range(_NOISES)]
@@ -101,6 +99,16 @@ class Stage:
         corpus, shortest = self._trials.corpus, _SHORTEST[nth % len(_SHORTEST)]
         stretches = self._trials.stretches(corpus.training, corpus.chances, UNRELATED, rng, shortest)
         return Round([stretch.command for stretch in stretches], [])
+
+    def _phrases(
+        self, clips: Sequence[Clip], chances: NDArray[np.float64], count: int, shortest: int, rng: Generator
+    ) -> list[Stretch]:
+        trials, is_short = self._trials, shortest < _WORD
+        words = _lone_words(clips, round(_LONE * count), rng) if is_short else []
+        others = trials.stretches(
+            clips, chances, count - len(words), rng, shortest, _WORD if is_short else max(LENGTHS)
+        )
+        return words + [trials.phrase_for(one, clips, chances, rng, shortest) for one in others]
 
     def _cast(self, trial: Trial, said: Stretch, shortest: int, rng: Generator) -> Trial:
         scene = [*SHARES][rng.choice(len(SHARES), p=[*SHARES.values()])]
@@ -152,6 +160,13 @@ class Stage:
         return Trial(
             trials.augmenter.record(audio, rng, rng.choice(_SEVERITIES[1:])), Scene.TALK, other_words=" ".join(words)
         )
+
+
+def _lone_words(clips: Sequence[Clip], most: int, rng: Generator) -> list[Stretch]:
+    """Whole clips, as brief as "up" or "stop". A sentence seldom has so brief a phrase between two pauses."""
+    wholes = (Stretch(clip, range(len(clip.tokens))) for clip in clips if len(clip.tokens) <= _WORD)
+    words = [whole for whole in wholes if whole.units <= _WORD]
+    return [words[n] for n in rng.permutation(len(words))[:most]]
 
 
 def _margins(rng: Generator) -> tuple[float, float]:

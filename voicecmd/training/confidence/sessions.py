@@ -21,7 +21,7 @@ from .trials import Heard, Scene, Trials, hear_round, hear_trials, round_graph, 
 
 GRAMMARS = 4  # with which each session is heard
 TALK_GRAMMARS, _LEAST_FIT = 12, -1.75  # with which its talk is heard too; deviations, of the matches that are kept
-_SESSION_VERSION = 6
+_SESSION_VERSION = 7
 
 _Kept = TypeVar("_Kept")
 
