@@ -19,7 +19,7 @@ untranscribed: 0.15
 digits: 0.03
 far: 0.25
 sentences: 0.08
-steps: 18000
+steps: 14000
 sequence: 0.4
 rate: 0.5
-uses: 16
+uses: 4
