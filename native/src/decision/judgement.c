@@ -146,8 +146,10 @@ static vc_assessment weigh(vc_judge *judge, vc_judgement *judgement, vc_setting 
     return vc_assess(judge, judgement, setting, judge->detours);
 }
 
-/* The confidence that it would have if another command followed it. */
+/* The confidence that it would have if another command followed it. Under the threshold that is never reported, so real
+ * words are not tried: in unbroken talk they would make the busiest second. */
 static int32_t weigh_followed(vc_judge *judge, vc_judgement judgement) {
+    if (vc_assess(judge, &judgement, VC_FOLLOWED, NULL).confidence < threshold_of(judge, judgement.intent)) return -1;
     vc_assessment followed = weigh(judge, &judgement, VC_FOLLOWED);
     return followed.sentence.is_question ? 0 : followed.confidence;
 }
