@@ -58,7 +58,6 @@ enum {
 
 /* The decoder. */
 enum {
-    VC_PAUSE_SLACK = VC_MILLISECONDS(160),    /* a word's faint edges are heard as part of the pause */
     VC_NEGATION_HOLD = VC_MILLISECONDS(1400), /* the pause across which "don't" holds: a second, generously */
     VC_CLEAR_LEAD_Q8 = VC_MILLINATS(16000),   /* a path that is this far behind is no rival */
     VC_UNHEARD_STATE_Q8 = VC_MILLINATS(2000), /* the cost of each state that the end of a stream cuts off */
@@ -75,18 +74,14 @@ enum {
     VC_STEADY_SOUND = VC_MILLISECONDS(2000), /* after that and a pause, what still sounds like speech is noise */
     VC_DEEP_SILENCE_Q8 = VC_MILLINATS(4000), /* silence leads by this much in a frame that begins no utterance */
     VC_SHORTEST_SPEECH = VC_MILLISECONDS(100),
-    VC_SHORTEST_SENTENCE = VC_MILLISECONDS(400), /* less speech before a command is not reported */
-    VC_UTTERANCE_GAP = VC_MILLISECONDS(300),     /* of silence, which ends an utterance */
-    VC_SHORTEST_WAIT = VC_MILLISECONDS(100),     /* after a command, if the scorer's look-ahead holds nothing loud */
-    VC_WAIT = VC_MILLISECONDS(240),              /* otherwise */
-    VC_SPEAKING_WAIT = VC_MILLISECONDS(560),     /* if the speaker has just gone on */
-    VC_GO_ON_WAIT = VC_MILLISECONDS(700),        /* if the command is whole but the grammar has a longer one */
+    VC_SHORTEST_SENTENCE =
+        VC_MILLISECONDS(500),             /* less speech before a command is not reported, and ends no negation */
+    VC_WAIT = VC_MILLISECONDS(240),       /* after a command, to hear whether its speaker goes on */
+    VC_GO_ON_WAIT = VC_MILLISECONDS(700), /* if they just have, or the grammar has a longer command */
     VC_WAKE_WAIT =
         VC_MILLISECONDS(60), /* after a wake phrase or a command that is found anywhere, to see that it is over */
-    VC_ENROLLED_WAKE_WAIT = VC_MILLISECONDS(40),   /* and after an enrolled one */
     VC_EDGE_SLACK = VC_MILLISECONDS(80),           /* a syllable's edge is no surer than this */
     VC_BREATH_GAP = VC_MILLISECONDS(1000),         /* words that are farther from a command are not in its breath */
-    VC_NEGATION_REACH = VC_MILLISECONDS(500),      /* of other words, across which "don't" still holds */
     VC_REJECTION_INTERVAL = VC_MILLISECONDS(5000), /* in talk that does not stop */
     VC_PROMPT_REJECTION_INTERVAL = VC_MILLISECONDS(1500), /* for words that stand out of it */
     VC_LONGEST_TALK = VC_MILLISECONDS(20000)              /* with nothing like a command in it, before it is reported */
@@ -109,12 +104,19 @@ enum {
 /* Whether a command stands alone. Levels are relative to the command's own. */
 enum {
     VC_FAINTEST_WORD_Q8 = VC_DECIBELS(18),      /* in a quiet room, fainter speech is a breath or an echo */
-    VC_HEED_RAMP_Q8 = VC_DECIBELS(9),           /* speech counts in full from this far above the least that is heeded */
     VC_OVER_BACKGROUND_Q8 = VC_DECIBELS(3),     /* speech must pass the peaks of other talk by this much */
     VC_BACKGROUND_BLOCK = VC_MILLISECONDS(500), /* the peaks are those of blocks of this length */
     VC_BACKGROUND_BLOCKS = 7,
     VC_SENTENCE_GAP = VC_MILLISECONDS(400), /* words before a longer pause are another sentence */
-    VC_EARLIER_TALK = VC_MILLISECONDS(3000) /* talk as loud as a command within this time makes it less likely */
+};
+
+/* What follows from those. */
+enum {
+    VC_PAUSE_SLACK = 2 * VC_EDGE_SLACK,                 /* the faint edges of two words are heard as part of a pause */
+    VC_UTTERANCE_GAP = VC_SENTENCE_GAP - VC_EDGE_SLACK, /* of silence after the last edge, which ends an utterance */
+    VC_EARLIER_TALK = VC_BACKGROUND_BLOCKS * VC_BACKGROUND_BLOCK, /* for which talk is remembered */
+    /* Speech counts more over this range, and in full once it is too loud to be another voice. */
+    VC_HEED_RAMP_Q8 = VC_FAINTEST_WORD_Q8 - VC_OTHER_VOICE_Q8
 };
 
 /* The confidence. */

@@ -17,8 +17,8 @@ static int is_contested(const vc_utterance *utterance, int end) {
 static int has_waited(const vc_utterance *utterance, const vc_scores *scores, vc_span words) {
     const vc_frame_log *log = &utterance->log;
     int now = vc_now(utterance), age = now - words.end;
-    if (age < VC_SHORTEST_WAIT || age + scores->coming_frames < VC_WAIT) return 0;
-    if (age >= VC_SPEAKING_WAIT || words.start < vc_log_oldest(log)) return 1;
+    if (age <= VC_EDGE_SLACK || age + scores->coming_frames < VC_WAIT) return 0;
+    if (age >= VC_GO_ON_WAIT || words.start < vc_log_oldest(log)) return 1;
     vc_foreground foreground = vc_foreground_of(log, words, VC_FAINTEST_WORD_Q8);
     if (vc_heeded_frames(log, &foreground, (vc_span){now - VC_EDGE_SLACK, now})) return 0;
     return scores->coming_q8 <= (age < VC_WAIT

@@ -139,18 +139,18 @@ vc_assessment vc_assess(vc_judge *judge, vc_judgement *judgement, vc_setting set
     return found;
 }
 
-/* Real words can only count against a candidate, so most of those in other talk are spared the second search. */
-static vc_assessment weigh(vc_judge *judge, vc_judgement *judgement, vc_setting setting) {
+/* Real words can only count against a candidate, so most of those in other talk are spared the second search. So is one
+ * whose confidence is under `least` already. */
+static vc_assessment weigh(vc_judge *judge, vc_judgement *judgement, vc_setting setting, int32_t least) {
     vc_assessment first = vc_assess(judge, judgement, setting, NULL);
-    if (!judge->detours || judgement->log_odds_q8 < judge->hopeless_q8) return first;
+    if (!judge->detours || judgement->log_odds_q8 < judge->hopeless_q8 || first.confidence < least) return first;
     return vc_assess(judge, judgement, setting, judge->detours);
 }
 
 /* The confidence that it would have if another command followed it. Under the threshold that is never reported, so real
  * words are not tried: in unbroken talk they would make the busiest second. */
 static int32_t weigh_followed(vc_judge *judge, vc_judgement judgement) {
-    if (vc_assess(judge, &judgement, VC_FOLLOWED, NULL).confidence < threshold_of(judge, judgement.intent)) return -1;
-    vc_assessment followed = weigh(judge, &judgement, VC_FOLLOWED);
+    vc_assessment followed = weigh(judge, &judgement, VC_FOLLOWED, threshold_of(judge, judgement.intent));
     return followed.sentence.is_question ? 0 : followed.confidence;
 }
 
@@ -168,7 +168,7 @@ static vc_reason objection_to(const vc_judge *judge, const vc_judgement *judgeme
 void vc_verify(vc_judge *judge, vc_judgement *judgement, vc_setting setting) {
     if (vc_options_of(judge->utterance->graph, judgement->intent).anywhere || judgement->intent == VC_NO)
         setting = VC_ANYWHERE;
-    vc_assessment alone = weigh(judge, judgement, setting);
+    vc_assessment alone = weigh(judge, judgement, setting, 0);
     vc_reason objection = objection_to(judge, judgement, &alone.sentence);
     sureness sure = {alone.confidence, alone.confidence, vc_logistic_q15(judgement->log_odds_q8)};
     int goes_on = setting == VC_ALONE && judgement->features_q8[VC_CONFIDENCE_PEAK_AFTER] > -VC_DEEPEST_Q8;
@@ -229,7 +229,7 @@ vc_judgement vc_judge_wake(vc_judge *judge, const vc_link *last) {
     if (!judge->path.length || vc_link_start(judge->path.links) < vc_log_oldest(&judge->utterance->log))
         return judgement;
     judgement.last = *last;
-    judgement.confidence = weigh(judge, &judgement, VC_WAKING).confidence;
+    judgement.confidence = weigh(judge, &judgement, VC_WAKING, 0).confidence;
     if (judgement.confidence >= judge->threshold) {
         judgement.status = VC_WAKE;
         judgement.reason = VC_REASON_NONE;

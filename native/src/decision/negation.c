@@ -43,7 +43,7 @@ int vc_is_negated(const vc_negations *negations, const vc_utterance *utterance, 
         if (!said->end || middle < before.start || middle >= before.end || before.end - said->end > hold) continue;
         int is_speakers = 3 * vc_heeded_frames(log, foreground, *said) > said->end - said->start;
         int between = vc_heeded_frames(log, foreground, (vc_span){said->end, before.end});
-        if (is_speakers && between <= (negation->is_clear ? VC_NEGATION_REACH : 2 * VC_EDGE_SLACK)) return 1;
+        if (is_speakers && between <= (negation->is_clear ? VC_SHORTEST_SENTENCE : VC_PAUSE_SLACK)) return 1;
     }
     return 0;
 }

@@ -9,7 +9,7 @@ static vc_judgement hear_enrolled(vc_wake *wake, vc_judge *judge) {
     if (!match.word || match.confidence < judge->threshold) return vc_no_command(VC_REASON_NO_MATCH);
     if (vc_is_own_sound(judge->utterance, match.span.start, match.span.end)) return vc_no_command(VC_REASON_ECHO);
     vc_decoder_admit(&judge->utterance->decoder); /* a command in the same breath begins during the wait */
-    if (!judge->utterance->is_cut_off && !vc_enrolled_wake(judge->enrolled, now, VC_ENROLLED_WAKE_WAIT).word)
+    if (!judge->utterance->is_cut_off && !vc_enrolled_wake(judge->enrolled, now, VC_WAKE_WAIT).word)
         return vc_no_command(VC_REASON_NO_MATCH);
     wake->word = match.word;
     return (vc_judgement){.status = VC_WAKE,

@@ -24,8 +24,8 @@ void vc_garbage_step(vc_garbage *garbage, const vc_scores *scores) {
     garbage->quiet = is_background || scores->speech_q8 <= 0 ? garbage->quiet + 1 : 0;
     garbage->frame_q8 = vc_max(scores->pause_q8, -16 * garbage->free_loss_q4 - VC_GARBAGE_MARGIN_Q8);
     garbage->pause_q8 = is_background ? garbage->frame_q8 : pause_q8(scores);
-    int has_heard_enough = garbage->log && garbage->log->count >= VC_BACKGROUND_BLOCKS * VC_BACKGROUND_BLOCK * 3 /
-                                                                      4; /* or it may be the command */
+    int has_heard_enough =
+        garbage->log && garbage->log->count >= VC_EARLIER_TALK * 3 / 4; /* or it may be the command */
     garbage->talk_q8 = has_heard_enough ? vc_talk_q8(garbage->log, garbage->log->count - VC_BACKGROUND_BLOCK / 2)
                                         : VC_LEAST_LOUDNESS_Q8;
 }

@@ -3,8 +3,6 @@
 #include "scorer.h"
 #include "tuning.h"
 
-enum { REMEMBERED = VC_BACKGROUND_BLOCKS * VC_BACKGROUND_BLOCK }; /* after a longer silence, the log begins again */
-
 static void restart_log(vc_utterance *utterance, int64_t frame) {
     utterance->origin = frame;
     vc_log_start(&utterance->log);
@@ -16,7 +14,7 @@ void vc_utterance_reset(vc_utterance *utterance) {
 }
 
 void vc_utterance_skip_to(vc_utterance *utterance, int64_t frame) {
-    if (frame < utterance->origin || frame - vc_stream_now(utterance) > REMEMBERED) restart_log(utterance, frame);
+    if (frame < utterance->origin || frame - vc_stream_now(utterance) > VC_EARLIER_TALK) restart_log(utterance, frame);
     while (vc_stream_now(utterance) < frame) {
         vc_log_scores(&utterance->scores, vc_now(utterance), NULL);
         vc_log_silence(&utterance->log);
