@@ -4,8 +4,9 @@
 #ifndef VC_CONFIDENCE_INPUTS_H
 #define VC_CONFIDENCE_INPUTS_H
 
-enum { VC_WORDED_TIE_Q8 = 627 };   /* worded(0) */
-enum { VC_DEEPEST_Q8 = 12 * 256 }; /* no loudness is farther below the command's: 36 dB */
+enum { VC_SOFTENED_UNIT_Q8 = 256 }; /* softened(u, u) */
+enum { VC_WORDED_TIE_Q8 = 627 };    /* worded(0) */
+enum { VC_DEEPEST_Q8 = 12 * 256 };  /* no loudness is farther below the command's: 36 dB */
 
 /* The confidence features of a whole command. */
 enum {

@@ -115,12 +115,19 @@ static int32_t prior_q8(const vc_judge *judge, const vc_judgement *judgement, vc
     return (is_expected ? vc_max(VC_WOKEN_PRIOR_Q8 - doubt_q8, 0) : 0) - (is_in_series ? VC_SERIES_DOUBT_Q8 : 0);
 }
 
+/* A real word in the speaker's own voice just before a command, as in "I'll start". One so short is rare in the
+ * verifier's scenes, beside the noises that fit some word, so the verifier makes too little of it. */
+static int32_t own_word_doubt_q8(const int16_t *features_q8) {
+    if (features_q8[VC_CONFIDENCE_ANYWHERE] || features_q8[VC_CONFIDENCE_VOICE_BEFORE] < VC_SOFTENED_UNIT_Q8) return 0;
+    return vc_max(features_q8[VC_CONFIDENCE_WORDS_BEFORE] - VC_WORDED_TIE_Q8, 0);
+}
+
 static int32_t posterior_q8(const vc_judge *judge, const vc_sentence *sentence, const vc_summary *summary,
                             vc_rivalry rivalry, vc_setting setting, vc_judgement *judgement) {
     int16_t *features_q8 = judgement->features_q8;
     vc_lead_features(&judge->utterance->log, rivalry, features_q8);
     return vc_log_odds_q8(judge->utterance->model, summary, features_q8) +
-           prior_q8(judge, judgement, sentence->with_fillers, setting);
+           prior_q8(judge, judgement, sentence->with_fillers, setting) - own_word_doubt_q8(features_q8);
 }
 
 vc_assessment vc_assess(vc_judge *judge, vc_judgement *judgement, vc_setting setting, vc_detours *detours) {
