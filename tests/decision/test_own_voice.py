@@ -83,17 +83,26 @@ def test_a_syllable_that_has_swallowed_another_is_long_and_has_a_valley(worded):
     assert most("打开客的灯").sum() > most("打开客厅的灯").sum() + 0.3
 
 
+def test_a_word_before_a_command_is_doubted_whatever_the_verifier_says_if_it_is_the_speakers(worded):
+    even = changed(worded, Confidence(weights=np.zeros(lib.VC_CONFIDENCE_FEATURES + 1)).sections())
+    word = trimmed("too-hot")[RATE // 2 : RATE * 3 // 4]
+    own, faint = (evidence(even, at_level(word, level), command()).log_odds for level in (0, -28))
+    assert own < -1
+    assert faint == 0
+
+
 def test_a_wake_phrase_does_not_vouch_for_a_command_with_other_words_before_it(worded, tmp_path):
     even = changed(worded, Confidence(weights=[*np.zeros(lib.VC_CONFIDENCE_FEATURES), 0.5]).sections())
     engine = Engine(even, compile_grammar(grammar(tmp_path, f"wake: {WAKE}", f"air: {AIR}"), even))
     word = at_level(trimmed("5-talk")[: RATE // 3])
     alone, after_word = (
-        [r.confidence for r in engine.hear([samples(np.concatenate(pieces))]) if r.text == AIR][-1]
+        [evidence_of(engine) for r in engine.hear([samples(np.concatenate(pieces))]) if r.text == AIR][-1]
         for between in (silence(0.2), word)
         for pieces in [[at_level(trimmed("wake")), silence(0.2), between, command(), silence(1)]]
     )
-    assert after_word == pytest.approx(1 / (1 + np.exp(-0.5)), abs=0.01)
-    assert alone > after_word + 0.05
+    doubt = after_word.features[lib.VC_CONFIDENCE_WORDS_BEFORE] - np.sqrt(6)
+    assert after_word.log_odds == pytest.approx(0.5 - doubt, abs=0.02)
+    assert alone.log_odds > 0.5 + 0.25
 
 
 def test_a_command_that_may_be_anywhere_is_less_sure_straight_after_talk(tmp_path):
