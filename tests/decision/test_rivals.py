@@ -10,24 +10,54 @@ from voicecmd.core.evidence import evidence_of
 from voicecmd.core.model import load_model
 from voicecmd.grammar import compile_grammar
 from voicecmd.grammar.graph import MAGIC, VERSION
+from voicecmd.training.data.states import states_of
 from voicecmd.training.model_file import changed
 from voicecmd.training.packing import packed
 
 BONUS = 4
 
 
+def with_bonus(bonus):
+    return changed(load_model("en"), {b"LONG": packed([bonus, bonus], 8, "<i4")})
+
+
 @pytest.mark.parametrize(
     ("shorter", "longer", "lead"),
-    [("fifty minutes", "fifteen minutes", BONUS), ("light on", "slight on", BONUS), ("thirty", "forty", 0)],
+    [("lock", "unlock", BONUS * 4 / 5), ("fifty minutes", "fifteen minutes", 0), ("thirty", "forty", 0)],
 )
-def test_a_rival_gains_for_a_sound_that_may_have_been_dropped_and_not_for_its_length(shorter, longer, lead):
-    model = changed(load_model("en"), {b"LONG": packed([BONUS, BONUS], 8, "<i4")})
+def test_a_syllable_more_wins_a_tie_and_a_phone_more_does_not(shorter, longer, lead):
+    """The bonus is for five states, and "un" has four."""
+    model = with_bonus(BONUS)
     engine, logits = engine_for(model, [shorter, longer]), np.zeros((60, model.logits))
     logits[:, 0] = 9
     logits[10:45, 0] = -9
     result = decode(engine, logits)
     assert evidence_of(engine).rivalry.lead == pytest.approx(lead, abs=0.2)
     assert result.text == longer or not lead
+
+
+@pytest.mark.parametrize(("shorter", "longer"), [("fifty minutes", "fifteen minutes"), ("stop it", "start it")])
+def test_a_command_must_lead_one_with_a_phone_more_by_the_bonus(shorter, longer):
+    """Each frame fits a state that only the shorter has a little better than any other."""
+    model = with_bonus(0)
+    states = states_of(model)
+    own, other = (
+        {state for word in states.language.transcribe(text, "")[1] for state in states.spell(word)[0][0]}
+        for text in (shorter, longer)
+    )
+    logits = np.zeros((60, model.logits))
+    logits[:, 0] = 9
+    logits[10:45, 0] = -9
+    logits[10:45, list(own - other)] = 0.2
+
+    def heard(bonus):
+        engine = engine_for(with_bonus(bonus), [shorter, longer])
+        return decode(engine, logits).text, evidence_of(engine).rivalry.lead
+
+    text, lead = heard(0)
+    assert text == shorter and 2 < lead < 16
+    assert heard(2) == (shorter, pytest.approx(lead - 2, abs=0.2))
+    assert heard(lead + 1) == (shorter, 0)
 
 
 def lead_of(model, graph, logits):

@@ -34,40 +34,24 @@ static int states_of(const vc_graph *graph, const vc_path *path) {
 
 static int within_a_syllable(int states) { return vc_clamp(states, -VC_SYLLABLE_STATES, VC_SYLLABLE_STATES); }
 
-static int unit_at(const vc_graph *graph, const vc_path *path, int half) {
-    const vc_syllable *syllable = vc_arc_syllable(graph, path->links[half / 2].arc);
-    return half % 2 ? syllable->final : syllable->initial;
-}
-
-/* Whether `longer` has all the sounds of `shorter`'s command, in order. */
-static int has_sounds_of(const vc_graph *graph, const vc_path *longer, const vc_path *shorter) {
-    int at = 0; /* in halves of its syllables; it stays on a match, since an arc of one phone has that in both */
-    for (int half = 0; half < 2 * shorter->length; half++)
-        while (vc_arc_role(graph, shorter->links[half / 2].arc) == VC_ROLE_COMMAND &&
-               unit_at(graph, longer, at) != unit_at(graph, shorter, half))
-            if (++at == 2 * longer->length) return 0;
-    return 1;
-}
-
 static int is_under_a_syllable(int states) { return vc_abs(states) < VC_SYLLABLE_STATES - 1; }
 
-/* That `other` has. One phone more, as in "fifteen" for "fifty", is as easily dropped as a syllable; but another word
- * that happens to be longer, as "forty" is than "thirty", has none that could have been dropped. */
+/* That `other` has. One phone more is as easily dropped as a syllable: the n of "fifteen", or a British r. */
 static int more_states(const vc_graph *graph, const vc_path *path, const vc_path *other) {
     int more = states_of(graph, other) - states_of(graph, path);
-    if (!more || !is_under_a_syllable(more)) return within_a_syllable(more);
-    return VC_SYLLABLE_STATES * (more > 0 ? has_sounds_of(graph, other, path) : -has_sounds_of(graph, path, other));
+    return within_a_syllable(is_under_a_syllable(more) ? VC_SYLLABLE_STATES * more : more);
 }
 
-/* The search drops a sound that runs into its neighbour far more often than it adds one, as in "unlock", "fifteen
- * minutes" or a digit that is said twice. */
+/* The search drops a sound that runs into its neighbour far more often than it adds one, as in "unlock" or a digit that
+ * is said twice. */
+static int32_t bonus_q8(const contest *c, const vc_path *path) {
+    return c->utterance->model->length_bonus_q8[c->has_digits && has_digits(c->utterance->graph, path)];
+}
+
 static int32_t length_score_q8(const contest *c, const vc_path *path) {
-    const vc_graph *graph = c->utterance->graph;
-    int32_t bonus_q8 = c->utterance->model->length_bonus_q8[c->has_digits && has_digits(graph, path)];
-    int states = states_of(graph, path);
-    if (c->best->length && is_under_a_syllable(states - states_of(graph, c->best)))
-        return c->length_q8 + more_states(graph, c->best, path) * bonus_q8 / VC_SYLLABLE_STATES;
-    return within_a_syllable(states - c->states) * bonus_q8 / VC_SYLLABLE_STATES;
+    int states = states_of(c->utterance->graph, path);
+    if (c->best->length && is_under_a_syllable(states - states_of(c->utterance->graph, c->best))) return c->length_q8;
+    return within_a_syllable(states - c->states) * bonus_q8(c, path) / VC_SYLLABLE_STATES;
 }
 
 static int sound_alike(const vc_graph *graph, const vc_link *a, const vc_link *b) {
@@ -99,7 +83,12 @@ static void add_differences(const vc_graph *graph, const vc_path *path, const vc
     }
 }
 
-static vc_rivalry rivalry_of(const vc_graph *graph, const vc_path *better, const vc_path *worse, int32_t lead_q8) {
+/* The bonus for one phone more may leave the shorter command in doubt, but never makes the longer one win: the search
+ * also adds a phone, as where "fifty" meets "minutes". */
+static vc_rivalry rivalry_of(const contest *c, const vc_path *better, const vc_path *worse, int32_t lead_q8) {
+    const vc_graph *graph = c->utterance->graph;
+    int more = states_of(graph, worse) - states_of(graph, better);
+    if (more > 0 && is_under_a_syllable(more)) lead_q8 = vc_max(lead_q8 - bonus_q8(c, worse), 0);
     if (lead_q8 >= VC_CLEAR_LEAD_Q8) return VC_NO_RIVAL;
     vc_rivalry rivalry = {lead_q8, {0, 0}, more_states(graph, better, worse), 0};
     add_differences(graph, better, worse, &rivalry);
@@ -117,10 +106,9 @@ static int enter(contest *c, const vc_path *path, int32_t search_q8) {
     }
     int32_t length_q8 = length_score_q8(c, path), total = search_q8 + tone_score_q8(c->utterance, path) + length_q8;
     if (c->best->length && !are_homophones(graph, path, c->best)) {
-        if (total > c->total_q8)
-            c->rivalry = rivalry_of(graph, path, c->best, total - c->total_q8);
-        else if (c->total_q8 - total < c->rivalry.lead_q8)
-            c->rivalry = rivalry_of(graph, c->best, path, c->total_q8 - total);
+        int wins = total > c->total_q8;
+        vc_rivalry rivalry = rivalry_of(c, wins ? path : c->best, wins ? c->best : path, vc_abs(total - c->total_q8));
+        if (wins || rivalry.lead_q8 < c->rivalry.lead_q8) c->rivalry = rivalry;
     }
     if (c->best->length && total <= c->total_q8) return 0;
     *c->best = *path;
