@@ -71,6 +71,21 @@ def test_a_filler_counts_only_where_it_beats_real_words(model, worded, first, st
     assert gains(with_words(model, {"他": 0.01}), ["打开空调"], logits)[0].status == "accepted"
 
 
+def test_a_filler_that_another_word_fits_only_a_little_better_still_counts(model, worded):
+    logits = said(model, f"xin1/qing3 {AIR}")
+    logits[:, chain(model, "xin1")] += 0.5
+    assert gains(worded, ["打开空调"], logits)[0].status == "accepted"
+
+
+def test_a_filler_is_not_blamed_for_the_word_beside_it(model):
+    """请坐 fits the first two syllables best, for the sake of the second."""
+    worded = with_words(model, {"请坐": 0.01, "请": 0.001})
+    logits = said(model, "qing3 da3/zuo4 kai1 kong1 tiao2")
+    logits[:, chain(model, "zuo4")] += 1.8
+    before, _, inside = gains(worded, ["打开空调"], logits)[1]
+    assert before <= 0 and inside > 10
+
+
 @pytest.mark.parametrize(("verb", "intent"), [("dao4", "音量调到二十"), ("gao1", None), ("di1", None)])
 def test_raise_by_is_not_taken_for_set_to(worded, verb, intent):
     assert gains(worded, ["音量调到二十"], said(worded, f"yin1 liang4 tiao2 {verb} er4 shi2"))[0].intent == intent

@@ -122,7 +122,7 @@ enum {
 /* The confidence. */
 enum {
     VC_WORST_FILLER_Q8 = VC_THOUSANDTHS(-1500, 8), /* deviations; a filler or negation that fits worse is other talk */
-    VC_OTHER_WORD_Q8 = VC_MILLINATS(3000),  /* words that fit this much better than a filler are not that filler */
+    VC_OTHER_WORD_Q8 = VC_MILLINATS(6000),  /* words that fit this much better than a filler are not that filler */
     VC_WORD_MARGIN_Q8 = VC_MILLINATS(1500), /* a frame: in noise, some words always fit so much better */
     VC_WORD_BEAM_Q8 = VC_MILLINATS(28000),  /* of the search through real words */
     VC_HOPELESS_Q8 = VC_MILLINATS(-3000),   /* log odds below which that search is not made */

@@ -95,18 +95,24 @@ static void keep_better(vc_detour *best, vc_detour other) {
     best->dense_q1 = dense_q1;
 }
 
-/* `words` have left the command before the link that is their origin, and come back before the link `back`. */
+/* `words` have left the command before the link that is their origin, and come back before the link `back`. If they
+ * take the place of one of the command's own words, their gain says nothing of a filler beside it. */
 static void note(vc_detours *d, const vc_utterance *utterance, const vc_path *path, vc_word_token words, int back,
                  int32_t gain_q2) {
     int32_t acoustic_q2 = gain_q2 + words.cost * utterance->model->words.weight_q2;
-    for (int n = words.origin; n < back; n++)
+    int is_in_command = 0;
+    for (int n = words.origin; n < back; n++) {
         acoustic_q2 -= vc_arc_syllable(utterance->graph, path->links[n].arc)->cost_q4 / 4;
+        is_in_command |= vc_arc_role(utterance->graph, path->links[n].arc) == VC_ROLE_COMMAND;
+    }
     int frames = words.origin < back ? path->links[back - 1].end - vc_link_start(&path->links[words.origin]) : 0;
     int32_t dense_q2 = (gain_q2 + acoustic_q2) / 2 - frames * (VC_WORD_MARGIN_Q8 >> 6);
     vc_detour found = {in_half_nats(gain_q2), in_half_nats(acoustic_q2), in_half_nats(dense_q2), words.origin,
                        (uint8_t)back};
     if (words.origin == back) keep_better(&d->inserted[back], found);
-    for (int n = words.origin; n < back; n++) keep_better(&d->replacing[n], found);
+    for (int n = words.origin; n < back; n++)
+        if (!is_in_command || vc_arc_role(utterance->graph, path->links[n].arc) != VC_ROLE_FILLER)
+            keep_better(&d->replacing[n], found);
 }
 
 /* A detour in place of a word may take in other words beside it too, whose gain is no fault of that word's. */

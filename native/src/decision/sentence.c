@@ -40,15 +40,16 @@ static int end_of_phrase(const vc_graph *graph, const vc_path *path, int first) 
 }
 
 /* A filler or a negation must be the speaker's, and fit. A filler must also beat real words: those that only spell it
- * again fit no better. */
+ * again fit no better. In Mandarin nearly any syllable is a word, so some always fit a little better, and only a clear
+ * lead counts. */
 static int was_said(const vc_evidence *evidence, int first, int end) {
     const vc_utterance *utterance = evidence->utterance;
     const vc_link *links = evidence->path->links;
     vc_role role = vc_arc_role(utterance->graph, links[first].arc);
-    int32_t margin_q8 = 0;
+    int32_t margin_q8 = 0, other_word_q8 = utterance->model->tones > 1 ? VC_CLEAR_LEAD_Q8 : VC_OTHER_WORD_Q8;
     for (int n = first; n < end; n++) {
         const vc_detour *words = evidence->detours && role == VC_ROLE_FILLER ? &evidence->detours->replacing[n] : NULL;
-        if (words && words->gain_q1 > 0 && 128 * words->acoustic_q1 > VC_OTHER_WORD_Q8) return 0;
+        if (words && words->gain_q1 > 0 && 128 * words->acoustic_q1 > other_word_q8) return 0;
         margin_q8 += vc_syllable_fit_q8(utterance, &links[n]) - VC_WORST_FILLER_Q8;
     }
     return role < VC_ROLE_WAKE && margin_q8 >= 0 &&
