@@ -91,15 +91,24 @@ def test_a_word_before_a_command_is_doubted_whatever_the_verifier_says_if_it_is_
     assert faint == 0
 
 
-def test_a_wake_phrase_does_not_vouch_for_a_command_with_other_words_before_it(worded, tmp_path):
+def woken(worded, tmp_path, clip):
+    """The confidence and the evidence of a command after the wake phrase: alone, and after the clip's first word."""
     even = changed(worded, Confidence(weights=[*np.zeros(lib.VC_CONFIDENCE_FEATURES), 0.5]).sections())
     engine = Engine(even, compile_grammar(grammar(tmp_path, f"wake: {WAKE}", f"air: {AIR}"), even))
-    word = at_level(trimmed("5-talk")[: RATE // 3])
-    alone, after_word = (
-        [evidence_of(engine) for r in engine.hear([samples(np.concatenate(pieces))]) if r.text == AIR][-1]
-        for between in (silence(0.2), word)
-        for pieces in [[at_level(trimmed("wake")), silence(0.2), between, command(), silence(1)]]
-    )
+    for between in (silence(0.2), at_level(trimmed(clip)[: RATE // 3])):
+        audio = samples(np.concatenate([at_level(trimmed("wake")), silence(0.2), between, command(), silence(1)]))
+        yield [(r.confidence, evidence_of(engine)) for r in engine.hear([audio]) if r.text == AIR][-1]
+
+
+def test_a_wake_phrase_does_not_vouch_for_a_command_with_other_words_before_it(worded, tmp_path):
+    """The word is over half an octave higher than the command, and so not in its voice."""
+    (alone, _), (after_word, _) = woken(worded, tmp_path, "volume-hundred")
+    assert after_word == pytest.approx(1 / (1 + np.exp(-0.5)), abs=0.01)
+    assert alone > after_word + 0.05
+
+
+def test_a_word_at_the_speakers_pitch_is_doubted_after_a_wake_phrase_too(worded, tmp_path):
+    (_, alone), (_, after_word) = woken(worded, tmp_path, "5-talk")
     doubt = after_word.features[lib.VC_CONFIDENCE_WORDS_BEFORE] - np.sqrt(6)
     assert after_word.log_odds == pytest.approx(0.5 - doubt, abs=0.02)
     assert alone.log_odds > 0.5 + 0.25
